@@ -1,0 +1,5 @@
+"""The one exception that users see as a message, with no traceback."""
+
+
+class AnchorrepError(Exception):
+    """A fault that the user can mend. The message names the cause and, where there is one, the remedy."""

@@ -1,0 +1,36 @@
+"""Progress and time left: a bar on a terminal, plain lines in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from tqdm import tqdm
+
+
+@contextmanager
+def progress(
+    label: str, total: int, unit: str, stream: TextIO | None = None, interval: float = 10.0
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with each amount of work done. Log lines are `interval` seconds apart."""
+    out = stream or sys.stderr
+    if out.isatty():
+        with tqdm(desc=label, total=total, unit=f" {unit}", file=out) as bar:
+            yield bar.update
+        return
+    done = 0
+    start = last = time.monotonic()
+
+    def advance(amount: int) -> None:
+        nonlocal done, last
+        done += amount
+        now = time.monotonic()
+        if done and (now - last >= interval or done == total):
+            last = now
+            spent = tqdm.format_interval(now - start)
+            left = tqdm.format_interval((now - start) * (total - done) / done)
+            print(f"{label}: {done}/{total} {unit}, {spent} elapsed, {left} left", file=out, flush=True)
+
+    print(f"{label}: 0/{total} {unit}", file=out, flush=True)
+    yield advance

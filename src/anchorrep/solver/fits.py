@@ -1,0 +1,55 @@
+"""What the solver returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anchorrep.arrays import Floats, Ints
+
+# The largest violation of the KKT conditions that a fit may have, as a share of the column's penalty λ s_k.
+KKT_BOUND = 1e-4
+
+
+class Status(IntEnum):
+    OK = 0
+    NO_VARIANCE = 1  # the anchors explain the target, or every predictor, in full: no model
+    NOT_CONVERGED = 2  # some fit broke `KKT_BOUND`: no λ and no coefficients are given
+
+
+@dataclass(frozen=True)
+class Fits:
+    """The fits of T targets at G values of γ.
+
+    Target t owns rows ``offsets[t]:offsets[t + 1]`` of `gene` and `coef`: the columns that it selects at
+    any γ, ascending. Unless its status is OK it owns none, and its `lambda_index` is -1.
+    """
+
+    gammas: Floats  # G, ascending from 0
+    target: Ints  # T
+    status: Ints  # T
+    lambdas: Floats  # T × 100; this and the next two are NaN past the last point that CV reached
+    cv_error: Floats  # T × 100; point 0 is λmax of the full data
+    cv_se: Floats  # T × 100
+    null_error: Floats  # T; the same CV with no genes
+    lambda_index: Ints  # T
+    kkt_violation: Floats  # T; the worst over the folds, λ and γ
+    offsets: Ints  # T + 1
+    gene: NDArray[np.int32]  # rows
+    coef: NDArray[np.float32]  # rows × G, on the data's scale
+
+    def chosen(self, curve: Floats) -> Floats:
+        """A T × 100 array's value at each target's chosen λ; NaN where there is none."""
+        values = curve[np.arange(len(curve)), self.lambda_index]
+        return np.where(self.lambda_index >= 0, values, np.nan)
+
+
+def concatenate(parts: Sequence[Fits]) -> Fits:
+    joined = {
+        field.name: np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Fits)
+    }
+    joined["gammas"] = parts[0].gammas
+    joined["offsets"] = np.cumsum(np.concatenate([[0], *(np.diff(part.offsets) for part in parts)]))
+    return Fits(**joined)

@@ -1,0 +1,1 @@
+"""What lies under the results folder, and how it is written and read."""

@@ -1,0 +1,38 @@
+"""The genes that the tissues share, and their file."""
+
+import gzip
+import json
+import zlib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.store.atomic import atomic
+
+
+@dataclass(frozen=True)
+class SharedGenes:
+    genes: list[str]  # in key order; everything downstream counts genes by their place here
+    targets: list[int]
+    predictors: list[int] | None  # None for all
+
+    def chunk_count(self, targets_per_job: int) -> int:
+        return -(-len(self.targets) // targets_per_job)
+
+    def chunk(self, index: int, targets_per_job: int) -> list[int]:
+        return self.targets[index * targets_per_job : (index + 1) * targets_per_job]
+
+
+def write_genes(path: Path, shared: SharedGenes) -> None:
+    """The same genes give the same bytes, and few enough of them that Snakemake compares checksums."""
+    with atomic(path) as scratch:
+        scratch.write_bytes(
+            gzip.compress(json.dumps(asdict(shared), separators=(",", ":")).encode(), mtime=0)
+        )
+
+
+def read_genes(path: Path) -> SharedGenes:
+    try:
+        return SharedGenes(**json.loads(gzip.decompress(path.read_bytes())))
+    except (OSError, EOFError, ValueError, TypeError, zlib.error) as error:
+        raise AnchorrepError(f"cannot read {path} ({error}). Delete it and run the workflow again.") from None

@@ -1,0 +1,73 @@
+"""What all our HDF5 files have in common: versions, settings, checksums and one writer."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from anchorrep._version import __version__
+from anchorrep.errors import AnchorrepError
+from anchorrep.store.atomic import atomic
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def create(path: Path, kind: str, settings: Mapping[str, Any]) -> Iterator[h5py.File]:
+    # Built in memory, since HDF5 does not recover cleanly from a full disk.
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
+        put_text(file, "kind", kind)
+        put_text(file, "package_version", __version__)
+        put_text(file, "settings", json.dumps(settings, sort_keys=True))
+        file.attrs["format_version"] = FORMAT_VERSION
+        yield file
+    with atomic(path) as scratch:
+        scratch.write_bytes(image.getbuffer())
+
+
+@contextmanager
+def read(path: Path, kind: str) -> Iterator[h5py.File]:
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise AnchorrepError(
+                    f"{path} has format version {version}, but anchorrep {__version__} reads versions "
+                    f"up to {FORMAT_VERSION}. Upgrade anchorrep."
+                )
+            if get_text(file, "kind") != kind:
+                raise AnchorrepError(f"{path} is not a {kind} file.")
+            yield file
+    except FileNotFoundError:
+        raise AnchorrepError(f"{path} is missing. Run the workflow again to remake it.") from None
+    except (OSError, KeyError, RuntimeError) as error:
+        raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
+
+
+def put(file: h5py.File, name: str, values: np.ndarray, compress: bool = False) -> None:
+    options: dict[str, Any] = {"fletcher32": True} if values.size else {}
+    if compress and values.size:
+        options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+    file.create_dataset(name, data=values, **options)
+
+
+# Text has a fixed length, because HDF5 keeps variable-length text outside its checksums.
+def put_strings(file: h5py.File, name: str, strings: Sequence[str]) -> None:
+    put(file, name, np.array([text.encode() for text in strings], dtype=np.bytes_), compress=True)
+
+
+def get_strings(file: h5py.File, name: str) -> list[str]:
+    return [text.decode() for text in file[name][:].tolist()]
+
+
+def put_text(file: h5py.File, name: str, text: str) -> None:
+    file.attrs[name] = np.bytes_(text.encode())
+
+
+def get_text(file: h5py.File, name: str) -> str:
+    return bytes(file.attrs[name]).decode()

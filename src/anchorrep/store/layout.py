@@ -1,0 +1,39 @@
+"""Where each file lies under the results folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Layout:
+    root: Path
+
+    def tissue(self, tissue: str) -> Path:
+        return self.root / "tissues" / f"{tissue}.h5"
+
+    def chunk(self, tissue: str, chunk: int | str) -> Path:
+        return self.root / "fits" / tissue / f"{chunk}.h5"
+
+    @property
+    def genes(self) -> Path:
+        return self.root / "genes.json.gz"
+
+    @property
+    def tables(self) -> Path:
+        return self.root / "tables"
+
+    @property
+    def plots(self) -> Path:
+        return self.root / "plots"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def provenance(self) -> Path:
+        return self.root / "provenance.json"
+
+    @property
+    def logs(self) -> Path:
+        return self.root / "logs"
