@@ -66,7 +66,7 @@ class Ranking(Section):
         return self
 
     def gammas(self, grid: GammaGrid) -> list[float]:
-        """The values of γ that this ranking reads, rounded so that grids share the points they have in common."""
+        """The values of γ that this ranking reads, rounded so that grids share their common points."""
         if self.gamma is None:
             return []
         if not isinstance(self.gamma, tuple):

@@ -37,7 +37,7 @@ def tune(problem: Problem, lambdas: Floats, fold_mse: Floats, null_mse: Floats, 
 def assemble(
     problem: Problem, target: int, tuning: Tuning | None, path: Sequence[Sparse] = (), kkt: float = 0.0
 ) -> Fits:
-    """`path` has the solution at each γ, and `kkt` their worst violation. With no `tuning` there is no model."""
+    """`path` has the solution at each γ, and `kkt` their worst violation. No `tuning` means no model."""
     curves = np.full((3, 1, GRID_POINTS), np.nan)
     status, index, null_error = Status.NO_VARIANCE, -1, np.nan
     genes = np.empty(0, dtype=np.int64)
