@@ -1,0 +1,7 @@
+"""A simulated study with a known gene network, in memory or in GTEx's file formats."""
+
+from anchorrep.simulate.design import Design
+from anchorrep.simulate.model import SimulatedTissue, simulate_tissues
+from anchorrep.simulate.study import simulate_study
+
+__all__ = ["Design", "SimulatedTissue", "simulate_study", "simulate_tissues"]

@@ -1,0 +1,42 @@
+"""The size and the regime of a simulated study."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+
+from anchorrep.errors import AnchorrepError
+
+# The default number of folds, which the simulated config keeps.
+_FOLDS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The defaults make the demo. A design that could not be analysed is refused."""
+
+    tissues: int = 4
+    samples: int = 200  # in each tissue
+    genes: int = 1000
+    anchors: int = 15  # rows of a covariates file
+    seed: int = 1
+    confounding: float = 1.0  # the variance that the confounders add to the average gene; its noise has 1
+    shared_confounding: float = 0.25  # the share of that variance which acts alike in all tissues
+    anchor_quality: float = 0.8  # the share of a confounder's variance that its covariate explains
+
+    def __post_init__(self) -> None:
+        for name, least in {"tissues": 2, "samples": _FOLDS, "genes": 2, "anchors": 1, "seed": 0}.items():
+            value = getattr(self, name)
+            if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+                raise AnchorrepError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        # A fold's training rows must keep some freedom once the intercept and the anchors are fitted.
+        needed = math.ceil((self.anchors + 3) * _FOLDS / (_FOLDS - 1))
+        if self.samples < needed:
+            raise AnchorrepError(
+                f"{self.samples} samples are too few for {self.anchors} anchors and {_FOLDS} folds. "
+                f"Ask for at least {needed} samples, or for fewer anchors."
+            )
+        if not 0 <= self.confounding < math.inf:
+            raise AnchorrepError(f"confounding must be a finite number from 0 up, not {self.confounding!r}.")
+        for name in ("shared_confounding", "anchor_quality"):
+            if not 0 <= getattr(self, name) <= 1:
+                raise AnchorrepError(f"{name} must lie between 0 and 1, not {getattr(self, name)!r}.")

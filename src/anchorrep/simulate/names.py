@@ -1,0 +1,37 @@
+"""Names in GTEx's style. Genes are numbered so that none can be taken for a real one."""
+
+import numpy as np
+
+_TISSUES = (
+    "Adipose_Subcutaneous",
+    "Artery_Tibial",
+    "Lung",
+    "Muscle_Skeletal",
+    "Nerve_Tibial",
+    "Thyroid",
+    "Whole_Blood",
+    "Esophagus_Mucosa",
+    "Skin_Sun_Exposed_Lower_leg",
+    "Adipose_Visceral_Omentum",
+    "Esophagus_Muscularis",
+    "Skin_Not_Sun_Exposed_Suprapubic",
+    "Cells_Transformed_fibroblasts",
+)
+
+
+def tissue_name(index: int) -> str:
+    return _TISSUES[index] if index < len(_TISSUES) else f"Tissue_{index + 1}"
+
+
+def gene_ids(count: int) -> list[str]:
+    return [f"ENSG9{number:010d}.{1 + number % 12}" for number in range(1, count + 1)]
+
+
+def gene_symbol(index: int) -> str:
+    return f"SIM{index + 1}"
+
+
+def donor_ids(count: int, rng: np.random.Generator) -> list[str]:
+    """Distinct IDs such as GTEX-1117F, sorted."""
+    numbers = 36**4 + np.sort(rng.choice(35 * 36**4, count, replace=False))
+    return [f"GTEX-{np.base_repr(number, 36)}" for number in numbers]

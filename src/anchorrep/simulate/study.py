@@ -1,0 +1,97 @@
+"""Write a whole study: its data, its true network and a config that analyses it."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import psutil
+import yaml
+
+from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
+from anchorrep.simulate import formats
+from anchorrep.simulate.design import Design
+from anchorrep.simulate.install import install
+from anchorrep.simulate.model import simulate_tissues
+from anchorrep.simulate.names import gene_ids
+
+CONFIG = "config.yaml"
+INPUTS = {
+    "expression": "data/{tissue}.normalized_expression.bed.gz",
+    "covariates": "data/{tissue}.covariates.txt",
+    "annotation": "data/genes.gtf",
+    "truth": "truth.tsv",
+}
+
+
+def simulate_study(
+    directory: str | Path,
+    *,
+    tissues: int = Design.tissues,
+    samples: int = Design.samples,
+    genes: int = Design.genes,
+    anchors: int = Design.anchors,
+    seed: int = Design.seed,
+) -> Path:
+    """Write a study into `directory`, and return the path of its config."""
+    design = Design(tissues=tissues, samples=samples, genes=genes, anchors=anchors, seed=seed)
+    return write_study(Path(directory), design)
+
+
+def write_study(directory: Path, design: Design) -> Path:
+    _check_memory(design)
+    root = directory.resolve()
+    if "{tissue}" in str(root):
+        raise AnchorrepError(f"cannot simulate into {root}: in a config, {{tissue}} stands for any tissue.")
+    if root.exists() and not root.is_dir():
+        raise AnchorrepError(f"cannot simulate into {directory}: it is a file, not a directory.")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=root, prefix=".simulating-") as scratch:
+            _write_data(Path(scratch), design)
+            (Path(scratch) / CONFIG).write_bytes(_config_text(root, design).encode())
+            kept = install(Path(scratch), directory, editable=[CONFIG])
+    except OSError as error:
+        raise AnchorrepError(f"cannot simulate into {directory}: {error.strerror or error}.") from None
+    for name in kept:
+        print(f"note: {directory / name} has your edits, and is kept as it is", file=sys.stderr)
+    return directory / CONFIG
+
+
+def _check_memory(design: Design) -> None:
+    # Three matrices are alive at the peak, and a gene's names and edges take about a kilobyte.
+    needed = design.genes * (24 * design.samples + 1000)
+    if needed > (total := psutil.virtual_memory().total):
+        raise AnchorrepError(
+            f"{design.samples} samples × {design.genes} genes need about {needed / 1e9:.0f} GB of memory, "
+            f"and this machine has {total / 1e9:.0f} GB."
+        )
+
+
+def _write_data(root: Path, design: Design) -> None:
+    (root / "data").mkdir()
+    formats.write_annotation(root / INPUTS["annotation"], gene_ids(design.genes))
+    with (root / INPUTS["truth"]).open("w", newline="") as truth:
+        truth.write(formats.TRUTH_HEADER)
+        for tissue in simulate_tissues(design):
+            formats.write_expression(root / INPUTS["expression"].format(tissue=tissue.name), tissue)
+            formats.write_covariates(root / INPUTS["covariates"].format(tissue=tissue.name), tissue)
+            truth.write(formats.truth_rows(tissue))
+
+
+def _config_text(root: Path, design: Design) -> str:
+    defaults = Config.model_construct()
+    assert isinstance(defaults.targets, int)
+    settings: dict[str, object] = {
+        "input": {name: str(root / path) for name, path in INPUTS.items()},
+        "results": str(root / "results"),
+        "targets": min(design.genes, defaults.targets),
+    }
+    if design.samples < defaults.tissues.min_samples:
+        settings["tissues"] = {"min_samples": design.samples}
+    return (
+        f"# A simulated study: {design.tissues} tissues, {design.samples} samples in each, "
+        f"{design.genes} genes, {design.anchors} anchors, seed {design.seed}.\n"
+        "# The paths are absolute, so it runs from any directory. `anchorrep init` shows every setting.\n"
+        + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, width=sys.maxsize)
+    )

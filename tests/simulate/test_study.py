@@ -1,0 +1,89 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from anchorrep.config import load_config
+from anchorrep.errors import AnchorrepError
+from anchorrep.simulate import Design, simulate_study, simulate_tissues
+
+SMALL = {"tissues": 3, "samples": 25, "genes": 40, "anchors": 12}
+
+
+def snapshot(folder):
+    return {
+        path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def test_the_files_hold_the_model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    config = load_config(simulate_study("a study: #1", **SMALL))
+    monkeypatch.chdir(tmp_path.parent)
+    truth = pd.read_csv(config.input.truth, sep="\t")
+    assert list(truth) == ["tissue", "regulator", "target", "weight", "shared"]
+    assert (config.targets, config.tissues.min_samples) == (40, 25)
+    for tissue in simulate_tissues(Design(**SMALL)):
+        bed = pd.read_csv(config.input.expression.format(tissue=tissue.name), sep="\t")
+        assert list(bed) == ["#chr", "start", "end", "gene_id", *tissue.donors]
+        assert list(bed.gene_id) == tissue.genes
+        np.testing.assert_allclose(bed[tissue.donors].T, tissue.expression, atol=5e-5)
+        covariates = pd.read_csv(config.input.covariates.format(tissue=tissue.name), sep="\t", index_col="ID")
+        assert list(covariates.index[[0, 3, -2, -1]]) == ["C1", "InferredCov1", "sex", "platform"]
+        np.testing.assert_allclose(covariates[tissue.donors].T, tissue.covariates, rtol=1e-5)
+        rows = truth[truth.tissue == tissue.name]
+        assert list(rows.regulator) == [tissue.genes[column] for column in tissue.edges.regulator]
+        assert list(rows.target) == [tissue.genes[column] for column in tissue.edges.target]
+        np.testing.assert_allclose(rows.weight, tissue.edges.weight, rtol=1e-5)
+    assert Path(config.input.annotation).read_text().count("gene_name") == 40
+
+
+def test_the_same_study_again_touches_nothing(tmp_path):
+    simulate_study(tmp_path, **SMALL)
+    before = snapshot(tmp_path)
+    simulate_study(tmp_path, **SMALL)
+    assert snapshot(tmp_path) == before
+
+
+def test_another_study_replaces_only_the_simulators_files(tmp_path):
+    simulate_study(tmp_path, **SMALL)
+    (tmp_path / "data/notes.txt").write_text("mine")
+    truth = (tmp_path / "truth.tsv").read_text()
+    simulate_study(tmp_path, **SMALL | {"tissues": 2, "seed": 2})
+    assert len(list(tmp_path.glob("data/*.bed.gz"))) == 2
+    assert (tmp_path / "truth.tsv").read_text()[:500] != truth[:500]
+    assert (tmp_path / "data/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "truth.tsv", "data/Lung.covariates.txt"])
+@pytest.mark.parametrize("simulated_before", [False, True])
+def test_a_users_file_stops_it_and_nothing_changes(tmp_path, name, simulated_before):
+    if simulated_before:
+        simulate_study(tmp_path, **SMALL, seed=2)
+    (tmp_path / "data").mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    before = snapshot(tmp_path)
+    with pytest.raises(AnchorrepError, match=f"{name} is in the way"):
+        simulate_study(tmp_path, **SMALL)
+    assert snapshot(tmp_path) == before
+
+
+def test_an_edited_config_survives_the_same_study(tmp_path, capsys):
+    config = simulate_study(tmp_path, **SMALL)
+    config.write_text(config.read_text() + "top_k: 5\n")
+    (tmp_path / "truth.tsv").unlink()
+    assert load_config(simulate_study(tmp_path, **SMALL)).top_k == 5
+    assert (tmp_path / "truth.tsv").exists()
+    assert "has your edits" in capsys.readouterr().err
+
+
+def test_a_file_is_not_a_directory(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(AnchorrepError, match="it is a file"):
+        simulate_study(tmp_path / "file")
+
+
+def test_a_study_too_big_for_memory_is_refused(tmp_path):
+    with pytest.raises(AnchorrepError, match="GB of memory"):
+        simulate_study(tmp_path, samples=10**6, genes=10**7)
