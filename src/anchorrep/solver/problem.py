@@ -8,8 +8,9 @@ import numpy as np
 from anchorrep.arrays import Bools, Floats, Ints
 from anchorrep.projection import RANK_TOLERANCE
 
-# A column has no variance left in a fit once its norm there is below this share of its centred norm.
-NO_VARIANCE = 1e-7
+# A column has no variance left in a fit once its norm there is below this share of its centred norm. The
+# batched solver finds variances by subtraction, and at this share they still have six good digits.
+NO_VARIANCE = 1e-5
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,10 @@ class _Solver(Protocol):
 
 def _solver(backend: str) -> Callable[[Problem], _Solver]:
     # Imported here, since a job should load either scikit-learn or numba, not both.
+    if backend == "batched":
+        from anchorrep.solver.batched import BatchedSolver
+
+        return BatchedSolver
     from anchorrep.solver.plain import PlainSolver
 
     return PlainSolver

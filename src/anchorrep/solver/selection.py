@@ -16,11 +16,14 @@ def lambda_grid(lambda_max: float, n_samples: int, n_predictors: int) -> Floats:
     return lambda_max * smallest ** (np.arange(GRID_POINTS) / (GRID_POINTS - 1))
 
 
+def ends_grid(index: int, r2: float, r2_before: float) -> bool:
+    """Whether this point is the grid's last, given the full-data R² there and at the point before."""
+    return index >= MIN_POINTS - 1 and (r2 > MAX_R2 or r2 - r2_before < MIN_GAIN * r2)
+
+
 def grid_length(r2: Floats) -> int:
     """How many points of the grid to keep, given the full-data R² at each."""
-    ends = (r2 > MAX_R2) | (np.diff(r2, prepend=0.0) < MIN_GAIN * r2)
-    ends[: MIN_POINTS - 1] = False
-    return int(np.argmax(ends)) + 1 if ends.any() else len(r2)
+    return next((i + 1 for i in range(1, len(r2)) if ends_grid(i, r2[i], r2[i - 1])), len(r2))
 
 
 def cv_curve(fold_mse: Floats, fold_sizes: Ints) -> tuple[Floats, Floats]:

@@ -1,0 +1,131 @@
+"""Put a matrix, with its folds and values of γ, into the form that the kernels read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorrep.arrays import Bools, Floats, Ints
+from anchorrep.solver.kernels.compile import ensure_compiled
+from anchorrep.solver.kernels.integer import LENGTH, PANEL
+from anchorrep.solver.kernels.state import Batch, Design, new_design
+from anchorrep.solver.problem import NO_VARIANCE
+
+MAX_ROUNDS = 60
+_SLAB = 16 * PANEL  # columns prepared at a time, which keeps temporary arrays small
+
+
+class View(NamedTuple):
+    """A fold or a value of γ; see `kernels.state`."""
+
+    basis: int
+    weight: float
+    rank: int
+    held_out: slice = slice(0, 0)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A design, and what it takes to go between its unit-length columns and the data's scale."""
+
+    design: Design
+    norms: Floats  # 1 for a column of zeros
+    squares: Floats  # views × columns: xᵀMx of the unit columns, and 0 where no variance is left
+    held_out_squares: Floats  # views × columns: the sum of squares on the held-out rows
+
+    def lambda_max(self, view: int, target: int) -> float:
+        """The least λ at which this view selects nothing. The view must hold no rows out."""
+        if self.squares[view, target] == 0:
+            return 0.0
+        design, record = self.design, self.design.views[view]
+        basis, y = design.bases[record["basis"]], design.columns[target]
+        residual = y - record["weight"] * (basis @ y) @ basis
+        ratios = np.abs(design.columns @ residual) * (design.reciprocal[view] > 0) / design.penalty[view]
+        ratios[target] = 0.0
+        return float(ratios.max() * self.norms[target])
+
+    def schedule(
+        self, batch: Batch, s: int, target: int, lambdas: Floats, views: Ints | int, leader: int = -1
+    ) -> None:
+        """Start fit s of a batch from zero, with these steps ahead of it."""
+        batch.lambdas[s, : len(lambdas)] = lambdas / self.norms[target]
+        batch.views[s, : len(lambdas)] = views
+        batch.fits[s] = 0
+        fit = batch.fits[s]
+        fit["target"], fit["leader"], fit["in_view"] = target, leader, -1
+        fit["stop"] = fit["end"] = len(lambdas)
+        fit["total"] = self.squares[batch.views[s, 0], target]
+        batch.excluded[s] = False
+        batch.excluded[s, target] = True
+
+    def warm_start(self, batch: Batch, s: int, columns: Ints, coef: Floats) -> None:
+        """After `schedule`: start from these coefficients instead."""
+        size = batch.fits["active"][s] = len(columns)
+        batch.active[s, :size], batch.signs[s, :size] = columns, np.sign(coef)
+        batch.coef[s, :size] = coef * self.norms[columns] / self.norms[batch.fits["target"][s]]
+
+    def walk(self, batch: Batch) -> None:
+        ensure_compiled()(self.design, batch, MAX_ROUNDS)
+
+    def solution(self, batch: Batch, s: int, step: int) -> tuple[Ints, Floats]:
+        """The selected columns at a step, and their coefficients on the data's scale."""
+        size = batch.sizes[s, step]
+        columns = batch.path_columns[s, step, :size].astype(np.int64)
+        return columns, batch.path_coef[s, step, :size] * self.norms[batch.fits["target"][s]] / self.norms[
+            columns
+        ]
+
+
+def build(
+    X: Floats,
+    bases: Sequence[Floats],
+    views: Sequence[View],
+    predictors: Bools,
+    standardize: bool,
+    reference_norms: Floats | None = None,
+) -> Scaled:
+    """`bases` are samples × anchors. A column's variance is judged against `reference_norms`, or its own."""
+    n, p = X.shape
+    design = new_design(n, p, len(views), len(bases), max(basis.shape[1] for basis in bases))
+    norms = np.sqrt(np.einsum("ij,ij->j", X, X))
+    reference = norms if reference_norms is None else reference_norms
+    varies = norms > NO_VARIANCE * reference
+    norms = np.where(varies, norms, 1.0)
+    for b, basis in enumerate(bases):
+        design.bases[b, : basis.shape[1], :n] = basis.T
+    training = design.bases.copy()
+    for v, view in enumerate(views):
+        design.views[v] = (view.basis, view.weight, view.held_out.start, view.held_out.stop, view.rank)
+        training[view.basis, :, view.held_out] = 0.0
+
+    squares, held_out_squares = np.zeros((2, len(views), p))
+    for first in range(0, p, _SLAB):
+        slab = slice(first, min(first + _SLAB, p))
+        columns = design.columns[slab]
+        columns[:, :n] = (X[:, slab] * (varies[slab] / norms[slab])).T
+        design.rounded[slab, :n] = np.rint(columns[:, :n] * LENGTH)
+        loadings = design.loadings[:, slab] = columns @ training.transpose(0, 2, 1)
+        explained = _row_squares(loadings)
+        for v, view in enumerate(views):
+            held_out = columns[:, view.held_out]
+            squares[v, slab] = varies[slab] - _row_squares(held_out) - view.weight * explained[view.basis]
+            adjusted = held_out - loadings[view.basis] @ design.bases[view.basis, :, view.held_out]
+            held_out_squares[v, slab] = _row_squares(adjusted)
+    interleaved = design.rounded[:, : 2 * design.pairs].reshape(-1, PANEL, design.pairs, 2)
+    design.panels[:] = interleaved.transpose(0, 2, 1, 3)
+
+    squares[squares <= (NO_VARIANCE * reference / norms) ** 2] = 0.0
+    design.penalty[:] = 1.0
+    for v, view in enumerate(views):
+        rows = n - (view.held_out.stop - view.held_out.start)
+        usable = np.flatnonzero(predictors & (squares[v] > 0))
+        design.penalty[v, usable] = (
+            np.sqrt(rows * squares[v, usable]) if standardize else rows / norms[usable]
+        )
+        design.reciprocal[v, usable] = 1 / design.penalty[v, usable]
+    return Scaled(design, norms, squares, held_out_squares)
+
+
+def _row_squares(rows: Floats) -> Floats:
+    return np.einsum("...i,...i->...", rows, rows)

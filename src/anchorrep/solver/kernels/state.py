@@ -1,0 +1,172 @@
+"""The arrays that the kernels work on.
+
+Every fit of a tissue uses the same columns x_j, scaled to unit length. A fold or a value of γ only changes
+the inner product between them, to xᵀMx′ with
+
+    M = (the identity, less the held-out rows) − weight × BBᵀ,
+
+where B is an orthonormal basis of the anchors on the training rows. We call that a view. A fold has weight 1,
+and γ has weight 1 − γ. A fit minimises (y − Xb)ᵀM(y − Xb)/2 + λ Σ penalty_j |b_j|, where y is a column too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from anchorrep.arrays import Floats, Ints
+from anchorrep.solver.kernels.integer import PANEL, rounding_bound
+from anchorrep.solver.kernels.simd import LANES
+
+BLOCK = 4  # columns that join the factorisation in one pass over the active set
+
+VIEW = np.dtype(
+    [
+        ("basis", np.int64),  # index into `Design.bases` and `Design.loadings`
+        ("weight", np.float64),
+        ("held_from", np.int64),  # the held-out rows are a range
+        ("held_to", np.int64),
+        ("rank", np.int64),  # no more columns than this can be independent
+    ]
+)
+
+FIT = np.dtype(
+    [
+        ("target", np.int64),
+        ("step", np.int64),  # the next step of its schedule to solve
+        ("stop", np.int64),  # the step before which `walk` returns
+        ("leader", np.int64),  # the fit whose R² ends this one's grid, or -1
+        ("end", np.int64),  # where a leader's grid ends
+        ("in_view", np.int64),  # the view that the factorisation belongs to, or -1
+        ("active", np.int64),  # how many columns are active
+        ("watched", np.int64),  # how many inactive ones the working set holds
+        ("rounds", np.int64),  # failed checks at this step
+        ("checks", np.int64),  # checks in all
+        ("lam", np.float64),
+        ("total", np.float64),  # yᵀMy
+        ("norm", np.float64),  # of the residual M(y − Xb)
+        ("gap", np.float64),  # the worst KKT violation among the active columns
+    ]
+)
+
+
+class Design(NamedTuple):
+    """Read-only, and shared by all threads. Sizes: p columns, n samples, q anchors; all padded with zeros."""
+
+    columns: Floats  # p × n
+    rounded: NDArray[np.int16]  # p × n
+    panels: NDArray[np.int16]  # the same numbers, in the order that `panel_products` reads them
+    pairs: int  # samples / 2, rounded up
+    rounding: float
+    views: NDArray[np.void]
+    bases: Floats  # bases × q × n; on held-out rows, the continuation of the training rows' regression
+    loadings: Floats  # bases × p × q: Bᵀx_j
+    penalty: Floats  # views × p
+    reciprocal: NDArray[np.float32]  # views × p: 1 / penalty, and 0 for a column that may not be selected
+
+
+class Batch(NamedTuple):
+    """The state of S fits, which one thread advances. k is the most columns that can be active."""
+
+    fits: NDArray[np.void]
+    # The schedule, S × steps.
+    lambdas: Floats
+    views: Ints
+    # The active set, S × k, with the Cholesky factor L of its Gram matrix.
+    active: Ints
+    signs: Floats
+    coef: Floats
+    factor: Floats  # rows of L below the diagonal, packed
+    pivots: Floats  # 1 / diagonal
+    response: Floats  # L⁻¹ XᵀMy
+    shrinkage: Floats  # L⁻¹ (signs × penalty)
+    # The residual, S × n, and what is known of the other columns, S × p.
+    residual: Floats
+    rounded: NDArray[np.int16]
+    excluded: NDArray[np.bool_]  # active, or the target
+    watched: NDArray[np.int32]
+    ratios: NDArray[np.float32]  # S × 2 × p: gradient / (λ penalty), at even and at odd steps
+    # What each step gave, S × steps.
+    rss: Floats
+    held_out: Floats  # sum of squared errors
+    kkt: Floats
+    sizes: Ints
+    path_columns: NDArray[np.int32]  # S × steps × k
+    path_coef: Floats
+    # Scratch, which holds nothing between calls.
+    block: Floats  # BLOCK × (n + q + k)
+    work: Floats  # 3 × max(k, q)
+    counting: Ints  # 0, 1, … q − 1
+    candidates: Ints  # p
+    violations: Floats  # p
+    flags: NDArray[np.uint8]  # p
+    words: NDArray[np.uint64]  # the flags again, eight at a time
+    places: Ints  # S × 2
+
+
+def padded(n: int, multiple: int = LANES) -> int:
+    return -(-n // multiple) * multiple
+
+
+def zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> np.ndarray:
+    """An array that starts on a cache line. The system provides its pages only as they are used."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, dtype=np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def new_batch(design: Design, size: int, steps: int) -> Batch:
+    p, n = design.columns.shape
+    q = design.bases.shape[1]
+    k = padded(min(int(design.views["rank"].max()), p) + 1)
+    flags = zeros((p,), np.uint8)
+    return Batch(
+        fits=zeros((size,), FIT),
+        lambdas=zeros((size, steps)),
+        views=zeros((size, steps), np.int64),
+        active=zeros((size, k), np.int64),
+        signs=zeros((size, k)),
+        coef=zeros((size, k)),
+        factor=zeros((size, k * (k + LANES) // 2)),
+        pivots=zeros((size, k)),
+        response=zeros((size, k)),
+        shrinkage=zeros((size, k)),
+        residual=zeros((size, n)),
+        rounded=zeros((size, design.rounded.shape[1]), np.int16),
+        excluded=zeros((size, p), np.bool_),
+        watched=zeros((size, p), np.int32),
+        ratios=zeros((size, 2, p), np.float32),
+        rss=zeros((size, steps)),
+        held_out=zeros((size, steps)),
+        kkt=zeros((size, steps)),
+        sizes=zeros((size, steps), np.int64),
+        path_columns=zeros((size, steps, k), np.int32),
+        path_coef=zeros((size, steps, k)),
+        block=zeros((BLOCK, n + q + k)),
+        work=zeros((3, max(k, q))),
+        counting=np.arange(q, dtype=np.int64),
+        candidates=zeros((p,), np.int64),
+        violations=zeros((p,)),
+        flags=flags,
+        words=flags.view(np.uint64),
+        places=zeros((size, 2), np.int64),
+    )
+
+
+def new_design(n_samples: int, n_columns: int, n_views: int, n_bases: int, basis_size: int) -> Design:
+    """A design of zeros, to be filled in."""
+    # One spare column, so that a list of columns always has room for one more entry.
+    n, p, q, pairs = padded(n_samples), padded(n_columns + 1, PANEL), padded(basis_size), -(-n_samples // 2)
+    return Design(
+        columns=zeros((p, n)),
+        rounded=zeros((p, padded(n, 32)), np.int16),
+        panels=zeros((p // PANEL, pairs, PANEL, 2), np.int16),
+        pairs=pairs,
+        rounding=rounding_bound(n_samples),
+        views=zeros((n_views,), VIEW),
+        bases=zeros((n_bases, q, n)),
+        loadings=zeros((n_bases, p, q)),
+        penalty=zeros((n_views, p)),
+        reciprocal=zeros((n_views, p), np.float32),
+    )

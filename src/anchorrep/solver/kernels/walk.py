@@ -1,0 +1,53 @@
+"""Advance a batch of fits along their schedules of λ and views."""
+
+from anchorrep.solver.kernels.active_set import TOLERANCE, solve
+from anchorrep.solver.kernels.screen import check, multiply
+from anchorrep.solver.kernels.simd import kernel
+from anchorrep.solver.kernels.state import Batch, Design
+from anchorrep.solver.selection import ends_grid
+
+_ends_grid = kernel(ends_grid)
+# Where rounding error keeps a fit from TOLERANCE, it settles for this after a few rounds.
+_ROUGH_TOLERANCE = 1e-6
+_CAREFUL_ROUNDS = 4
+
+
+def walk(design: Design, batch: Batch, max_rounds: int) -> None:
+    """Take every fit to its `stop`. Each goes at its own pace, so none depends on the others in its batch.
+
+    A fit that fails `max_rounds` checks at one step moves on, with its violation on record.
+    """
+    fits = batch.fits
+    running = True
+    while running:
+        for s in range(len(fits)):
+            fit = fits[s]
+            if fit.leader >= 0:
+                fit.stop = min(fit.stop, fits[fit.leader].end)
+            if fit.step < fit.stop:
+                solve(design, batch, s)
+        multiply(design, batch)
+        running = False
+        for s in range(len(fits)):
+            fit = fits[s]
+            if fit.step < fit.stop:
+                running = True
+                violation = check(design, batch, s)
+                fit.rounds += 1
+                tolerance = TOLERANCE if fit.rounds <= _CAREFUL_ROUNDS else _ROUGH_TOLERANCE
+                if violation <= tolerance or fit.rounds >= max_rounds:
+                    _record(batch, s, violation)
+
+
+@kernel
+def _record(batch: Batch, s: int, violation: float) -> None:
+    fit = batch.fits[s]
+    step = fit.step
+    batch.kkt[s, step], batch.sizes[s, step] = violation, fit.active
+    for i in range(fit.active):
+        batch.path_columns[s, step, i], batch.path_coef[s, step, i] = batch.active[s, i], batch.coef[s, i]
+    if fit.leader == s and step > 0:
+        r2, before = 1 - batch.rss[s, step] / fit.total, 1 - batch.rss[s, step - 1] / fit.total
+        if _ends_grid(step, r2, before):
+            fit.end = step + 1
+    fit.step, fit.rounds = step + 1, 0
