@@ -24,3 +24,9 @@ def atomic(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise AnchorrepError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Remove what killed writers left in `folder` and below. No writer may be at work there."""
+    for path in folder.rglob(".*.????????.partial"):
+        path.unlink(missing_ok=True)

@@ -19,6 +19,17 @@ class Chunk:
     fits: Fits
 
 
+@dataclass(frozen=True)
+class ChunkHeader:
+    """What a chunk was fitted to."""
+
+    tissue_digest: str
+    genes: list[str]
+    targets: list[int]
+    gammas: list[float]
+    settings: dict[str, Any]
+
+
 def write_chunk(path: Path, chunk: Chunk) -> None:
     with hdf5.create(path, "fits", chunk.settings) as file:
         hdf5.put_text(file, "tissue", chunk.tissue)
@@ -38,4 +49,15 @@ def read_chunk(path: Path) -> Chunk:
             genes=hdf5.get_strings(file, "genes"),
             settings=json.loads(hdf5.get_text(file, "settings")),
             fits=Fits(**{field.name: file[field.name][:] for field in fields(Fits)}),
+        )
+
+
+def read_chunk_header(path: Path) -> ChunkHeader:
+    with hdf5.read(path, "fits") as file:
+        return ChunkHeader(
+            tissue_digest=hdf5.get_text(file, "tissue_digest"),
+            genes=hdf5.get_strings(file, "genes"),
+            targets=file["target"][:].tolist(),
+            gammas=file["gammas"][:].tolist(),
+            settings=json.loads(hdf5.get_text(file, "settings")),
         )

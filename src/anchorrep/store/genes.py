@@ -24,7 +24,7 @@ class SharedGenes:
 
 
 def write_genes(path: Path, shared: SharedGenes) -> None:
-    """The same genes give the same bytes, and few enough of them that Snakemake compares checksums."""
+    """The same genes give the same bytes."""
     with atomic(path) as scratch:
         scratch.write_bytes(
             gzip.compress(json.dumps(asdict(shared), separators=(",", ":")).encode(), mtime=0)

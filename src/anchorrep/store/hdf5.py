@@ -13,8 +13,7 @@ import numpy as np
 from anchorrep._version import __version__
 from anchorrep.errors import AnchorrepError
 from anchorrep.store.atomic import atomic
-
-FORMAT_VERSION = 1
+from anchorrep.store.version import FORMAT_VERSION, refuse_newer
 
 
 @contextmanager
@@ -35,11 +34,7 @@ def create(path: Path, kind: str, settings: Mapping[str, Any]) -> Iterator[h5py.
 def read(path: Path, kind: str) -> Iterator[h5py.File]:
     try:
         with h5py.File(path, "r", locking=False) as file:
-            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-                raise AnchorrepError(
-                    f"{path} has format version {version}, but anchorrep {__version__} reads versions "
-                    f"up to {FORMAT_VERSION}. Upgrade anchorrep."
-                )
+            refuse_newer(path, int(file.attrs["format_version"]))
             if get_text(file, "kind") != kind:
                 raise AnchorrepError(f"{path} is not a {kind} file.")
             yield file

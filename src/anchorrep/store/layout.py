@@ -11,12 +11,24 @@ class Layout:
     def tissue(self, tissue: str) -> Path:
         return self.root / "tissues" / f"{tissue}.h5"
 
+    def fits(self, tissue: str) -> Path:
+        return self.root / "fits" / tissue
+
     def chunk(self, tissue: str, chunk: int | str) -> Path:
-        return self.root / "fits" / tissue / f"{chunk}.h5"
+        return self.fits(tissue) / f"{chunk}.h5"
 
     @property
     def genes(self) -> Path:
         return self.root / "genes.json.gz"
+
+    @property
+    def plan(self) -> Path:
+        return self.root / "plan.json"
+
+    @property
+    def work(self) -> Path:
+        """The workflow's own bookkeeping, which is no part of the results."""
+        return self.root / ".work"
 
     @property
     def tables(self) -> Path:

@@ -29,6 +29,8 @@ class TissueInfo:
     dropped_samples: dict[str, int] = field(default_factory=dict)  # reason: count
     dropped_genes: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # These match by spelling alone, since the file has another spelling of their key.
+    exact_genes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,32 @@
+"""Our JSON files, which like the HDF5 files are versioned and appear only when complete."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.store.atomic import atomic
+from anchorrep.store.version import FORMAT_VERSION, refuse_newer
+
+
+def write_document(path: Path, content: Mapping[str, Any]) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1) + "\n")
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    try:
+        content = dict(json.loads(path.read_bytes()))
+        refuse_newer(path, content.pop("format_version"))
+    except FileNotFoundError:
+        raise AnchorrepError(f"{path} is missing. Run the workflow again to remake it.") from None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
+    return content
+
+
+def digest(content: object) -> str:
+    """A short checksum of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]

@@ -1,0 +1,83 @@
+"""Which chunks a run consists of, and whether a stored chunk is one of them."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.ids import key
+from anchorrep.store.documents import read_document, write_document
+from anchorrep.store.genes import SharedGenes
+from anchorrep.store.layout import Layout
+
+if TYPE_CHECKING:  # Snakemake reads the plan, and should not wait for h5py
+    from anchorrep.store.chunk import ChunkHeader
+
+
+@dataclass(frozen=True)
+class Plan:
+    digests: dict[str, str]  # of the kept tissues
+    n_samples: dict[str, int]
+    n_genes: int
+    n_targets: int
+    genes_digest: str  # of the `SharedGenes`
+    targets_per_job: int
+    gammas: list[float]
+    settings: dict[str, Any]
+
+    @property
+    def tissues(self) -> list[str]:
+        return list(self.digests)
+
+    @property
+    def chunk_sizes(self) -> list[int]:
+        starts = range(0, self.n_targets, self.targets_per_job)
+        return [min(self.targets_per_job, self.n_targets - start) for start in starts]
+
+    def chunk_files(self, layout: Layout) -> dict[str, list[Path]]:
+        count = len(self.chunk_sizes)
+        return {tissue: [layout.chunk(tissue, i) for i in range(count)] for tissue in self.tissues}
+
+    def missing_chunks(self, layout: Layout) -> list[tuple[str, int]]:
+        return [
+            (tissue, index)
+            for tissue, paths in self.chunk_files(layout).items()
+            for index, path in enumerate(paths)
+            if not path.exists()
+        ]
+
+    def why_stale(self, shared: SharedGenes, tissue: str, index: int, chunk: "ChunkHeader") -> str | None:
+        """Why `chunk` cannot stand as this tissue's chunk `index`, or None if it can."""
+        # A new tissue may bring another spelling of the same genes, such as other Ensembl versions.
+        if chunk.genes != shared.genes and list(map(key, chunk.genes)) != list(map(key, shared.genes)):
+            before, now = set(map(key, chunk.genes)), set(map(key, shared.genes))
+            return (
+                f"the shared genes changed from {len(chunk.genes):,} to {len(shared.genes):,} "
+                f"({len(before - now):,} lost, {len(now - before):,} gained)"
+            )
+        if changed := [name for name, value in self.settings.items() if chunk.settings.get(name) != value]:
+            return f"settings changed ({', '.join(changed)})"
+        if chunk.tissue_digest != self.digests[tissue]:
+            return "the prepared data changed"
+        if not set(self.gammas) <= set(chunk.gammas):
+            return "a ranking needs new values of gamma"
+        if chunk.targets != shared.chunk(index, self.targets_per_job):
+            return "the targets or targets_per_job changed"
+        return None
+
+    def verify(self, layout: Layout, shared: SharedGenes, tissue: str, index: int) -> None:
+        from anchorrep.store.chunk import read_chunk_header
+
+        path = layout.chunk(tissue, index)
+        if reason := self.why_stale(shared, tissue, index, read_chunk_header(path)):
+            raise AnchorrepError(
+                f"{path} belongs to another run: {reason}. Delete it and run the workflow again."
+            )
+
+
+def write_plan(path: Path, plan: Plan) -> None:
+    write_document(path, asdict(plan))
+
+
+def read_plan(path: Path) -> Plan:
+    return Plan(**read_document(path))
