@@ -56,8 +56,8 @@ class BatchedSolver:
         steps = len(self.gamma_views)
         batch = new_batch(self.paths.design, len(targets), steps)
         tunings = []
-        for s, target in enumerate(targets):
-            tuned = self._cross_validate(self._local.folds, target)
+        for s, (target, lambda_max) in enumerate(zip(targets, self.cv.lambda_max(0, targets), strict=True)):
+            tuned = self._cross_validate(self._local.folds, target, lambda_max) if lambda_max > 0 else None
             tunings.append(tuned and tuned[0])
             if tuned:
                 tuning, start = tuned
@@ -72,12 +72,9 @@ class BatchedSolver:
             parts.append(assemble(self.problem, target, tuning, path, float(batch.kkt[s].max())))
         return concatenate(parts)
 
-    def _cross_validate(self, batch: Batch, target: int) -> tuple[Tuning, Sparse] | None:
+    def _cross_validate(self, batch: Batch, target: int, lambda_max: float) -> tuple[Tuning, Sparse]:
         """The chosen λ, and the full-data solution there."""
         problem, cv, fits = self.problem, self.cv, batch.fits
-        lambda_max = cv.lambda_max(0, target)
-        if lambda_max == 0:
-            return None
         lambdas = lambda_grid(lambda_max, len(problem.X), problem.n_predictors(target))
         for view in range(len(fits)):
             cv.schedule(batch, view, target, lambdas, view, leader=0)

@@ -34,16 +34,20 @@ class Scaled:
     squares: Floats  # views × columns: xᵀMx of the unit columns, and 0 where no variance is left
     held_out_squares: Floats  # views × columns: the sum of squares on the held-out rows
 
-    def lambda_max(self, view: int, target: int) -> float:
-        """The least λ at which this view selects nothing. The view must hold no rows out."""
-        if self.squares[view, target] == 0:
-            return 0.0
+    def lambda_max(self, view: int, targets: Sequence[int]) -> Floats:
+        """Each target's least λ at which this view selects nothing. The view must hold no rows out."""
         design, record = self.design, self.design.views[view]
-        basis, y = design.bases[record["basis"]], design.columns[target]
-        residual = y - record["weight"] * (basis @ y) @ basis
-        ratios = np.abs(design.columns @ residual) * (design.reciprocal[view] > 0) / design.penalty[view]
-        ratios[target] = 0.0
-        return float(ratios.max() * self.norms[target])
+        basis, penalty = design.bases[record["basis"]], design.penalty[view]
+        residuals = np.array([y - record["weight"] * (basis @ y) @ basis for y in design.columns[list(targets)]])
+        ratios = np.abs(residuals @ design.columns.T) * design.reciprocal[view]
+        ratios[np.arange(len(targets)), targets] = 0.0
+        largest = np.zeros(len(targets))
+        for t, (target, residual) in enumerate(zip(targets, residuals, strict=True)):
+            if self.squares[view, target] > 0:
+                # How a matrix product rounds depends on the batch, so it only names the contenders.
+                contenders = np.flatnonzero(ratios[t] > 0.999 * ratios[t].max())
+                largest[t] = max((abs(design.columns[j] @ residual) / penalty[j] for j in contenders), default=0.0)
+        return largest * self.norms[list(targets)]
 
     def schedule(
         self, batch: Batch, s: int, target: int, lambdas: Floats, views: Ints | int, leader: int = -1

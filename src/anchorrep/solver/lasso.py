@@ -25,7 +25,7 @@ def lasso_path(X: Floats, y: Floats, lambdas: Floats, standardize: bool = False)
     data = np.column_stack([X / x_unit, y / y_unit])
     scaled = build(data, [np.empty((n, 0))], [View(0, 0.0, min(n, p))], np.arange(p + 1) < p, standardize)
     coef, kkt = np.zeros((len(lambdas), p)), np.zeros(len(lambdas))
-    lambda_max = scaled.lambda_max(0, p)
+    lambda_max = scaled.lambda_max(0, [p])[0]
     wanted = np.flatnonzero(lambdas < lambda_max)
     if wanted.size:
         ladder = np.exp(np.arange(np.log(lambda_max), np.log(lambdas.min()), _STRIDE))
