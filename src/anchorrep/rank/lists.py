@@ -1,0 +1,57 @@
+"""Ranked lists of genes, and how scored pairs become them."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anchorrep.arrays import Ints
+from anchorrep.store.genes import SharedGenes
+
+# How many (target, gene) pairs of a tissue the pooled tally looks at.
+POOLED_K = 100
+
+Scores = NDArray[np.float32]  # signed: the size ranks a gene, and 0 leaves it out
+
+
+@dataclass
+class Lists:
+    """One ranking in one tissue. Row i belongs to ``shared.targets[i]``; genes count in `shared.genes`."""
+
+    gene: NDArray[np.int32]  # targets × K, best first; -1 past the end of a list
+    score: Scores  # targets × K
+    # The best pairs of all targets together, best first, each as target × number of genes + gene.
+    pooled: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    pooled_score: Scores = field(default_factory=lambda: np.empty(0, dtype=np.float32))
+
+    @classmethod
+    def empty(cls, n_targets: int, top_k: int) -> Self:
+        return cls(np.full((n_targets, top_k), -1, np.int32), np.zeros((n_targets, top_k), np.float32))
+
+    @property
+    def lengths(self) -> Ints:
+        return np.count_nonzero(self.gene >= 0, axis=1)
+
+    def add(self, shared: SharedGenes, row: Ints, gene: Ints, score: Scores) -> None:
+        """Rank these pairs. A row's pairs come in one call, with their genes ascending: ties go by key."""
+        listed = np.flatnonzero(score)
+        row, gene, score = row[listed].astype(np.int64), gene[listed], score[listed]
+        size = np.abs(score)
+        # Positive floats sort as their bits do, so one integer sorts by row and then by falling score.
+        order = np.argsort((row << 32) - size.view(np.int32), kind="stable")
+        place = np.arange(len(order)) - np.searchsorted(row[order], row[order])
+        top = place < self.gene.shape[1]
+        self.gene[row[order[top]], place[top]] = gene[order[top]]
+        self.score[row[order[top]], place[top]] = score[order[top]]
+
+        best = np.flatnonzero(size >= kth_largest(size, POOLED_K))
+        pairs = np.asarray(shared.targets)[row[best]] * len(shared.genes) + gene[best]
+        pairs, size = np.concatenate([self.pooled, pairs]), np.concatenate([self.pooled_score, size[best]])
+        order = np.lexsort((pairs, -size))[:POOLED_K]
+        self.pooled, self.pooled_score = pairs[order], size[order]
+
+
+def kth_largest(values: Scores, k: int) -> float:
+    """0 where there are fewer than k values."""
+    return float(np.partition(values, -k)[-k]) if len(values) >= k else 0.0

@@ -1,0 +1,109 @@
+"""The data behind the page's table of pairs: as many of the surest as there is room for."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
+from numpy.typing import NDArray
+
+from anchorrep.arrays import Ints
+from anchorrep.config import Config
+from anchorrep.progress import progress
+from anchorrep.report.tables import Tables, label
+from anchorrep.solver.fits import Status
+from anchorrep.store.genes import SharedGenes
+from anchorrep.tally.gather import current_fits
+from anchorrep.tally.pairs import FDR_LEVEL
+
+# The most rows on the page, shared evenly among the rankings.
+MOST_PAIRS = 10_000
+
+_LEVELS = 32767  # a coefficient is stored in 16 bits, as a share of the largest in its pair
+
+
+def as_json(data: object) -> Markup:
+    return htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)
+
+
+def browser_data(
+    tables: Tables,
+    tissue_files: Mapping[str, Path],
+    chunk_files: Mapping[str, Sequence[Path]],
+    shared: SharedGenes,
+    room: int,
+) -> dict[str, Any]:
+    """What pairs.js reads, in at most about `room` bytes of JSON."""
+    config = tables.config
+    # By place within the ranking, so that running out of room cuts each ranking at the same depth.
+    pairs = tables.best_pairs(MOST_PAIRS // len(tables.rankings)).sort_index(kind="stable")
+    place = {gene: i for i, gene in enumerate(shared.genes)}
+    cells = [
+        place[y] * len(place) + place[x] for x, y in zip(pairs["regulator"], pairs["target"], strict=True)
+    ]
+    wanted, which = np.unique(np.array(cells, dtype=np.int64), return_inverse=True)
+    coef, failed = _coefficients(config, tables.tissues, tissue_files, chunk_files, shared, wanted)
+
+    data: dict[str, Any] = {
+        "tissues": tables.tissues,
+        "gammas": config.gammas,
+        "rankings": [label(name) for name in tables.rankings],
+        "topK": tables.top_k,
+        "fdrLevel": FDR_LEVEL,
+        "levels": _LEVELS,
+        "paths": {},
+        "rows": [],
+    }
+    room -= len(as_json(data))
+    tissue_place = {name: i for i, name in enumerate(tables.tissues)}
+    for pair, i in zip(pairs.itertuples(), which.tolist(), strict=True):
+        row = [
+            tables.rankings.index(pair.ranking),
+            *(pair.regulator, pair.regulator_symbol, pair.target, pair.target_symbol),
+            *(pair.mean_rank, pair.sign, pair.sign_agreement, pair.fdr),
+            [tissue_place[name] for name in pair.tissues.split(",")],
+            i,
+        ]
+        path = {} if i in data["paths"] else {i: _pack(coef[i], failed[i])}
+        room -= len(as_json(row)) + len(as_json(path))
+        if room < 0:
+            break
+        data["rows"].append(row)
+        data["paths"] |= path
+    return data
+
+
+def _coefficients(
+    config: Config,
+    tissues: Sequence[str],
+    tissue_files: Mapping[str, Path],
+    chunk_files: Mapping[str, Sequence[Path]],
+    shared: SharedGenes,
+    wanted: Ints,
+) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+    """Pairs × tissues × γ, and where there is no fit. `wanted` ascends, as target × genes + gene."""
+    coef = np.zeros((len(wanted), len(tissues), len(config.gammas)), dtype=np.float32)
+    failed = np.zeros(coef.shape[:2], dtype=bool)
+    n_genes = len(shared.genes)
+    with progress("collecting coefficients", len(tissues), "tissues") as advance:
+        for t, name in enumerate(tissues):
+            for fits in current_fits(config, name, tissue_files[name], chunk_files[name], shared):
+                cells = np.repeat(fits.target, np.diff(fits.offsets)) * n_genes + fits.gene
+                rows = np.flatnonzero(np.isin(cells, wanted))
+                columns = np.searchsorted(fits.gammas, config.gammas)
+                coef[np.searchsorted(wanted, cells[rows]), t] = fits.coef[np.ix_(rows, columns)]
+                failed[:, t] |= np.isin(wanted // n_genes, fits.target[fits.status == Status.NOT_CONVERGED])
+            advance(1)
+    return coef, failed
+
+
+def _pack(coef: NDArray[np.float32], failed: NDArray[np.bool_]) -> list[Any]:
+    """The largest size, the tissues that select the gene, their coefficients, and the tissues with no fit."""
+    selected = np.flatnonzero(coef.any(axis=1))
+    largest = float(np.abs(coef).max()) or 1.0
+    levels = np.round(coef[selected] / largest * _LEVELS).astype("<i2")
+    packed = base64.b64encode(levels.tobytes()).decode()
+    return [float(f"{largest:.6g}"), selected.tolist(), packed, np.flatnonzero(failed).tolist()]

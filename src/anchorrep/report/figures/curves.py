@@ -1,0 +1,165 @@
+"""The figures that have K along the bottom."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from anchorrep.rank.lists import POOLED_K
+from anchorrep.report.figures.style import GREY, VERMILION, k_axis, legend, look, new_figure, short
+from anchorrep.report.tables import Tables, label
+from anchorrep.report.words import count, describe
+
+_CHANCE: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 1.1}
+_MIXED: dict[str, Any] = {"color": VERMILION, "marker": "^", "linestyle": "--"}
+_OVERLAP = "Genes in both top K,\nsummed over the other tissues"
+
+
+def _line(axes: Axes, rows: pd.DataFrame, column: str, name: str, style: dict[str, Any]) -> Line2D:
+    every = max(1, len(rows) // 20)
+    return axes.plot(rows["k"], rows[column], label=name, markevery=every, clip_on=False, **style)[0]
+
+
+def _band(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
+    if len(rows) == 1:
+        axes.vlines(rows["k"], rows["low"], rows["high"], color=colour, alpha=0.25, linewidth=8)
+    else:
+        axes.fill_between(rows["k"], rows["low"], rows["high"], color=colour, alpha=0.14, linewidth=0)
+
+
+def _three(tables: Tables, ranking: str) -> list[tuple[str, str, str, dict[str, Any]]]:
+    """The paper's curves for a ranking: discovery, validation, label and style."""
+    base = tables.main[0]
+    pairs = dict.fromkeys([(base, base), (ranking, base), (ranking, ranking)])
+    return [
+        (a, b, f"{short(label(a), 20)}–{short(label(b), 20)}", look(tables, a) if a == b else _MIXED)
+        for a, b in pairs
+    ]
+
+
+def _overlaps(axes: Axes, tables: Tables, ranking: str) -> list[Artist]:
+    handles: list[Artist] = []
+    for a, b, name, style in _three(tables, ranking):
+        rows = tables.curve("replication", a, b)
+        _band(axes, rows, style["color"])
+        marker = "_" if len(rows) == 1 else ""
+        axes.plot(rows["k"], rows["chance"], color=style["color"], marker=marker, markersize=12, **_CHANCE)
+        handles.append(_line(axes, rows, "overlap", name, style))
+    k_axis(axes, tables.top_k)
+    return handles
+
+
+def _keys() -> list[Artist]:
+    return [
+        Patch(color=GREY, alpha=0.25, linewidth=0, label="95% interval"),
+        Line2D([], [], color=GREY, label="chance", **_CHANCE),
+    ]
+
+
+def replication(tables: Tables) -> Figure:
+    compared = not tables["differences"].empty
+    figure, panels = new_figure(3.5, 1, 1 + compared, width_ratios=[1.3, 1][: 1 + compared])
+    handles = _overlaps(panels[0], tables, tables.main[-1])
+    panels[0].set_ylim(bottom=0)
+    panels[0].set_ylabel(_OVERLAP)
+    panels[0].set_title(f"Replication: {len(tables.tissues)} tissues, {count(tables.n_targets, 'target')}")
+    if compared:
+        panels[1].axhline(0, color="black", linewidth=0.9)
+        for a, b, name, style in _three(tables, tables.main[-1])[1:]:
+            rows = tables.curve("differences", a, b)
+            _band(panels[1], rows, style["color"])
+            _line(panels[1], rows, "difference", name, style)
+        k_axis(panels[1], tables.top_k)
+        panels[1].set_title("Difference from Lasso–Lasso")
+        panels[1].set_ylabel("Difference in overlap, paired by target")
+    legend(figure, handles + _keys())
+    return figure
+
+
+def other_rankings(tables: Tables) -> Figure | None:
+    if not tables.others:
+        return None
+    columns = 2 if len(tables.others) in (1, 2, 4) else 3
+    rows = -(-len(tables.others) // columns)
+    figure, panels = new_figure(0.5 + 2.5 * rows, rows, min(columns, len(tables.others)), sharey=True)
+    for axes, ranking in zip(panels, tables.others, strict=False):
+        handles = _overlaps(axes, tables, ranking)
+        axes.set_title(f"{short(ranking, 24)}\n{describe(tables.config.active_rankings[ranking])}")
+        names = [short(str(handle.get_label()), 26) for handle in handles]
+        axes.legend(handles, names, fontsize=6.5, loc="best")
+    for axes in panels[len(tables.others) :]:
+        axes.remove()
+    for axes in panels[::columns]:
+        axes.set_ylabel(_OVERLAP)
+    panels[0].set_ylim(bottom=0)
+    legend(figure, _keys())
+    return figure
+
+
+def precision(tables: Tables) -> Figure:
+    figure, (lengths, shares) = new_figure(3.2, 1, 2)
+    handles = []
+    for name in [*tables.main, *tables.others]:
+        rows, style = tables.curve("replication", name, name), look(tables, name)
+        handles.append(_line(lengths, rows, "list_length", short(label(name)), style))
+        _line(shares, rows, "precision", name, style)
+        listed = rows["list_length"] * (len(tables.tissues) - 1)
+        shares.plot(rows["k"], rows["chance"] / listed, color=style["color"], **_CHANCE)
+    lengths.set_title("List length")
+    lengths.set_ylabel("Genes in the top K, mean per target")
+    shares.set_title("Precision")
+    shares.set_ylabel("Listed genes that are also in the\ntop K of a given other tissue")
+    shares.yaxis.set_major_formatter(PercentFormatter(1))
+    for axes in (lengths, shares):
+        k_axis(axes, tables.top_k)
+        axes.set_ylim(bottom=0)
+    legend(figure, handles + _keys()[1:])
+    return figure
+
+
+def pooled(tables: Tables) -> Figure:
+    figure, panels = new_figure(3.2, 1, 1 + bool(tables.others), sharey=True)
+    handles = [
+        _line(panels[0], tables.curve("pooled", a, b), "overlap", name, style)
+        for a, b, name, style in _three(tables, tables.main[-1])
+    ]
+    panels[0].set_title("All targets pooled")
+    panels[0].set_ylabel("Pairs in both top K,\nmean over pairs of tissues")
+    if tables.others:
+        panels[1].set_title("Other rankings, each with itself")
+        for name in [tables.main[0], *tables.others]:
+            rows = tables.curve("pooled", name, name)
+            line = _line(panels[1], rows, "overlap", short(label(name)), look(tables, name))
+            handles += [line] if name in tables.others else []
+    for axes in panels:
+        k_axis(axes, POOLED_K, "K, of all (target, gene) pairs in a tissue")
+    panels[0].set_ylim(bottom=0)
+    legend(figure, handles)
+    return figure
+
+
+def recovery(tables: Tables) -> Figure | None:
+    if not tables.config.input.truth:
+        return None
+    figure, panels = new_figure(5, 2, 2, sharey=True)
+    titles = {
+        "precision": ("Precision: regulators", "Listed genes that regulate the target"),
+        "recall": ("Recall: regulators", "True regulators that are listed"),
+        "neighbour_precision": ("Precision: either direction", "Listed genes that are neighbours"),
+        "neighbour_recall": ("Recall: either direction", "True neighbours that are listed"),
+    }
+    for axes, (column, (title, meaning)) in zip(panels, titles.items(), strict=True):
+        handles = [
+            _line(axes, tables.of("recovery", name), column, short(label(name)), look(tables, name))
+            for name in [*tables.main, *tables.others]
+        ]
+        axes.set(title=title, ylabel=meaning, ylim=(0, 1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        k_axis(axes, tables.top_k)
+    legend(figure, handles)
+    return figure

@@ -1,0 +1,92 @@
+"""One look for all figures: a journal's full width, and never colour alone to tell two things apart."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from anchorrep.report.tables import Tables
+from anchorrep.store.atomic import atomic
+from anchorrep.tally.tsv import printable
+
+WIDTH = 7.2  # inches
+
+# From Okabe and Ito's palette for colour-blind readers.
+BLACK, BLUE, VERMILION, GREY = "#000000", "#0072B2", "#D55E00", "#777777"
+_COLOURS = [BLACK, BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", GREY]
+_MARKERS = "osDvPX<>"
+
+_SETTINGS = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3,
+    "legend.frameon": False,
+    "legend.handlelength": 3,
+    "pdf.fonttype": 42,  # journals ask for text that stays text
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+    "savefig.dpi": 300,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our settings, whatever the user's matplotlibrc holds."""
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        # A script that the font lacks is drawn as boxes; the page and the tables still have the name.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def new_figure(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def look(tables: Tables, ranking: str) -> dict[str, Any]:
+    """A ranking's colour and marker, which are the same in every figure."""
+    place = [*tables.main, *tables.others].index(ranking)
+    return {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+
+
+def short(name: str, most: int = 40) -> str:
+    """A name that leaves room for the plot. Both ends stay, since either may tell it from the next."""
+    name = " ".join(printable(name).split())
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
+def k_axis(axes: Axes, top_k: int, label: str = "K") -> None:
+    margin = max(0.4, 0.02 * top_k)
+    axes.set_xlim(1 - margin, top_k + margin)
+    ticks = MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]).tick_values(0, top_k)
+    axes.set_xticks([1, *(tick for tick in ticks if 1 < tick <= top_k)])
+    axes.set_xlabel(label)
+    axes.grid(axis="y")
+
+
+def legend(figure: Figure, handles: Sequence[Artist], title: str | None = None) -> None:
+    labels = [str(handle.get_label()) for handle in handles]
+    columns = max(1, min(len(labels), 6, 118 // (10 + max(map(len, labels)))))
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    with atomic(stem.with_suffix(".png")) as scratch:
+        figure.savefig(scratch, format="png")
+    figure.set_layout_engine("none")  # already laid out
+    with atomic(stem.with_suffix(".pdf")) as scratch:
+        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

@@ -1,0 +1,46 @@
+"""Bootstrap intervals for means over targets."""
+
+import hashlib
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from anchorrep.arrays import Floats, Ints
+from anchorrep.tally.overlap import ratio
+
+RESAMPLES = 2000
+LEVEL = 0.95
+
+
+class Bootstrap:
+    """One set of resamples of the targets, which all statistics share."""
+
+    def __init__(self, n_targets: int, seed: int) -> None:
+        # Hashed, since the config allows negative seeds and NumPy does not.
+        rng = np.random.default_rng(list(hashlib.sha256(f"bootstrap:{seed}".encode()).digest()))
+        self.weights = np.empty((RESAMPLES, n_targets), dtype=np.uint8)
+        for row in self.weights:
+            row[:] = np.bincount(rng.integers(n_targets, size=n_targets), minlength=n_targets)
+
+    def interval(self, counts: Ints) -> tuple[Floats, Floats]:
+        """The limits for the mean of each column of targets × columns; NaN with one target.
+
+        Counts are skewed and targets often few, and the plain percentile interval then covers too
+        rarely. This is Efron's BCa interval, with Student's quantile in place of the normal one.
+        """
+        n = len(counts)
+        if n < 2:
+            return np.full(counts.shape[1], np.nan), np.full(counts.shape[1], np.nan)
+        # Sums of integers are exact, so the result does not depend on the BLAS or its threads.
+        values = counts.astype(np.float64)
+        sums = np.sort(np.concatenate([block @ values for block in np.array_split(self.weights, 10)]), axis=0)
+        total = values.sum(axis=0)
+        bias = ndtri(((sums < total).sum(axis=0) + (sums <= total).sum(axis=0) + 1) / (2 * RESAMPLES + 2))
+        centred = values - total / n
+        squares = centred * centred
+        acceleration = np.nan_to_num(ratio((squares * centred).sum(axis=0), 6 * squares.sum(axis=0) ** 1.5))
+        z = bias + np.array([[-1], [1]]) * stdtrit(n - 1, (1 + LEVEL) / 2) * np.sqrt(n / (n - 1))
+        shares = ndtr(bias + z / np.maximum(1 - acceleration * z, 1e-9))
+        places = np.minimum((shares * RESAMPLES).astype(np.int64), RESAMPLES - 1)
+        low, high = np.take_along_axis(sums, places, axis=0) / n
+        return low, high

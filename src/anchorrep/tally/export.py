@@ -1,0 +1,79 @@
+"""The surest pairs as a network for Cytoscape, and as a workbook for spreadsheets."""
+
+import io
+from datetime import datetime
+from pathlib import Path
+from xml.etree import ElementTree as xml
+
+import pandas as pd
+import xlsxwriter
+
+from anchorrep.store.atomic import atomic
+from anchorrep.tally.tsv import TEXT_COLUMNS, printable
+
+# The most pairs that either file holds, shared evenly among the rankings.
+EXPORTED_PAIRS = 30_000
+
+_EDGE_TYPES = {
+    "ranking": "string",
+    "n_tissues": "int",
+    "mean_rank": "double",
+    "sign": "int",
+    "sign_agreement": "double",
+    "fdr": "double",
+    "tissues": "string",
+}
+
+
+def write_graphml(path: Path, pairs: pd.DataFrame, note: str) -> None:
+    """A directed edge from regulator to target for each row of `pairs`."""
+    root = xml.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    keys = {"graph": {"note": "string"}, "node": {"name": "string", "gene": "string"}, "edge": _EDGE_TYPES}
+    for owner, types in keys.items():
+        for name, kind in types.items():
+            xml.SubElement(root, "key", {"id": name, "for": owner, "attr.name": name, "attr.type": kind})
+    graph = xml.SubElement(root, "graph", id="pairs", edgedefault="directed")
+
+    def describe(element: xml.Element, **values: object) -> None:
+        for name, value in values.items():
+            xml.SubElement(element, "data", key=name).text = printable(str(value))
+
+    describe(graph, note=note)
+    symbols = {
+        gene: symbol
+        for role in ("regulator", "target")
+        for gene, symbol in zip(pairs[role], pairs[f"{role}_symbol"], strict=True)
+    }
+    for gene in sorted(symbols):
+        describe(xml.SubElement(graph, "node", id=printable(gene)), name=symbols[gene] or gene, gene=gene)
+    for pair in pairs.to_dict("records"):
+        ends = {"source": printable(pair["regulator"]), "target": printable(pair["target"])}
+        describe(xml.SubElement(graph, "edge", ends), **{name: pair[name] for name in _EDGE_TYPES})
+    xml.indent(root, space="")
+    with atomic(path) as scratch:
+        scratch.write_bytes(xml.tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def write_workbook(path: Path, pairs: pd.DataFrame, note: str) -> None:
+    """Names are typed as text here, which no TSV can do: SEPT2 stays a gene, and 007 keeps its zeros."""
+    image = io.BytesIO()
+    with xlsxwriter.Workbook(image, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same pairs give the same bytes
+        sheet, text, bold = book.add_worksheet("pairs"), book.add_format(), book.add_format({"bold": True})
+        text.set_num_format("@")
+        for column, name in enumerate(pairs.columns):
+            sheet.write_string(0, column, name, bold)
+            sheet.set_column(column, column, 20 if name in TEXT_COLUMNS else 15)
+            for row, value in enumerate(pairs[name].tolist(), start=1):
+                if name not in TEXT_COLUMNS:
+                    sheet.write_number(row, column, value)
+                elif value.startswith("<r>") and value.endswith("</r>"):
+                    # XlsxWriter would take this for its own markup, and write it unescaped.
+                    sheet.write_rich_string(row, column, value[0], text, value[1:], text)
+                elif value:
+                    sheet.write_string(row, column, value, text)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(pairs), len(pairs.columns) - 1)
+        book.add_worksheet("about").write_string(0, 0, note)
+    with atomic(path) as scratch:
+        scratch.write_bytes(image.getbuffer())

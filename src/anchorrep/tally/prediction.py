@@ -1,0 +1,54 @@
+"""How well the Lasso (γ = 0) predicts, within its own tissue and in the others."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from anchorrep.arrays import Floats
+from anchorrep.progress import progress
+from anchorrep.rank.correlation import residuals
+from anchorrep.store.tissue import read_tissue
+from anchorrep.tally.gather import Study
+from anchorrep.tally.overlap import ratio
+
+_SAMPLES_AT_ONCE = 64  # few enough that their genes stay in the cache
+
+
+def r2_table(study: Study, tissue_files: Mapping[str, Path]) -> pd.DataFrame:
+    """r2.tsv: the model of `tissue` on the samples of `other_tissue`, cross-validated where they are one."""
+    shape = (len(study.tissues), -1)
+    fitted = (study.fits["status"] == "ok").to_numpy().reshape(shape)
+    within = study.fits["cv_r2"].to_numpy().reshape(shape)
+    rows = {}
+    with progress("predicting across tissues", len(study.tissues), "tissues") as advance:
+        for j, other in enumerate(study.tissues):
+            test = _Test(residuals(read_tissue(tissue_files[other]), study.shared), study.shared.targets)
+            for i, tissue in enumerate(study.tissues):
+                r2 = within[i] if i == j else test.r2(study.lasso[i])
+                r2 = r2[fitted[i] & np.isfinite(r2)]
+                centre = (r2.mean(), np.median(r2)) if r2.size else (np.nan, np.nan)
+                rows[i, j] = (tissue, other, r2.size, *np.round(centre, 5))
+            advance(1)
+    columns = ["tissue", "other_tissue", "n_targets", "mean_r2", "median_r2"]
+    return pd.DataFrame([rows[place] for place in sorted(rows)], columns=columns)
+
+
+class _Test:
+    """One tissue's residuals (genes × samples), in single precision for speed."""
+
+    def __init__(self, values: Floats, targets: list[int]) -> None:
+        values = values / (np.abs(values).max() or 1.0)
+        cuts = range(_SAMPLES_AT_ONCE, values.shape[1], _SAMPLES_AT_ONCE)
+        self.blocks = [np.ascontiguousarray(block, np.float32) for block in np.split(values, cuts, axis=1)]
+        self.responses = [block[targets] for block in self.blocks]
+        self.total = (values[targets] ** 2).sum(axis=1)
+
+    def r2(self, coefficients: sparse.csr_array) -> Floats:
+        unexplained = np.zeros(len(self.total))
+        for block, response in zip(self.blocks, self.responses, strict=True):
+            errors = response - coefficients @ block
+            unexplained += np.einsum("ij,ij->i", errors, errors, dtype=np.float64)
+        return 1 - ratio(unexplained, self.total)

@@ -1,0 +1,87 @@
+"""The replication curves: per target, and with all targets pooled."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+import pandas as pd
+
+from anchorrep.rank import Lists
+from anchorrep.rank.lists import POOLED_K
+from anchorrep.tally.bootstrap import Bootstrap
+from anchorrep.tally.overlap import any_target_counts, listed_counts, ratio, shared_counts
+
+Rankings = Mapping[str, Sequence[Lists]]  # by name, then by tissue
+
+# The ranking that the others are compared with.
+BASELINE = "lasso"
+
+
+def replication_tables(
+    rankings: Rankings, targets: Sequence[int], seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """replication.tsv and differences.tsv. The second is empty without the baseline ranking."""
+    first = next(iter(rankings.values()))
+    n_tissues, (n_targets, top_k) = len(first), first[0].gene.shape
+    bootstrap = Bootstrap(n_targets, seed)
+    # Resampled in key order, so that the order in which targets were named does not move an interval.
+    order = np.argsort(targets)
+    k = np.arange(1, top_k + 1)
+    base = shared_counts(rankings[BASELINE], rankings[BASELINE])[order] if BASELINE in rankings else None
+
+    def estimate(counts: np.ndarray, name: str) -> dict[str, np.ndarray]:
+        low, high = bootstrap.interval(counts)
+        return {
+            "k": k,
+            name: counts.mean(axis=0) / n_tissues,
+            "low": low / n_tissues,
+            "high": high / n_tissues,
+        }
+
+    curves, differences = {}, {}
+    for a, b in combinations_with_replacement(rankings, 2):
+        counts = shared_counts(rankings[a], rankings[b])[order]
+        other_targets = any_target_counts(rankings[a], rankings[b]) - counts.sum(axis=0)
+        curve = estimate(counts, "overlap")
+        curve["chance"] = ratio(other_targets, n_tissues * n_targets * (n_targets - 1))
+        # The sum runs over both orders of each pair of tissues, so the two rankings can change places.
+        for discovery, validation in ((a, b), (b, a)):
+            length = listed_counts(rankings[discovery]) / (n_tissues * n_targets)
+            precision = ratio(curve["overlap"], length * (n_tissues - 1))
+            curves[discovery, validation] = curve | {"list_length": length, "precision": precision}
+        if base is not None and (a, b) != (BASELINE, BASELINE):
+            differences[a, b] = differences[b, a] = estimate(counts - base, "difference")
+    if not differences:
+        columns = ["discovery", "validation", "k", "difference", "low", "high"]
+        return by_rankings(rankings, curves), pd.DataFrame(columns=columns)
+    return by_rankings(rankings, curves), by_rankings(rankings, differences)
+
+
+def pooled_table(rankings: Rankings) -> pd.DataFrame:
+    """pooled.tsv. A tissue's best pairs are counted as if they were the list of one target."""
+    pooled: dict[str, list[Lists]] = {name: [] for name in rankings}
+    pairs = np.unique(np.concatenate([lists.pooled for ranking in rankings.values() for lists in ranking]))
+    for name, ranking in rankings.items():
+        for lists in ranking:
+            pooled[name].append(one := Lists.empty(1, POOLED_K))
+            one.gene[0, : len(lists.pooled)] = np.searchsorted(pairs, lists.pooled)
+    n = len(next(iter(pooled.values())))
+    curves = {
+        (a, b): {
+            "k": np.arange(1, POOLED_K + 1),
+            "overlap": shared_counts(pooled[a], pooled[b])[0] / (n * (n - 1)),
+            "list_length": listed_counts(pooled[a]) / n,
+        }
+        for a, b in product(rankings, repeat=2)
+    }
+    return by_rankings(rankings, curves)
+
+
+def by_rankings(rankings: Rankings, parts: Mapping[tuple[str, str], Mapping[str, object]]) -> pd.DataFrame:
+    """One table of the columns that each (discovery, validation) has, in the order of the rankings."""
+    frames = [
+        pd.DataFrame({"discovery": a, "validation": b, **parts[a, b]})
+        for a, b in product(rankings, repeat=2)
+        if (a, b) in parts
+    ]
+    return pd.concat(frames, ignore_index=True)
