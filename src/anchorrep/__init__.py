@@ -4,13 +4,36 @@ The names in ``__all__`` are the public interface. Everything else in the packag
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from anchorrep._version import __version__
 
+if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getattr__`
+    from anchorrep.errors import AnchorrepError as AnchorrepError
+    from anchorrep.estimators.diagnostics import anchor_stability as anchor_stability
+    from anchorrep.estimators.diagnostics import projectability as projectability
+    from anchorrep.estimators.diagnostics import worst_case_risk as worst_case_risk
+    from anchorrep.estimators.lasso import AnchorLasso as AnchorLasso
+    from anchorrep.estimators.lasso_cv import AnchorLassoCV as AnchorLassoCV
+    from anchorrep.estimators.path import anchor_path as anchor_path
+    from anchorrep.estimators.regression import AnchorRegression as AnchorRegression
+    from anchorrep.estimators.regression import gamma_from_quantile as gamma_from_quantile
+    from anchorrep.estimators.regression_cv import AnchorRegressionCV as AnchorRegressionCV
+    from anchorrep.estimators.structural import StructuralModel as StructuralModel
+
 # Loaded on first use, so that a cluster job does not pay for importing scikit-learn.
 _EXPORTS = {
+    "AnchorLasso": "anchorrep.estimators.lasso",
+    "AnchorLassoCV": "anchorrep.estimators.lasso_cv",
+    "AnchorRegression": "anchorrep.estimators.regression",
+    "AnchorRegressionCV": "anchorrep.estimators.regression_cv",
     "AnchorrepError": "anchorrep.errors",
+    "StructuralModel": "anchorrep.estimators.structural",
+    "anchor_path": "anchorrep.estimators.path",
+    "anchor_stability": "anchorrep.estimators.diagnostics",
+    "gamma_from_quantile": "anchorrep.estimators.regression",
+    "projectability": "anchorrep.estimators.diagnostics",
+    "worst_case_risk": "anchorrep.estimators.diagnostics",
 }
 
 __all__ = ["__version__", *_EXPORTS]

@@ -1,0 +1,56 @@
+"""Checks of the arguments that several estimators and functions take."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_array, check_X_y, validate_data
+
+from anchorrep.arrays import Floats
+from anchorrep.estimators.anchors import Anchors, parse_anchors
+
+
+def check_data(
+    X: ArrayLike, y: ArrayLike, anchors: Any, estimator: BaseEstimator | None = None
+) -> tuple[Floats, Anchors]:
+    """The columns of X followed by y, and the anchors. An `estimator` notes the features' names."""
+    options = {"dtype": np.float64, "y_numeric": True, "ensure_min_samples": 2}
+    X, y = check_X_y(X, y, **options) if estimator is None else validate_data(estimator, X, y, **options)
+    # Checked again as floats, since None in an array of objects only now becomes NaN.
+    y = check_array(np.asarray(y, dtype=np.float64), ensure_2d=False, input_name="y")
+    data = np.column_stack([X, y])
+    return data, parse_anchors(anchors, len(data))
+
+
+def check_number(name: str, value: Any, most: float = math.inf) -> float:
+    """A number from 0 to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+        raise ValueError(f"{name} must be a number, not {value!r}.")
+    if float(value) < 0:
+        raise ValueError(f"{name} must be non-negative, not {value}.")
+    if float(value) > most:
+        raise ValueError(f"{name} must be at most {most:g}, not {value}.")
+    return float(value)
+
+
+def check_numbers(name: str, values: ArrayLike) -> Floats:
+    """A list of non-negative numbers."""
+    listed = np.asarray(values, dtype=object)
+    if listed.ndim != 1 or not listed.size:
+        raise ValueError(f"{name} must be a list of one or more numbers, not {values!r}.")
+    return np.array([check_number(f"Each of {name}", value) for value in listed])
+
+
+def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
+
+
+def check_coef(coef: ArrayLike, n_features: int) -> Floats:
+    values = check_array(np.atleast_1d(coef), dtype=np.float64, ensure_2d=False, input_name="coef")
+    if values.shape != (n_features,):
+        raise ValueError(f"coef must have one value per feature, {n_features}, but has shape {values.shape}.")
+    return values

@@ -1,0 +1,127 @@
+"""Choose the anchor Lasso's penalty by cross-validation."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.model_selection import check_cv
+
+from anchorrep.arrays import Floats, Ints
+from anchorrep.estimators.anchors import Anchors
+from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
+from anchorrep.estimators.least_squares import AnchorLoss
+from anchorrep.estimators.penalised import LassoProblem, report_convergence
+from anchorrep.projection import Projection
+from anchorrep.solver.selection import choose, cv_curve, grid_length, lambda_grid
+
+
+class AnchorLassoCV(AnchorEstimator):
+    """`AnchorLasso` at the alpha that cross-validation chooses for this γ.
+
+    Each fold is fitted, its regression on the anchors included, from its training rows alone. Its error
+    estimates the anchor loss from the residuals r of the held-out rows:
+
+    - for γ ≤ 1, the mean of γ r² + (1 − γ)(r − r̂)², where r̂ is what the training rows' regression on the
+      anchors predicts. At γ = 0 this is the pipeline's ``cv.anchors: per_fold``, and at 1 plain CV.
+    - for γ > 1, the mean of r² + (γ − 1)(Πr)², with the held-out rows' own Π. The fit has pressed r̂
+      towards 0, so r̂ would flatter it.
+
+    Parameters
+    ----------
+    gamma : float, default=2
+    alphas : array-like, optional
+        The candidates. By default the pipeline's grid: up to 100 values, down from the smallest that
+        selects nothing.
+    cv : int, splitter or iterable of (train, test) rows, default=5
+        A number makes consecutive blocks of rows.
+    rule : {"min", "1se"}, default="min"
+        The alpha of least error, or the largest within one standard error of it.
+    standardize, equal_weights : bool, default=False
+        As in `AnchorLasso`.
+
+    Attributes
+    ----------
+    alpha_ : float
+    alphas_, cv_error_, cv_se_ : ndarray of shape (n_alphas,)
+        The candidates in descending order, their errors and the standard errors of those.
+    coef_, intercept_, anchor_rank_, kkt_violation_
+        As in `AnchorLasso`. The violation is the worst of all the fits.
+    """
+
+    def __init__(
+        self,
+        gamma: float = 2,
+        *,
+        alphas: ArrayLike | None = None,
+        cv: Any = 5,
+        rule: str = "min",
+        standardize: bool = False,
+        equal_weights: bool = False,
+    ) -> None:
+        self.gamma = gamma
+        self.alphas = alphas
+        self.cv = cv
+        self.rule = rule
+        self.standardize = standardize
+        self.equal_weights = equal_weights
+
+    def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
+        """As `AnchorRegression.fit`."""
+        check_number("gamma", self.gamma)
+        check_choice("rule", self.rule, ("min", "1se"))
+        data, parsed = check_data(X, y, anchors, self)
+        rows = np.arange(len(data))
+        splits = [
+            (rows[train], rows[test]) for train, test in check_cv(self.cv).split(data[:, :-1], data[:, -1])
+        ]
+        if len(splits) < 2 or not all(len(train) and len(test) for train, test in splits):
+            raise ValueError("cv must give at least two splits, each with training rows and test rows.")
+        projection = parsed.projection(parsed.weights(self.equal_weights))
+        alphas, coef, kkt = self._full_path(data, projection)
+
+        errors, violations = zip(*(self._fold(data, parsed, *split, alphas) for split in splits), strict=True)
+        error, se = cv_curve(np.array(errors), np.array([len(test) for _, test in splits]))
+        index = choose(error, se, self.rule)
+        self.kkt_violation_ = report_convergence(np.array([kkt, *violations]))
+        self.alpha_, self.alphas_, self.cv_error_, self.cv_se_ = float(alphas[index]), alphas, error, se
+        self._keep(coef[index].copy(), data, projection)
+        return self
+
+    def _full_path(self, data: Floats, projection: Projection) -> tuple[Floats, Floats, Floats]:
+        """The grid, and the coefficients and KKT violations along it."""
+        problem = LassoProblem(AnchorLoss.of_sample(data, projection), self.gamma, self.standardize)
+        if self.alphas is not None:
+            alphas = np.unique(check_numbers("alphas", self.alphas))[::-1]
+            if alphas[-1] == 0:
+                raise ValueError("Each of alphas must be positive, not 0.")
+            return alphas, *problem.solve(alphas)
+        if problem.alpha_max == 0:  # nothing to explain, so any penalty will do
+            return np.ones(1), *problem.solve(np.ones(1))
+        alphas = lambda_grid(problem.alpha_max, len(data), data.shape[1] - 1)
+        coef, kkt = problem.solve(alphas)
+        end = grid_length(problem.r2(coef))
+        return alphas[:end], coef[:end], kkt[:end]
+
+    def _fold(
+        self, data: Floats, anchors: Anchors, train: Ints, test: Ints, alphas: Floats
+    ) -> tuple[Floats, Floats]:
+        """One fold's error and KKT violation at each alpha."""
+        training, held_out = anchors.take(train), anchors.take(test)
+        weights, test_weights = training.weights(self.equal_weights), held_out.weights(self.equal_weights)
+        loss = AnchorLoss.of_sample(data[train], training.projection(weights))
+        coef, kkt = LassoProblem(loss, self.gamma, self.standardize).solve(alphas)
+
+        rows = np.concatenate([train, test])
+        applied = anchors.take(rows).projection(np.concatenate([weights, np.zeros(len(test))]))
+        used = np.append(coef.any(axis=0), True)
+        contrasts = np.column_stack([-coef, np.ones(len(coef))])[:, used].T
+        columns = applied.centre(data[np.ix_(rows, used)])
+        residuals = columns[len(train) :] @ contrasts
+        if self.gamma <= 1:
+            adjusted = applied.transform(columns, 0.0)[len(train) :] @ contrasts
+            squares = self.gamma * residuals**2 + (1 - self.gamma) * adjusted**2
+        else:
+            shifts = Projection(held_out.numeric, held_out.factors, test_weights).project(residuals)
+            squares = residuals**2 + (self.gamma - 1) * shifts**2
+        return np.average(squares, axis=0, weights=test_weights), kkt

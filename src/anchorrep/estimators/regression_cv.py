@@ -1,0 +1,116 @@
+"""Choose γ by leaving whole levels of the anchors out."""
+
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.model_selection import check_cv
+
+from anchorrep.arrays import Floats, Ints
+from anchorrep.estimators.anchors import Anchors
+from anchorrep.estimators.base import AnchorEstimator, intercepts
+from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
+from anchorrep.estimators.least_squares import AnchorLoss
+
+
+class AnchorRegressionCV(AnchorEstimator):
+    """`AnchorRegression` at the γ that minimises a quantile of the loss on levels it has not seen.
+
+    A level is a value of the categorical anchor, or a combination of values if there are several. Its loss
+    is the mean squared error of its rows.
+
+    Parameters
+    ----------
+    gammas : array-like, optional
+        The candidates. By default 0, and 1/16 to 64 in eight steps per doubling.
+    quantile : float, default=0.9
+    cv : int, splitter or iterable of (train, test) rows, default=5
+        A number makes consecutive blocks of levels, in order of first appearance. A splitter such as
+        ``GroupKFold`` is given the levels as its groups. No level may lie on both sides of a split.
+    pooled : bool, default=False
+        Take one quantile over the levels of all folds, instead of the mean of each fold's quantile.
+    equal_weights : bool, default=False
+        Weigh each level equally in the fits, instead of each row.
+
+    Attributes
+    ----------
+    gamma_ : float
+        The choice. Of candidates that tie, the nearest to 1.
+    gammas_, cv_loss_ : ndarray of shape (n_gammas,)
+        The candidates, and the quantile of the loss at each.
+    level_losses_ : list of ndarray of shape (n_held_out_levels, n_gammas)
+        One for each fold.
+    coef_, intercept_, anchor_rank_
+        As in `AnchorRegression`, fitted to all rows at `gamma_`.
+    """
+
+    def __init__(
+        self,
+        gammas: ArrayLike | None = None,
+        *,
+        quantile: float = 0.9,
+        cv: Any = 5,
+        pooled: bool = False,
+        equal_weights: bool = False,
+    ) -> None:
+        self.gammas = gammas
+        self.quantile = quantile
+        self.cv = cv
+        self.pooled = pooled
+        self.equal_weights = equal_weights
+
+    def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
+        """As `AnchorRegression.fit`. At least one anchor must be categorical, if any are given."""
+        default = np.append(0.0, 2.0 ** (np.arange(-32, 49) / 8))
+        gammas = check_numbers("gammas", default if self.gammas is None else self.gammas)
+        quantile = check_number("quantile", self.quantile, most=1)
+        check_choice("pooled", self.pooled, (False, True))
+        data, parsed = check_data(X, y, anchors, self)
+        levels = np.arange(len(data)) if anchors is None else parsed.levels("Leaving levels out")
+
+        losses = []
+        for train, test in self._splits(data, levels):
+            coef, intercept = self._fit_path(data[train], parsed.take(train), gammas)
+            losses.append(_level_losses(data[test], levels[test], coef, intercept))
+        groups = [np.concatenate(losses)] if self.pooled else losses
+        loss = np.mean([np.quantile(group, quantile, axis=0) for group in groups], axis=0)
+        best = gammas[loss <= loss.min() * (1 + 1e-12)]
+        gamma = best[np.argmin(np.abs(best - 1))]
+
+        projection = parsed.projection(parsed.weights(self.equal_weights))
+        self._keep(AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))[0], data, projection)
+        self.gamma_, self.gammas_, self.cv_loss_, self.level_losses_ = float(gamma), gammas, loss, losses
+        return self
+
+    def _fit_path(self, data: Floats, anchors: Anchors, gammas: Floats) -> tuple[Floats, Floats]:
+        weights = anchors.weights(self.equal_weights)
+        coef = AnchorLoss.of_sample(data, anchors.projection(weights)).minimise(gammas)
+        return coef, intercepts(coef, data, weights)
+
+    def _splits(self, data: Floats, levels: Ints) -> Iterator[tuple[Ints, Ints]]:
+        splitter, count = check_cv(self.cv), levels.max() + 1
+        if self.cv is None or isinstance(self.cv, Integral):
+            if count < splitter.n_splits:
+                raise ValueError(
+                    f"cv={splitter.n_splits} needs as many anchor levels, but there are {count}."
+                )
+            for _, block in splitter.split(np.arange(count)):
+                held_out = np.isin(levels, block)
+                yield np.flatnonzero(~held_out), np.flatnonzero(held_out)
+            return
+        for train, test in splitter.split(data[:, :-1], data[:, -1], levels):
+            if np.isin(levels[test], levels[train]).any():
+                raise ValueError(
+                    "cv puts rows of one anchor level in both the training and the test set. "
+                    "Give a number of folds, or a splitter of groups such as GroupKFold."
+                )
+            yield train, test
+
+
+def _level_losses(data: Floats, levels: Ints, coef: Floats, intercept: Floats) -> Floats:
+    """The mean squared error of each level (rows) under each fit (columns)."""
+    _, level, sizes = np.unique(levels, return_inverse=True, return_counts=True)
+    errors = (data @ np.append(-b, 1.0) - constant for b, constant in zip(coef, intercept, strict=True))
+    return np.column_stack([np.bincount(level, error**2) / sizes for error in errors])

@@ -1,0 +1,112 @@
+"""Π for numeric, categorical and mixed anchors."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from anchorrep.arrays import Floats, Ints
+
+# Singular values below this share of the largest are rounding error, not a direction of the anchors.
+RANK_TOLERANCE = 1e-10
+
+
+class Block(Protocol):
+    """Columns F (samples × rank) that are orthonormal under the weights W, stored or not."""
+
+    rank: int
+
+    def coordinates(self, X: Floats) -> Floats:
+        """FᵀWX"""
+
+    def expand(self, coordinates: Floats) -> Floats:
+        """F times the coordinates."""
+
+
+class _Dense:
+    def __init__(self, columns: Floats, weights: Floats) -> None:
+        self.columns, self.rank = columns, columns.shape[1]
+        self._weighted = columns.T * weights
+
+    def coordinates(self, X: Floats) -> Floats:
+        return self._weighted @ X
+
+    def expand(self, coordinates: Floats) -> Floats:
+        return self.columns @ coordinates
+
+
+class Projection:
+    """Weighted regression on an intercept, `numeric` columns and `factors` (each row's level, from 0).
+
+    Rows of weight 0 play no part in the regression but have it applied to them, as held-out rows need.
+    Constant and collinear anchors add nothing, and the anchors' units do not matter.
+    """
+
+    def __init__(self, numeric: Floats, factors: Sequence[Ints] = (), weights: Floats | None = None) -> None:
+        self.weights = np.ones(len(numeric)) if weights is None else weights
+        self._blocks: list[Block]
+        if factors:
+            from anchorrep.projection.factors import factor_blocks  # needs scipy
+
+            self._blocks = [*factor_blocks(factors, self.weights)]
+        else:
+            self._blocks = [_Dense(np.full((len(numeric), 1), self.weights.sum() ** -0.5), self.weights)]
+        self.numeric_basis = self._new_directions(numeric)
+        if self.numeric_basis.size:
+            self._blocks.append(_Dense(self.numeric_basis, self.weights))
+
+    @property
+    def rank(self) -> int:
+        """The dimension of the span, with the intercept."""
+        return sum(block.rank for block in self._blocks)
+
+    def centre(self, X: Floats) -> Floats:
+        return X - self.weights @ X / self.weights.sum()
+
+    def coordinates(self, X: Floats) -> Floats:
+        """ΠX in an orthonormal basis of the span: rank × columns."""
+        return np.concatenate([block.coordinates(X) for block in self._blocks])
+
+    def project(self, X: Floats) -> Floats:
+        """ΠX"""
+        first, *others = self._blocks
+        fitted = first.expand(first.coordinates(X))
+        for block in others:
+            fitted += block.expand(block.coordinates(X))
+        return fitted
+
+    def transform(self, X: Floats, gamma: float) -> Floats:
+        """Z(γ) of the centred X. The rows are not scaled by their weights."""
+        centred = self.centre(X)
+        return _blend(centred, self.project(centred), gamma)
+
+    def _new_directions(self, numeric: Floats) -> Floats:
+        """An orthonormal basis of what the numeric anchors add to the blocks so far."""
+        root = np.sqrt(self.weights)[:, None]
+        centred = self.centre(self.centre(numeric))
+        norms = np.linalg.norm(root * centred, axis=0)
+        varies = norms > 1e-13 * np.linalg.norm(root * numeric, axis=0)
+        rest = centred[:, varies] / norms[varies]
+        for _ in range(2):  # the second pass removes the rounding error of the first
+            rest -= self.project(rest)
+        left, values, right = np.linalg.svd(root * rest, full_matrices=False)
+        kept = values > RANK_TOLERANCE * values.max(initial=1.0)
+        # Where a row has weight, `left` has it with no loss of accuracy from small singular values.
+        return np.divide(left[:, kept], root, out=rest @ (right[kept].T / values[kept]), where=root > 0)
+
+
+def anchor_basis(anchors: Floats) -> Floats:
+    """An orthonormal basis Q (samples × rank) of numeric anchors: Π = QQᵀ. The intercept comes first."""
+    n = len(anchors)
+    return np.column_stack([np.full(n, n**-0.5), Projection(anchors).numeric_basis])
+
+
+def transform(X: Floats, basis: Floats, gamma: float) -> Floats:
+    """Z(γ) of the centred X, given `anchor_basis`."""
+    centred = X - X.mean(axis=0)
+    return _blend(centred, basis @ (basis.T @ centred), gamma)
+
+
+def _blend(X: Floats, projected: Floats, gamma: float) -> Floats:
+    """Z(γ) = (I − Π)X + √γ ΠX"""
+    return X - (1.0 - np.sqrt(gamma)) * projected
