@@ -2,8 +2,10 @@
 
 import hashlib
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -62,3 +64,68 @@ def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
             if len(candidates) == 1 and rivals[key(wanted[i])] == 1:
                 found[i] = candidates[0]
     return found
+
+
+def donor(sample: str) -> str:
+    """The key of the donor that a sample's ID names: its first two parts, or three for TCGA."""
+    parts = key(sample).split("-")
+    return "-".join(parts[: 3 if parts[0] == "TCGA" else 2])
+
+
+def r_key(identifier: str) -> str:
+    """The key of an ID after R has made a column name of it, as ``X123`` of ``123``."""
+    name = re.sub(r"[^\w.]", ".", identifier.strip())
+    return key(name if identifier.strip()[:1].isalpha() else "X" + name)
+
+
+class SampleIndex:
+    """Finds samples in a table: by spelling, then by key, then as R would spell them."""
+
+    def __init__(self, available: Sequence[str]) -> None:
+        self._available = available
+        self._tiers: list[tuple[Callable[[str], str], dict[str, list[int]]]] = []
+        for form in (str, key, r_key):
+            places: dict[str, list[int]] = {}
+            for i, name in enumerate(available):
+                places.setdefault(form(name), []).append(i)
+            self._tiers.append((form, places))
+
+    def find(self, samples: Sequence[str], or_donor: bool = False) -> Ints:
+        """Each sample's position in the table, or -1. Only a donor's entry can serve several samples."""
+        found = np.full(len(samples), -1, dtype=np.int64)
+        for form, places in self._tiers:
+            taken = set(found.tolist())
+            left = {i: form(samples[i]) for i in np.flatnonzero(found < 0)}
+            rivals = Counter(left.values())
+            for i, name in left.items():
+                free = [place for place in places.get(name, []) if place not in taken]
+                if free and (form is str or (self._one_spelling(free) and rivals[name] == 1)):
+                    found[i] = free[0]
+        if or_donor:
+            for i in np.flatnonzero(found < 0):
+                for form, places in self._tiers[1:]:
+                    if self._one_spelling(free := places.get(form(donor(samples[i])), [])):
+                        found[i] = free[0]
+                        break
+        return found
+
+    def _one_spelling(self, places: list[int]) -> bool:
+        return len({self._available[place] for place in places}) == 1
+
+
+def unmangled(sample: str, other: str) -> str:
+    """`other` if `sample` is what R makes of it and has another key, so that R's file gets the same folds."""
+    return other if key(other) != key(sample) == r_key(other) else sample
+
+
+def tissue_name(label: str) -> str:
+    """A label as a name that is safe in paths and commands, made as GTEx makes its names."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", label) if not "\u0300" <= c <= "\u036f")
+    words = re.findall(r"[\w-]+", unicodedata.normalize("NFC", letters))
+    return "_".join(word for word in words if word.strip("-")).lstrip("-")
+
+
+def examples(identifiers: Iterable[str], most: int = 3, width: int = 60) -> str:
+    """The first few IDs, for a message."""
+    shown = [name if len(name) <= width else name[:width] + "..." for name in islice(identifiers, most + 1)]
+    return ", ".join(shown[:most] + ["..."] * (len(shown) > most)) or "none"

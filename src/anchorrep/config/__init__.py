@@ -1,6 +1,16 @@
 """The config: its schema and defaults, and how it is read."""
 
-from anchorrep.config.load import load_config, parse_config
-from anchorrep.config.schema import Config, Ranking
+from anchorrep.config.describe import json_schema, template
+from anchorrep.config.load import load_config, parse_config, read_config
+from anchorrep.config.schema import Config, Download, Ranking
 
-__all__ = ["Config", "Ranking", "load_config", "parse_config"]
+__all__ = [
+    "Config",
+    "Download",
+    "Ranking",
+    "json_schema",
+    "load_config",
+    "parse_config",
+    "read_config",
+    "template",
+]

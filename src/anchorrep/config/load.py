@@ -1,23 +1,132 @@
-"""Read a config into typed objects."""
+"""Read a config into typed objects, or say in one message what is wrong with it."""
 
+import difflib
+import re
+import reprlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
-from anchorrep.config.schema import Config
+from anchorrep.config.schema import Config, Download, Ranking, Section
 from anchorrep.errors import AnchorrepError
+from anchorrep.read.files import read_lines
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML in which a key occurs once, and IDs such as 007, NO and 2024-01-01 stay text."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen: dict[str, int] = {}
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                problem = f"the key {name} is already on line {seen[name]}; merge the two"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen[name] = key.start_mark.line + 1
+        return super().construct_mapping(node, deep)
+
+
+for _tag, _pattern in {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(0|[1-9][0-9]*)",
+    "float": r"[-+]?[0-9]*\.[0-9]+",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
+
+
+def read_config(path: str | Path) -> dict[str, Any]:
+    """The keys and values of a YAML or JSON file, unchecked."""
+    text = "\n".join(read_lines(Path(path))) + "\n"
+    try:
+        raw = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = ""
+        if "\\t" in str(error.problem):
+            hint = " Use spaces, not tabs."
+        elif re.search(r"\{tissue\}", text) and "expected" in str(error.problem):
+            hint = " A path with {tissue} needs quotes if it starts with it, or stands within { }."
+        raise AnchorrepError(f"{path}{line}: {error.problem}.{hint}") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise AnchorrepError(f"{path} is not YAML: {str(error).splitlines()[0]}.") from None
+    if not isinstance(raw, dict):
+        raise AnchorrepError(f"{path} holds no config keys. `anchorrep init` writes a config to start from.")
+    return raw
 
 
 def parse_config(raw: Mapping[str, Any]) -> Config:
     try:
-        return Config.model_validate(raw)
+        return Config.model_validate(dict(raw))
     except ValidationError as error:
-        first = error.errors()[0]
-        raise AnchorrepError(f"config key {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        raise AnchorrepError(_explain(error.errors())) from None
 
 
 def load_config(path: str | Path) -> Config:
-    return parse_config(yaml.safe_load(Path(path).read_bytes()))
+    raw = read_config(path)
+    try:
+        return parse_config(raw)
+    except AnchorrepError as error:
+        raise AnchorrepError(f"{path}: {error}") from None
+
+
+def _keys(section: type[Section], prefix: str = "") -> list[str]:
+    found = []
+    for name, field in section.model_fields.items():
+        found.append(prefix + name)
+        if isinstance(field.default, Section):
+            found += _keys(type(field.default), f"{prefix}{name}.")
+    return found
+
+
+def _known_keys(place: tuple[int | str, ...]) -> list[str]:
+    entry = {"rankings": Ranking, "downloads": Download}.get(str(place[0]))
+    if entry is None or len(place) < 2:
+        return _keys(Config)
+    prefix = f"{place[0]}.{place[1]}"
+    return [prefix, *_keys(entry, prefix + "."), *_keys(Config)]
+
+
+def _nearest(unknown: str, known: list[str]) -> str:
+    parent, _, word = unknown.rpartition(".")
+
+    def likeness(candidate: str) -> float:
+        its_parent, _, its_word = candidate.rpartition(".")
+        ratio = difflib.SequenceMatcher(None, word.strip().lower(), its_word).ratio()
+        return ratio + 0.1 * (parent == its_parent)
+
+    return max(known, key=likeness)
+
+
+def _explain(errors: list[ErrorDetails]) -> str:
+    # A misspelt key comes first, since it is often why another one is missing.
+    first = min(errors, key=lambda error: error["type"] != "extra_forbidden")
+    known = _known_keys(first["loc"])
+    parts = [str(part) for part in first["loc"]]
+    if first["type"] in ("extra_forbidden", "invalid_key"):
+        unknown = ".".join(parts)
+        nearest = _nearest(unknown, known)
+        nesting = " Write each part of it on its own line, indented." if nearest == unknown else ""
+        return f"unknown config key {unknown}. The nearest known key is {nearest}.{nesting}"
+    # pydantic adds the member of a union to the place, which means nothing to a user.
+    while ".".join(parts) not in known:
+        parts.pop()
+    key = ".".join(parts)
+    if first["type"] == "missing" and len(parts) == len(first["loc"]):
+        return f"config key {key} is missing."
+    if parts[0] == "rankings" and parts[2:] == ["gamma"]:
+        expected = "expected a number from 0, or a range of two such as [0, 1]"
+    elif key == "anchors.covariates":
+        expected = "expected all, or a list of names"
+    elif first["type"] in ("model_type", "dict_type"):
+        expected = "expected keys below it, indented or within { }"
+    else:
+        expected = first["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+        expected = re.sub("(greater|less) than or equal to", r"a number \g<0>", expected.split(", unable")[0])
+    return f"config key {key} is {reprlib.repr(first['input'])}: {expected}."

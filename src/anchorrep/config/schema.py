@@ -1,61 +1,103 @@
-"""Every config key, with its type and default."""
+"""Every config key, with its type, default and meaning."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-Gamma = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+from anchorrep.config.values import File, Names, Number, Text, Whole, as_choice, as_count_or_choice
+
+Gamma = Annotated[Number, Field(ge=0)]
+Orientation = Literal["auto", "rows", "columns"]
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_default(cls, given: Any) -> Any:
+        """A key with nothing after it, as is left when its entries are commented out, has its default."""
+        if not isinstance(given, dict):
+            return given
+        return {k: v for k, v in given.items() if v not in (None, "") or k not in cls.model_fields}
+
 
 class Input(Section):
-    expression: str | None = None
-    samples: str | None = None
-    tissue_column: str = "SMTSD"
-    covariates: str | None = None
-    annotation: str | None = None
-    truth: str | None = None
+    expression: File | None = Field(
+        None, description="one file per tissue, with {tissue} in the path, or one matrix of all samples"
+    )
+    samples: File | None = Field(
+        None, description="for one matrix: a table whose first column is the sample ID"
+    )
+    tissue_column: Text = Field("SMTSD", description="the column of that table that names the tissue")
+    covariates: File | None = Field(None, description="with {tissue}, or one table for all samples")
+    annotation: File | None = Field(None, description="GTF: symbols, types and chromosomes")
+    sheet: File | None = Field(
+        None, description="in place of expression: a table with the columns tissue, expression, covariates"
+    )
+    genes_in: Orientation = Field("auto", description="auto | rows | columns, of the expression files")
+    covariates_in: Orientation = Field("auto", description="auto | rows | columns, of the covariates files")
+    truth: File | None = Field(None, description="the true network of a simulated study")
+
+
+class Download(Section):
+    url: Annotated[Text, Field(description="an http or https address")]
+    to: Annotated[File, Field(description="the folder for an archive, or the file for anything else")]
+    sha256: Text | None = Field(None, description="the checksum that the download must have")
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> Self:
+        if not re.match(r"https?://[^/\s]", self.url):
+            raise ValueError("url must start with http:// or https://")
+        if self.sha256 is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", self.sha256):
+            raise ValueError("sha256 must be 64 hexadecimal digits")
+        return self
 
 
 class Tissues(Section):
-    include: list[str] = []
-    exclude: list[str] = []
-    min_samples: int = Field(30, ge=1)
+    include: Names = Field([], description="names and globs; empty for all")
+    exclude: Names = Field([], description="names and globs")
+    min_samples: Whole = Field(30, ge=1, description="keep tissues with at least this many samples")
 
 
 class Genes(Section):
-    min_value: float | None = None
-    min_fraction: float = Field(0.2, ge=0, le=1)
-    types: list[str] = []
-    exclude_chromosomes: list[str] = []
-    predictors: str | list[str] = "all"
+    min_value: Number | None = Field(None, description="keep genes that reach this value ...")
+    min_fraction: Number = Field(0.2, ge=0, le=1, description="... in this share of a tissue's samples")
+    types: Names = Field([], description="such as [protein_coding]; needs the annotation")
+    exclude_chromosomes: Names = Field([], description="such as [X, Y]; needs the annotation or BED files")
+    predictors: Annotated[str | list[str], BeforeValidator(as_choice)] = Field(
+        "all", description="all, a list of IDs or symbols, or a file of them"
+    )
 
 
 class Anchors(Section):
-    covariates: Literal["all"] | list[str] = "all"
-    expression_pcs: int = Field(0, ge=0)
+    covariates: Literal["all"] | Names = Field("all", description="all, or a list of names and globs")
+    categorical: Names = Field([], description="covariates whose numbers are labels, such as a batch")
+    expression_pcs: Whole = Field(0, ge=0, description="leading principal components to add as anchors")
 
 
 class CrossValidation(Section):
-    folds: int = Field(10, ge=2)
-    anchors: Literal["per_fold", "global"] = "per_fold"
-    rule: Literal["min", "1se"] = "min"
-    patience: int = Field(10, ge=0)
+    folds: Whole = Field(10, ge=2, description="folds of the cross-validation that chooses lambda")
+    anchors: Literal["per_fold", "global"] = Field(
+        "per_fold", description="per_fold | global (as published; it leaks held-out samples)"
+    )
+    rule: Literal["min", "1se"] = Field("min", description="min | 1se")
+    patience: Whole = Field(
+        10, ge=0, description="stop this many values of lambda after the minimum; 0 tries all"
+    )
 
 
 class GammaGrid(Section):
-    points: int = Field(21, ge=2)
-    spacing: Literal["sqrt", "linear"] = "sqrt"
+    points: Whole = Field(21, ge=2, le=1001, description="values in each range of gamma, ends included")
+    spacing: Literal["sqrt", "linear"] = Field("sqrt", description="sqrt | linear")
 
 
 class Ranking(Section):
-    gamma: Gamma | tuple[Gamma, Gamma] | None = None
-    reduce: Literal["min", "mean"] = "min"
-    correlation: bool = False
+    gamma: Gamma | tuple[Gamma, Gamma] | None = Field(None, description="a value, or a range [from, to]")
+    reduce: Literal["min", "mean"] = Field("min", description="min | mean of |b| over the range")
+    correlation: bool = Field(False, description="rank by correlation with the target, with no model")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -83,25 +125,36 @@ DEFAULT_RANKINGS = {"lasso": Ranking(gamma=0), "anchor": Ranking(gamma=(0, 1))}
 
 class Config(Section):
     input: Input = Input()
-    results: str = "results"
+    downloads: list[Download] = Field([], description="files to fetch first, each as {url: ..., to: ...}")
+    results: File = Field("results", description="the folder for all output")
     tissues: Tissues = Tissues()
     genes: Genes = Genes()
-    normalize: Literal["none", "inverse_normal", "tmm_inverse_normal"] = "none"
+    normalize: Literal["none", "inverse_normal", "tmm_inverse_normal"] = Field(
+        "none", description="none | inverse_normal | tmm_inverse_normal (for raw counts)"
+    )
     anchors: Anchors = Anchors()
-    targets: Annotated[int, Field(ge=1)] | str | list[str] = 200
-    seed: int = 1
-    standardize: bool = True
+    targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(
+        200, description="a number, all, a list of IDs or symbols, or a file of them"
+    )
+    seed: Whole = Field(1, description="decides the folds, and the targets if they are a number")
+    standardize: bool = Field(True, description="scale each gene's penalty by its standard deviation")
     cv: CrossValidation = CrossValidation()
     gamma: GammaGrid = GammaGrid()
     # As the user gave them. Read `active_rankings`.
-    rankings: dict[str, Ranking | None] = dict(DEFAULT_RANKINGS)
-    top_k: int = Field(20, ge=1)
-    solver: Literal["batched", "sklearn"] = "batched"
-    targets_per_job: int = Field(1000, ge=1)
+    rankings: dict[Text, Ranking | None] = Field(
+        dict(DEFAULT_RANKINGS), description="your entries are added to these; null removes one"
+    )
+    top_k: Whole = Field(20, ge=1, description="the length of the lists that are compared")
+    solver: Literal["batched", "sklearn"] = Field("batched", description="batched | sklearn (a slow check)")
+    targets_per_job: Whole = Field(1000, ge=1, description="the size of a job; results do not depend on it")
 
     @field_validator("rankings")
     @classmethod
     def _add_to_defaults(cls, given: dict[str, Any]) -> dict[str, Any]:
+        for name in given:
+            # Names go into file names and the headers of tables.
+            if not re.fullmatch(r"\w[\w.-]{0,63}", name):
+                raise ValueError(f"{name!r} cannot be a name: use up to 64 letters, digits, _, . and -")
         merged = DEFAULT_RANKINGS | given
         if not any(merged.values()):
             raise ValueError("at least one ranking must remain")

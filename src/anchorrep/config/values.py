@@ -1,0 +1,54 @@
+"""The kinds of value in a config, and the spellings that each accepts."""
+
+import os
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, AllowInfNan, BeforeValidator
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number")
+    return value
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    # A whole number keeps its spelling, as in chromosome 22 or Entrez gene 7157. YAML has already
+    # changed that of 1.10 or NO.
+    if isinstance(value, bool | float):
+        raise ValueError("expected text; put it in quotes")
+    if not isinstance(value, str | int) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("expected text")
+    return str(value).strip()
+
+
+def _as_names(value: Any) -> list[str]:
+    return [_as_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
+
+
+def as_choice(value: Any) -> str | list[str]:
+    """``all``, the path of a file, or a list of genes."""
+    if isinstance(value, list | tuple) and value:
+        return _as_names(value)
+    if isinstance(value, str | os.PathLike):
+        return os.path.expanduser(_as_text(value))
+    raise ValueError("expected all, a list of genes, or a file of them")
+
+
+def as_count_or_choice(value: Any) -> int | str | list[str]:
+    if isinstance(value, str) and value.strip().isdecimal():
+        value = int(value)
+    if isinstance(value, int | float) and not isinstance(value, bool) and value >= 1 and value % 1 == 0:
+        return int(value)
+    if isinstance(value, str | os.PathLike | list | tuple) and value:
+        return as_choice(value)
+    raise ValueError("expected a whole number from 1, all, a list of genes, or a file of them")
+
+
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Number = Annotated[float, AllowInfNan(False), BeforeValidator(_not_boolean)]
+Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | int)]
+File = Annotated[Text, AfterValidator(os.path.expanduser)]
+Names = Annotated[list[str], BeforeValidator(_as_names, json_schema_input_type=list[str | int] | str | int)]

@@ -1,0 +1,114 @@
+"""Read all inputs as a run would, and say what it would do."""
+
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from anchorrep.config import Config
+from anchorrep.fit.cost import fit_megabytes, fit_seconds
+from anchorrep.ids import examples
+from anchorrep.prepare.cost import tissue_megabytes
+from anchorrep.prepare.download import fetch_downloads
+from anchorrep.prepare.share import share_genes
+from anchorrep.prepare.sources import find_tissues
+from anchorrep.prepare.split import split_matrix
+from anchorrep.prepare.tissue import Dropped, prepare_tissue
+from anchorrep.store.genes import SharedGenes
+from anchorrep.store.tissue import TissueInfo
+
+# Starting Snakemake, the tables and the report; and starting the two jobs of each tissue.
+_RUN_SECONDS, _TISSUE_SECONDS = 20, 3
+
+
+def check(config: Config) -> str:
+    fetch_downloads(config)
+    started = time.process_time()
+    infos, dropped = prepare_all(config)
+    preparing = time.process_time() - started
+    warnings: list[str] = []
+    shared = share_genes(config, infos, dropped, warnings.append)
+    if isinstance(config.targets, int) and config.targets > len(shared.genes):
+        warnings.append(f"targets is {config.targets}, so all {len(shared.genes)} shared genes are targets.")
+    if config.cv.anchors == "global":
+        warnings.append(
+            "cv.anchors: global leaks held-out samples into training, so the cross-validation is too "
+            "optimistic. Use it only to reproduce the published analysis."
+        )
+    sections = [
+        _tissue_table(infos),
+        [f"Dropped tissue {name}: {reason}" for name, reason in dropped.items()],
+        [f"Warning: {text}" for text in _grouped_warnings(infos) + warnings],
+        _plan(config, infos, shared, preparing),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def prepare_all(config: Config) -> tuple[list[TissueInfo], dict[str, str]]:
+    """What each kept tissue has, and why each other one is dropped."""
+    sources = find_tissues(config)
+    infos, dropped = [], {}
+    with tempfile.TemporaryDirectory(prefix="anchorrep-check-") as scratch:
+        parts = {name: Path(scratch, name) for name, source in sources.items() if source.in_matrix}
+        if parts:
+            split_matrix(config, parts)
+        for name, source in sources.items():
+            tissue = prepare_tissue(config, source, parts.get(name))
+            if isinstance(tissue, Dropped):
+                dropped[name] = tissue.reason
+            else:
+                infos.append(tissue.info)
+    return infos, dropped
+
+
+def _counts(what: str, reasons: Mapping[str, int]) -> list[str]:
+    return [f"{count} {what}{'s' * (count != 1)}: {reason}" for reason, count in reasons.items()]
+
+
+def _tissue_table(infos: Sequence[TissueInfo]) -> list[str]:
+    width = max(len("tissue"), *(len(info.name) for info in infos))
+    lines = [f"{'tissue':{width}}  samples    genes  anchors  anchor rank  dropped"]
+    for info in infos:
+        dropped = "; ".join(_counts("sample", info.dropped_samples) + _counts("gene", info.dropped_genes))
+        lines.append(
+            f"{info.name:{width}}  {len(info.samples):7}  {len(info.genes):7}  {len(info.anchor_names):7}  "
+            f"{info.anchor_rank:11}  {dropped or '-'}"
+        )
+    return lines
+
+
+def _grouped_warnings(infos: Sequence[TissueInfo]) -> list[str]:
+    tissues = defaultdict(list)
+    for info in infos:
+        for text in info.warnings:
+            tissues[text].append(info.name)
+    return [
+        text if len(names) == len(infos) else f"[{examples(names)}] {text}" for text, names in tissues.items()
+    ]
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+def _plan(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes, preparing: float) -> list[str]:
+    n_genes, n_targets, per_job = len(shared.genes), len(shared.targets), config.targets_per_job
+    chunks = [len(shared.chunk(i, per_job)) for i in range(shared.chunk_count(per_job))]
+    seconds = _RUN_SECONDS + _TISSUE_SECONDS * len(infos) + preparing
+    megabytes = 0.0
+    for info in infos:
+        n = len(info.samples)
+        seconds += sum(fit_seconds(config, n, n_genes, size) for size in chunks)
+        read = (n + sum(info.dropped_samples.values())) * (len(info.genes) + sum(info.dropped_genes.values()))
+        megabytes = max(megabytes, tissue_megabytes(read), fit_megabytes(config, n, n_genes, chunks[0], 1))
+    predictors = n_genes if shared.predictors is None else len(shared.predictors)
+    return [
+        f"{len(infos)} tissues share {n_genes} genes: {n_targets} targets, {predictors} predictors.",
+        f"A run fits {len(infos) * n_targets} models at {len(config.gammas)} values of γ, in "
+        f"{len(infos) * len(chunks)} jobs, and writes to {config.results}.",
+        f"Estimated time: about {_duration(seconds)} on one core. "
+        f"Estimated memory: up to {megabytes / 1000:.1f} GB a job.",
+    ]

@@ -1,0 +1,92 @@
+"""Which of a tissue's genes are kept, and why the others are not."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from anchorrep.arrays import Bools, Floats
+from anchorrep.ids import examples, key
+from anchorrep.read.block import Gene
+from anchorrep.read.grid import Warn
+
+_MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+_DATE = re.compile(
+    rf"X?\d\d?[-./] ?{_MONTH}\.?([-./]\d+)?|{_MONTH}[-/ ]\d\d"
+    r"|\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{2,4}",
+    re.IGNORECASE,
+)
+# HTSeq and STAR list the reads that they could not assign as if they were genes.
+_SUMMARY = re.compile(
+    r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)|(grand )?totals?:?|sum|mean|average",
+    re.IGNORECASE,
+)
+
+
+class GeneSet:
+    """Genes and their values (genes × samples), with a count of those dropped for each reason."""
+
+    def __init__(self, genes: list[Gene], values: Floats) -> None:
+        self.genes, self.values = genes, values
+        self.dropped: dict[str, int] = {}
+
+    def drop(self, unwanted: Bools | Iterable[bool], reason: str) -> list[str]:
+        """Drop these genes, and return their IDs."""
+        mask = np.fromiter(unwanted, dtype=bool, count=len(self.genes))
+        ids = [self.genes[i].id for i in np.flatnonzero(mask)]
+        if ids:
+            self.dropped[reason] = self.dropped.get(reason, 0) + len(ids)
+            self.genes = [self.genes[i] for i in np.flatnonzero(~mask)]
+            self.values = self.values[~mask]
+        return ids
+
+    def drop_constant(self) -> None:
+        self.drop(np.ptp(self.values, axis=1) == 0, "constant")
+
+
+def clean(kept: GeneSet, path: str, warn: Warn) -> None:
+    """Leave one whole row for each gene. No rule here depends on the order of the rows."""
+    kept.drop((not gene.id for gene in kept.genes), "no ID")
+    if ids := kept.drop((bool(_SUMMARY.fullmatch(gene.id)) for gene in kept.genes), "summary, not a gene"):
+        warn(f"{path}: rows that sum up others were dropped: {examples(ids)}.")
+    if dates := Counter(gene.id for gene in kept.genes if _DATE.fullmatch(gene.id)):
+        # MARC1 and MARCH1 both become 1-Mar, so such rows are not copies of one gene.
+        ids = kept.drop((dates[gene.id] > 1 for gene in kept.genes), "ambiguous date as ID")
+        warn(
+            f"{path}: {dates.total()} gene IDs are dates ({examples(dates)}), as Excel makes of symbols "
+            "such as SEPT2. They match only the same spelling in other tissues"
+            + (f", and {len(ids)} that share a date were dropped" if ids else "")
+            + ". Export the file again without Excel to restore them."
+        )
+    if ids := kept.drop(~np.isfinite(kept.values).all(axis=1), "missing values"):
+        warn(f"{path}: {len(ids)} genes with missing or infinite values were dropped: {examples(ids)}.")
+    if ids := kept.drop(_duplicates(kept), "duplicated ID"):
+        warn(
+            f"{path}: {len(set(ids))} gene IDs are duplicated ({examples(dict.fromkeys(ids))}). "
+            "Of each, the row with the highest mean was kept."
+        )
+    kept.drop(_par_copies(kept), "_PAR_Y copy")
+
+
+def _duplicates(kept: GeneSet) -> Bools:
+    rows = defaultdict(list)
+    for i, gene in enumerate(kept.genes):
+        rows[gene.id].append(i)
+    unwanted = np.zeros(len(kept.genes), dtype=bool)
+    for copies in (copies for copies in rows.values() if len(copies) > 1):
+        best = max(copies, key=lambda i: (kept.values[i].mean(), kept.values[i].tolist(), kept.genes[i]))
+        unwanted[copies] = True
+        unwanted[best] = False
+    return unwanted
+
+
+def _par_copies(kept: GeneSet) -> Bools:
+    """The rows of the Y chromosome that only repeat their gene on X, and would predict it perfectly."""
+    keys = [key(gene.id) for gene in kept.genes]
+    rows = {name: i for i, name in enumerate(keys)}
+    unwanted = np.zeros(len(keys), dtype=bool)
+    for i, name in enumerate(keys):
+        if name.endswith("_PAR_Y") and (original := rows.get(name.removesuffix("_PAR_Y"))) is not None:
+            unwanted[i] = np.array_equal(kept.values[i], kept.values[original])
+    return unwanted

@@ -1,0 +1,73 @@
+"""Normalisation and principal components. Matrices here are genes × samples."""
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+from threadpoolctl import threadpool_limits
+
+from anchorrep.arrays import Floats
+
+# The shares cut from each end of the log ratios and of the mean log levels, as in edgeR.
+_TRIM_RATIOS, _TRIM_LEVELS = 0.3, 0.05
+_GENES_AT_A_TIME = 2000
+
+
+def inverse_normal(values: Floats) -> Floats:
+    """Φ⁻¹(rank / (n + 1)) per gene, ties averaged."""
+    scores = np.empty(values.shape)
+    for start in range(0, len(values), _GENES_AT_A_TIME):
+        some = slice(start, start + _GENES_AT_A_TIME)
+        scores[some] = ndtri(rankdata(values[some], axis=1) / (values.shape[1] + 1))
+    return scores
+
+
+def tmm_factors(counts: Floats) -> Floats:
+    """Each sample's trimmed mean of M values (Robinson and Oshlack), with a geometric mean of 1."""
+    sizes = counts.sum(axis=0)
+    counts = counts[counts.any(axis=1)]
+    quartiles = np.quantile(counts, 0.75, axis=0) / sizes
+    if np.median(quartiles) < 1e-20:
+        reference = np.argmax(np.sqrt(counts).sum(axis=0))
+    else:
+        reference = np.argmin(np.abs(quartiles - quartiles.mean()))
+    logs = np.array(
+        [
+            _log_factor(counts[:, i], size, counts[:, reference], sizes[reference])
+            for i, size in enumerate(sizes)
+        ]
+    )
+    return np.exp2(logs - logs.mean())
+
+
+def _log_factor(counts: Floats, size: float, reference: Floats, reference_size: float) -> float:
+    both = (counts > 0) & (reference > 0)
+    counts, reference = counts[both], reference[both]
+    ratios = np.log2((counts / size) / (reference / reference_size))
+    levels = (np.log2(counts / size) + np.log2(reference / reference_size)) / 2
+    if np.abs(ratios).max(initial=0.0) < 1e-6:
+        return 0.0
+    kept = np.ones(len(ratios), dtype=bool)
+    for values, trim in ((ratios, _TRIM_RATIOS), (levels, _TRIM_LEVELS)):
+        ranks, cut = rankdata(values), np.floor(len(values) * trim)
+        kept &= (ranks >= cut + 1) & (ranks <= len(values) - cut)
+    variances = (size - counts) / size / counts + (reference_size - reference) / reference_size / reference
+    return float(np.average(ratios[kept], weights=1 / variances[kept])) if kept.any() else 0.0
+
+
+def principal_components(values: Floats, count: int) -> Floats:
+    """The samples' scores (samples × components) on the leading components of the centred genes.
+
+    There are fewer than `count` if the matrix has a lower rank.
+    """
+    centred = values - values.mean(axis=1, keepdims=True)
+    # One thread, since the rounding depends on their number.
+    with threadpool_limits(1):
+        if len(centred) >= centred.shape[1]:
+            squares, vectors = np.linalg.eigh(centred.T @ centred)
+            squares, vectors = squares[::-1], vectors[:, ::-1]
+        else:
+            vectors, lengths, _ = np.linalg.svd(centred.T, full_matrices=False)
+            squares = lengths**2
+    count = min(count, int((squares > 1e-13 * squares[0]).sum()))
+    scores = vectors[:, :count] * np.sqrt(squares[:count])
+    return scores * np.sign(scores[np.abs(scores).argmax(axis=0), np.arange(count)])

@@ -1,0 +1,40 @@
+"""The part of the config that each step depends on, so that no other change runs it again."""
+
+from typing import Any
+
+from anchorrep.config import Config
+from anchorrep.prepare.sources import WILDCARD, Source
+
+# Raise this whenever a release reads or prepares the same input differently.
+PREPARE_VERSION = 1
+
+
+def split_settings(config: Config) -> dict[str, Any]:
+    keys = {"expression", "samples", "tissue_column", "genes_in"}
+    return {"input": config.input.model_dump(include=keys), "prepare_version": PREPARE_VERSION}
+
+
+def prepare_settings(config: Config, source: Source) -> dict[str, Any]:
+    return {
+        "expression": str(source.expression),
+        "covariates": source.covariates and str(source.covariates),
+        "covariates_per_tissue": WILDCARD in (config.input.covariates or ""),
+        "input": config.input.model_dump(
+            include={"samples", "tissue_column", "annotation", "genes_in", "covariates_in"}
+        ),
+        "min_samples": config.tissues.min_samples,
+        "genes": config.genes.model_dump(exclude={"predictors"}),
+        "normalize": config.normalize,
+        "anchors": config.anchors.model_dump(),
+        "prepare_version": PREPARE_VERSION,
+    }
+
+
+def share_settings(config: Config) -> dict[str, Any]:
+    return {
+        "targets": config.targets,
+        "predictors": config.genes.predictors,
+        "seed": config.seed,
+        "cv": config.cv.model_dump(include={"folds", "anchors"}),
+        "prepare_version": PREPARE_VERSION,
+    }

@@ -1,0 +1,240 @@
+"""Which tissues there are, and which files each of them needs."""
+
+import difflib
+import glob
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
+from anchorrep.ids import examples, tissue_name
+from anchorrep.read import limits, words
+from anchorrep.read.files import Format, file_format, require_file
+from anchorrep.read.grid import Warn
+from anchorrep.read.table import read_table
+
+WILDCARD = "{tissue}"
+_NAME_BYTES = 120
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    expression: Path
+    covariates: Path | None
+    in_matrix: bool = False  # whether `expression` holds all tissues, and must be split
+
+
+def _quiet(_: str) -> None:
+    """Planning happens many times. The steps that read the same files report on them."""
+
+
+def find_tissues(config: Config) -> dict[str, Source]:
+    """The tissues that the config chooses, by name. No expression values are read."""
+    given = config.input
+    if (given.expression is None) == (given.sheet is None):
+        raise AnchorrepError(
+            "give either input.expression (a path with {tissue}, or one matrix) or input.sheet in the config."
+        )
+    in_matrix = given.expression is not None and WILDCARD not in given.expression
+    if given.samples and not in_matrix:
+        raise AnchorrepError(
+            "input.samples is for one matrix of all samples, but the config has a file per tissue. Remove it."
+        )
+    if given.sheet:
+        sources = _from_sheet(Path(given.sheet))
+    elif in_matrix:
+        matrix = require_file(Path(given.expression or ""), "input.expression")
+        names = set(sample_tissues(config, _quiet).values()) - {""}
+        sources = {name: Source(name, matrix, None, True) for name in names}
+    else:
+        files = _expand(given.expression or "", "input.expression")
+        sources = {name: Source(name, path, None) for name, path in files.items()}
+    chosen = _choose(config, sorted(sources))
+    sources = _with_covariates(config, [sources[name] for name in chosen])
+    for source in sources.values():
+        require_file(source.expression, f"the expression of {source.name}")
+    for role, path in (("input.annotation", given.annotation), ("input.truth", given.truth)):
+        if path:
+            require_file(Path(path), role)
+    gene_list_files(config)
+    return sources
+
+
+def sample_table(config: Config) -> Path:
+    """The file that gives the tissue of each sample of one matrix."""
+    if config.input.samples:
+        return require_file(Path(config.input.samples), "input.samples")
+    matrix = Path(config.input.expression or "")
+    if file_format(matrix) is not Format.H5AD:
+        raise AnchorrepError(
+            f"input.expression is one file, {matrix}, so input.samples must give a table of each sample's "
+            "tissue. For a file per tissue, put {tissue} in the path."
+        )
+    return matrix
+
+
+def sample_tissues(config: Config, warn: Warn) -> dict[str, str]:
+    """The name of each sample's tissue, which is "" if it has none."""
+    table = read_table(sample_table(config), warn)
+    column = table.require(config.input.tissue_column, "Set input.tissue_column to the one with the tissues.")
+    if column == table.id_column:
+        raise AnchorrepError(f"{table.path}: the first column must be the sample ID, not the tissue.")
+    labels = table.column(column)
+    names = _names({label for label in labels if not words.is_missing(label)}, table.path)
+    tissues: dict[str, str] = {}
+    for sample, label, place in zip(table.column(table.id_column), labels, table.places, strict=True):
+        if sample in tissues:
+            raise AnchorrepError(f"{table.path}, {place}: duplicate sample {sample}. Keep one row for it.")
+        if sample:
+            tissues[sample] = names.get(label, "")
+    return tissues
+
+
+def _names(labels: Iterable[str], where: str | Path) -> dict[str, str]:
+    names: dict[str, str] = {}
+    # Without regard to case, which some file systems ignore and which is seldom meant.
+    owners: dict[str, str] = {}
+    for label in sorted(labels):
+        name = names[label] = tissue_name(label)
+        if not 0 < len(name.encode()) <= _NAME_BYTES:
+            raise AnchorrepError(
+                f"{where}: the tissue label {label[:60]!r} gives no usable name. "
+                f"Use 1 to {_NAME_BYTES} letters and digits."
+            )
+        other = owners.setdefault(name.casefold(), label)
+        if other.split() != label.split():
+            raise AnchorrepError(
+                f"{where}: the tissue labels {other!r} and {label!r} both become {name}. "
+                "Spell them alike if they are one tissue, or else rename one."
+            )
+    return names
+
+
+def _expand(pattern: str, role: str) -> dict[str, Path]:
+    """The files that fit a path with {tissue}, by the name of the tissue."""
+    first, *rest = str(Path(pattern)).split(WILDCARD)
+    shape = re.escape(first) + "(?P<tissue>[^/]+)" + "(?P=tissue)".join(map(re.escape, rest))
+    paths = glob.glob("*".join(map(glob.escape, [first, *rest])))
+    files = {found["tissue"]: Path(path) for path in paths if (found := re.fullmatch(shape, path))}
+    # Excel leaves such a file beside each workbook that is open.
+    files = {label: path for label, path in files.items() if not path.name.startswith("~$")}
+    if not files:
+        folder = Path(first + "_").parent
+        inside = (
+            f"has {examples(sorted(p.name for p in folder.iterdir()))}"
+            if folder.is_dir()
+            else "does not exist"
+        )
+        raise AnchorrepError(f"{role}: no file matches {pattern}. The folder {folder.resolve()} {inside}.")
+    return {name: files[label] for label, name in _names(files, pattern).items()}
+
+
+def _from_sheet(path: Path) -> dict[str, Source]:
+    table = read_table(require_file(path, "input.sheet"), _quiet)
+    remedy = "A tissue sheet has the columns tissue, expression and, optionally, covariates."
+    tissue, expression = (table.require(name, remedy) for name in ("tissue", "expression"))
+    covariates = table.find("covariates")
+    if covariates is None and (near := difflib.get_close_matches("covariates", map(str.lower, table.header))):
+        raise AnchorrepError(f"{path} has a column {near[0]}. {remedy}")
+    for row, place in zip(table.rows, table.places, strict=True):
+        if not (row[tissue] and row[expression]):
+            raise AnchorrepError(f"{path}, {place}: the tissue or its expression file is blank. Fill it in.")
+    names = _names(set(table.column(tissue)), path)
+    sources: dict[str, Source] = {}
+    for row, place in zip(table.rows, table.places, strict=True):
+        own = None if covariates is None or words.is_missing(row[covariates]) else Path(row[covariates])
+        source = Source(names[row[tissue]], Path(row[expression]).expanduser(), own and own.expanduser())
+        for other in sources.values():
+            if source.name == other.name or source.expression == other.expression:
+                raise AnchorrepError(
+                    f"{path}, {place}: this row repeats the name or the expression file of {other.name}. "
+                    "Give each tissue one row and its own file."
+                )
+        sources[source.name] = source
+    return sources
+
+
+def _matching(patterns: Sequence[str], names: Sequence[str], role: str) -> set[str]:
+    found: set[str] = set()
+    for pattern in patterns:
+        # A glob keeps its wildcards while the rest of it becomes a name.
+        spelt = re.sub("[^*?]+", lambda part: tissue_name(f"x{part[0]}x")[1:-1], pattern)
+        forms = {pattern.casefold(), spelt.casefold()}
+        hits = {name for name in names if name.casefold() == tissue_name(pattern).casefold()}
+        if re.search(r"[*?]", pattern) or not hits:
+            hits = {name for name in names if any(fnmatchcase(name.casefold(), form) for form in forms)}
+        if not hits:
+            nearest = difflib.get_close_matches(tissue_name(pattern), names, 3, 0)
+            raise AnchorrepError(
+                f"{role}: there is no tissue {pattern}. The nearest are {examples(nearest)}."
+            )
+        found |= hits
+    return found
+
+
+def _choose(config: Config, names: list[str]) -> list[str]:
+    included = _matching(config.tissues.include, names, "tissues.include") or set(names)
+    chosen = sorted(included - _matching(config.tissues.exclude, names, "tissues.exclude"))
+    if len(chosen) < 2:
+        raise AnchorrepError(
+            f"replication needs at least two tissues, but the config gives {len(chosen)} "
+            f"({examples(chosen)}). Check input, tissues.include and tissues.exclude."
+        )
+    if len(chosen) > limits.TISSUES:
+        limits.refuse(config.input.sheet or config.input.expression or "", "tissues", limits.TISSUES)
+    return chosen
+
+
+def _with_covariates(config: Config, sources: list[Source]) -> dict[str, Source]:
+    pattern = config.input.covariates
+    wanted = config.anchors.covariates != []
+    files = _expand(pattern, "input.covariates") if wanted and pattern and WILDCARD in pattern else {}
+    found = {}
+    for source in sources:
+        path = source.covariates
+        if not wanted:
+            path = None
+        elif path is None and pattern:
+            path = files.get(source.name)
+            # A sample table often names tissues that the study lacks. Those are dropped, and reported.
+            named = source.name in map(tissue_name, config.tissues.include)
+            if path is None and not (files and source.in_matrix and not named):
+                path = Path(pattern.replace(WILDCARD, source.name))
+        elif path is None and file_format(source.expression) is Format.H5AD:
+            path = source.expression
+        if path is not None:
+            require_file(path, f"the covariates of {source.name}")
+        found[source.name] = Source(source.name, source.expression, path, source.in_matrix)
+    return found
+
+
+def prepare_files(config: Config, source: Source) -> list[Path]:
+    """What preparing one tissue reads, besides its part of a matrix."""
+    paths = [None if source.in_matrix else source.expression, source.covariates, config.input.annotation]
+    return list(dict.fromkeys(Path(path) for path in paths if path))
+
+
+def split_files(config: Config) -> list[Path]:
+    return list(dict.fromkeys([Path(config.input.expression or ""), sample_table(config)]))
+
+
+def gene_list_files(config: Config) -> list[Path]:
+    paths = []
+    for role, choice in (("targets", config.targets), ("genes.predictors", config.genes.predictors)):
+        if isinstance(choice, str) and choice != "all":
+            try:
+                paths.append(require_file(Path(choice), role))
+            except AnchorrepError as error:
+                raise AnchorrepError(f"{error} If this is a gene, write it as a list: [{choice}].") from None
+    return list(dict.fromkeys(paths))
+
+
+def input_files(config: Config) -> list[Path]:
+    paths = [Path(path) for path in (config.input.sheet, config.input.samples, config.input.truth) if path]
+    for source in find_tissues(config).values():
+        paths += [source.expression, *prepare_files(config, source)]
+    return sorted({*paths, *gene_list_files(config)})

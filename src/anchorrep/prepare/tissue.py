@@ -1,0 +1,203 @@
+"""Prepare one tissue: its samples, genes, normalised values and anchors.
+
+Samples, genes and anchors are put in key order before any arithmetic, so that the result has the same bits
+whatever their order in the files. Nothing here depends on another tissue.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from anchorrep.arrays import Floats
+from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
+from anchorrep.ids import donor, examples, key, key_order, unmangled
+from anchorrep.prepare import normalize
+from anchorrep.prepare.annotate import annotate, gene_keys
+from anchorrep.prepare.covariates import code_covariates, join_covariates, possible_ids
+from anchorrep.prepare.genes import GeneSet, clean
+from anchorrep.prepare.sources import Source
+from anchorrep.prepare.split import read_part
+from anchorrep.projection import anchor_basis
+from anchorrep.read.block import Block, join
+from anchorrep.read.columns import Hints
+from anchorrep.read.expression import read_blocks
+from anchorrep.read.grid import Warn
+from anchorrep.read.table import Table, read_table
+from anchorrep.store.tissue import Tissue, TissueInfo
+
+
+@dataclass(frozen=True)
+class Dropped:
+    name: str
+    reason: str
+
+
+def prepare_tissue(config: Config, source: Source, part: Path | None = None) -> Tissue | Dropped:
+    """`part` is the tissue's file from `split_matrix`, if the source is one matrix."""
+    warnings: list[str] = []
+    warn, path, least = warnings.append, str(source.expression), config.tissues.min_samples
+    table = read_table(source.covariates, warn) if source.covariates else None
+    block = _read(config, source, part, table, warnings)
+    if source.in_matrix and len(block.samples) < least:
+        return Dropped(source.name, f"{len(block.samples)} samples, fewer than tissues.min_samples ({least})")
+    if table is None and config.anchors.covariates:
+        if config.input.covariates:
+            return Dropped(source.name, f"no covariates file matches {config.input.covariates}")
+        if config.anchors.covariates != "all":
+            raise AnchorrepError(
+                f"anchors.covariates names some, but {source.name} has no covariates. Give input.covariates."
+            )
+
+    samples = block.samples
+    reasons = {"no values": ~np.isfinite(block.values).any(axis=0)}
+    if table is not None:
+        covariates, rows = join_covariates(table, samples, config.input.covariates_in, path)
+        reasons["no covariates"] = (rows < 0) & ~reasons["no values"]
+        samples = [
+            unmangled(s, covariates.ids[row]) if row >= 0 else s for s, row in zip(samples, rows, strict=True)
+        ]
+    order = key_order(samples)
+    order = order[~np.any(list(reasons.values()), axis=0)[order]]
+    if len(order) < least:
+        lost = "".join(f"; {mask.sum()} more have {why}" for why, mask in reasons.items() if mask.any())
+        return Dropped(source.name, f"{len(order)} samples, fewer than tissues.min_samples ({least}){lost}")
+    samples = [samples[i] for i in order]
+    if table is None:
+        names, anchors, matched = [], np.empty((len(samples), 0)), samples
+        _warn_of_labels(samples, path, warn)
+    else:
+        names, anchors = code_covariates(config, covariates, rows[order], warn)
+        matched = [covariates.ids[row] for row in rows[order]]
+
+    spellings = Counter(key(name) for name in {gene.id for gene in block.genes})
+    genes = key_order([gene.id for gene in block.genes])
+    kept = GeneSet([block.genes[i] for i in genes], block.values[np.ix_(genes, order)])
+    del block
+    _filter_and_normalize(config, kept, samples, source, warn)
+    if config.anchors.expression_pcs:
+        scores = normalize.principal_components(kept.values, config.anchors.expression_pcs)
+        if config.anchors.expression_pcs >= len(kept.genes):
+            raise AnchorrepError(
+                f"anchors.expression_pcs is {config.anchors.expression_pcs}, which would leave nothing "
+                f"of the {len(kept.genes)} genes of {source.name}. Lower it."
+            )
+        names = names + [f"expression_PC{i + 1}" for i in range(scores.shape[1])]
+        anchors = np.column_stack([anchors, scores])
+    anchors = np.ascontiguousarray(anchors)
+    with threadpool_limits(1):
+        rank = anchor_basis(anchors).shape[1] - 1
+    if rank == 0:
+        warn(
+            "There are no anchors that vary, so every γ gives the same fit. "
+            "Give input.covariates or anchors.expression_pcs."
+        )
+    info = TissueInfo(
+        name=source.name,
+        samples=samples,
+        donors=_donors(samples, matched, warn),
+        genes=[gene.id for gene in kept.genes],
+        symbols=[gene.symbol for gene in kept.genes],
+        anchor_names=names,
+        anchor_rank=rank,
+        dropped_samples={why: int(mask.sum()) for why, mask in reasons.items() if mask.any()},
+        dropped_genes=kept.dropped,
+        warnings=list(dict.fromkeys(warnings)),
+        exact_genes=[gene.id for gene in kept.genes if spellings[key(gene.id)] > 1],
+    )
+    return Tissue(info, np.ascontiguousarray(kept.values.T), anchors)
+
+
+def _read(
+    config: Config, source: Source, part: Path | None, table: Table | None, warnings: list[str]
+) -> Block:
+    if source.in_matrix:
+        assert part is not None
+        block, found = read_part(part)
+        warnings += found
+        return block
+    known = possible_ids(table) if table else []
+    hints = Hints(config.input.genes_in, known, str(source.covariates), cache(lambda: gene_keys(config)))
+    return join(source.expression, read_blocks(source.expression, hints, warnings.append))
+
+
+def _warn_of_labels(samples: list[str], path: str, warn: Warn) -> None:
+    """With no other file to compare with, a column of numbers about the genes passes for a sample."""
+    odd = [name for name in samples if not any(c.isdigit() for c in name) and key(name)[:5] != "GTEX-"]
+    if 0 < len(odd) <= len(samples) / 10:
+        warn(
+            f"{path}: {examples(odd)} were read as samples but are named unlike the rest. "
+            "Delete any that is not."
+        )
+
+
+def _donors(samples: list[str], matched: list[str], warn: Warn) -> list[str]:
+    donors = [
+        donor(sample) if key(sample).startswith(("GTEX-", "TCGA-")) else key(other)
+        for sample, other in zip(samples, matched, strict=True)
+    ]
+    if repeated := [name for name, count in Counter(donors).items() if count > 1]:
+        warn(
+            f"{len(repeated)} donors have more than one sample ({examples(repeated)}). "
+            "Cross-validation treats them as independent."
+        )
+    return donors
+
+
+def _filter_and_normalize(
+    config: Config, kept: GeneSet, samples: list[str], source: Source, warn: Warn
+) -> None:
+    path = str(source.expression)
+    kept.values += 0.0  # which makes −0 and 0 the same bits
+    clean(kept, path, warn)
+    if config.normalize == "none" and _look_like_counts(kept.values):
+        warn(
+            f"{path}: the values look like raw counts, but normalize is none. "
+            "Set normalize: tmm_inverse_normal."
+        )
+    if (least := config.genes.min_value) is not None:
+        share = (kept.values >= least).sum(axis=1) / len(samples)
+        kept.drop(share < config.genes.min_fraction, "below genes.min_value")
+    kept.drop_constant()
+    if config.normalize == "tmm_inverse_normal" and kept.genes:
+        _check_counts(kept, samples, path, warn)
+        kept.values /= kept.values.sum(axis=0) * normalize.tmm_factors(kept.values)
+        kept.drop_constant()
+    annotate(config, kept, path, warn)
+    if not kept.genes:
+        why = ", ".join(f"{count} {reason}" for reason, count in kept.dropped.items())
+        raise AnchorrepError(
+            f"{source.name} has no genes left, so there are no shared genes. Dropped from {path}: {why}. "
+            "Loosen the settings under genes."
+        )
+    if config.normalize != "none":
+        kept.values = normalize.inverse_normal(kept.values)
+    elif (largest := np.abs(kept.values).max(axis=1)).max() > 1e15:
+        raise AnchorrepError(
+            f"{path}: the gene {kept.genes[largest.argmax()].id} reaches {largest.max():g}, which is no "
+            "level of expression. Correct it, or write NA."
+        )
+
+
+def _look_like_counts(values: Floats) -> bool:
+    """Mostly whole numbers, none negative, some large. RSEM's expected counts are not all whole."""
+    some = values[:: max(1, len(values) // 1000)]
+    some = some[some != 0]
+    return bool(some.size and some.min() > 0 and some.max() >= 20 and (some == np.rint(some)).mean() > 0.6)
+
+
+def _check_counts(kept: GeneSet, samples: list[str], path: str, warn: Warn) -> None:
+    gene, sample = np.unravel_index(kept.values.argmin(), kept.values.shape)
+    if kept.values[gene, sample] < 0:
+        raise AnchorrepError(
+            f"{path}: {kept.genes[gene].id} is {kept.values[gene, sample]:g} in {samples[sample]}, but "
+            "tmm_inverse_normal is for counts, which are never negative. Set normalize: inverse_normal."
+        )
+    if empty := [samples[i] for i in np.flatnonzero(~kept.values.any(axis=0))]:
+        raise AnchorrepError(f"{path}: all counts are 0 in {examples(empty)}. Delete such samples.")
+    if not _look_like_counts(kept.values):
+        warn(f"{path}: the values do not look like raw counts, which tmm_inverse_normal is meant for.")

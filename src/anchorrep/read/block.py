@@ -1,0 +1,41 @@
+"""A piece of an expression matrix, as every format delivers it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorrep.arrays import Floats
+from anchorrep.read import limits
+
+
+class Gene(NamedTuple):
+    id: str
+    symbol: str = ""
+    chromosome: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A file's blocks have either some genes of all samples (`by_gene`), or some samples of all genes."""
+
+    genes: list[Gene]
+    samples: list[str]
+    values: Floats  # genes × samples, NaN where missing
+    by_gene: bool
+
+
+def join(path: Path, blocks: Iterable[Block]) -> Block:
+    kept, size = [], 0
+    for block in blocks:
+        kept.append(block)
+        size += block.values.size
+        if size > limits.TISSUE_VALUES:
+            limits.refuse(path, "values in one tissue", limits.TISSUE_VALUES)
+    first = kept[0]
+    values = np.concatenate([block.values for block in kept], axis=0 if first.by_gene else 1)
+    if first.by_gene:
+        return Block([gene for block in kept for gene in block.genes], first.samples, values, True)
+    return Block(first.genes, [sample for block in kept for sample in block.samples], values, False)

@@ -1,0 +1,69 @@
+"""An expression matrix of any format, in blocks."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.read import limits
+from anchorrep.read.block import Block, Gene
+from anchorrep.read.columns import Hints, find_columns
+from anchorrep.read.files import Format, file_format
+from anchorrep.read.grid import Warn, open_grid
+
+
+def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
+    if file_format(path) is Format.H5AD:
+        from anchorrep.read import h5ad
+
+        blocks = h5ad.read_blocks(path)
+    else:
+        blocks = _grid_blocks(path, hints, warn)
+    n_genes = 0
+    samples: set[str] = set()
+    for block in blocks:
+        if not (block.by_gene and samples):
+            _add_samples(path, samples, block.samples)
+        n_genes = len(block.genes) + (n_genes if block.by_gene else 0)
+        limits.check_matrix(path, n_genes, len(samples))
+        yield block
+    if not (n_genes and samples):
+        raise AnchorrepError(f"{path} is empty. Download or export it again.")
+
+
+def _add_samples(path: Path, seen: set[str], samples: list[str]) -> None:
+    for sample in samples:
+        if not sample:
+            raise AnchorrepError(f"{path}: sample number {len(seen) + 1} has no ID. Give it one.")
+        if sample in seen:
+            raise AnchorrepError(
+                f"{path}: duplicate sample {sample}, again as sample number {len(seen) + 1}. "
+                "Delete one, or give each its own ID."
+            )
+        seen.add(sample)
+
+
+def _grid_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
+    grid = open_grid(path, warn)
+    if len(grid.header) > limits.GENES + 100:
+        limits.refuse(path, "columns", limits.GENES)
+    columns = find_columns(grid, hints, warn)
+    across = [grid.header[i] for i in columns.values]
+    if not columns.genes_in_rows:
+        genes = [Gene(name) for name in across]
+        for labels, values in grid.blocks([columns.id], columns.values):
+            yield Block(genes, [row[0] for row in labels], values.T, False)
+        return
+    limits.check_matrix(path, 0, len(across))
+    wanted = [columns.id, columns.symbol, columns.chromosome]
+    n_rows = 0
+    for labels, values in grid.blocks([columns.id if i is None else i for i in wanted], columns.values):
+        genes = [
+            Gene(*("" if i is None else cell for i, cell in zip(wanted, row, strict=True))) for row in labels
+        ]
+        n_rows += len(genes)
+        yield Block(genes, across, values, True)
+    if grid.gct_rows is not None and (n_rows, len(across)) != (grid.gct_rows, grid.gct_columns):
+        warn(
+            f"{path} declares {grid.gct_rows} genes × {grid.gct_columns} samples, but holds {n_rows} × "
+            f"{len(across)}, which were read." + " It may be cut short." * (n_rows < grid.gct_rows)
+        )

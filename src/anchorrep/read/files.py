@@ -1,0 +1,142 @@
+"""Tell a file's format by its content, and open it whatever its compression and encoding."""
+
+import codecs
+import gzip
+import io
+import os
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.read import limits
+
+
+class Format(Enum):
+    TEXT = "text"
+    PARQUET = "Parquet"
+    H5AD = "AnnData"
+    XLSX = "xlsx"
+
+
+_SIGNATURES = {b"PAR1": Format.PARQUET, b"\x89HDF\r\n\x1a\n": Format.H5AD, b"PK\x03\x04": Format.XLSX}
+_UNSUPPORTED = {
+    (b"\xd0\xcf\x11\xe0",): "an old or locked Excel workbook. Save it as xlsx, without a password",
+    (b"BZh9", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip. Decompress it",
+    (b"\x1f\x8b",): "compressed twice. Decompress it once",
+    (b"RDX", b"X\n\0\0\0"): "an R data file. Export it with write.table",
+    (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file itself with git lfs pull",
+    (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml"): "a web page, not a table. Download it again",
+}
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+# What word processors and spreadsheets put in place of plain characters.
+_PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None, "\ufeff": None})
+
+
+def require_file(path: Path, role: str = "") -> Path:
+    if os.path.isfile(path):
+        return path
+    state = "is not a file" if os.path.exists(path) else "does not exist"
+    hint = "" if path.is_absolute() else f" Relative paths start at the working directory, {Path.cwd()}."
+    raise AnchorrepError(f"{role + ': ' if role else ''}{path} {state}.{hint}")
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[Any]:
+    """The file's content as a binary stream, decompressed."""
+    require_file(path)
+    try:
+        with path.open("rb") as file:
+            start = file.peek(16)[:16]
+            if not start.startswith(b"\x1f\x8b"):
+                yield file
+                return
+            # A bgzip file cut between two blocks is still valid gzip. Only its end marker tells.
+            if start[12:14] == b"BC":
+                file.seek(max(0, path.stat().st_size - len(_BGZF_END)))
+                if file.read() != _BGZF_END:
+                    raise EOFError
+                file.seek(0)
+            with gzip.GzipFile(fileobj=file) as content:
+                yield content
+    except EOFError:
+        raise AnchorrepError(
+            f"{path} is cut off: its compressed data end early, at byte {path.stat().st_size:,}. "
+            "Download or copy it again."
+        ) from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise AnchorrepError(f"{path} is damaged ({error}). Download or copy it again.") from None
+    except OSError as error:
+        raise AnchorrepError(f"cannot read {path}: {error.strerror or error}.") from None
+
+
+def file_format(path: Path) -> Format:
+    with open_bytes(path) as content:
+        start = content.read(512)
+    if not start:
+        raise AnchorrepError(f"{path} is empty. Download or export it again.")
+    if start[257:262] == b"ustar":
+        raise AnchorrepError(f"{path} is a tar archive. Unpack it, and give the files in it.")
+    for signatures, what in _UNSUPPORTED.items():
+        if start.startswith(signatures):
+            raise AnchorrepError(f"{path} is {what}.")
+    return next((kind for magic, kind in _SIGNATURES.items() if start.startswith(magic)), Format.TEXT)
+
+
+@contextmanager
+def open_seekable(path: Path) -> Iterator[Any]:
+    """The decompressed content, for the formats that are not read from start to end."""
+    with open_bytes(path) as content:
+        seekable = content if isinstance(content, io.BufferedReader) else io.BytesIO(content.read())
+        yield seekable
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for offset, name in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > len(start) / 4 and not start[1 - offset :: 2].count(0):
+            return name
+    return "utf-8"
+
+
+def plain(text: str) -> str:
+    """One spelling for text that looks the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Each line without its ending. One that is not valid UTF-8 is read as Windows-1252."""
+    with open_bytes(path) as content:
+        encoding = _encoding(content.read(256))
+        content.seek(0)
+        errors = "surrogateescape" if encoding == "utf-8" else "strict"
+        number = 0
+        try:
+            with io.TextIOWrapper(content, encoding, errors) as text:
+                while line := text.readline(limits.LINE_LENGTH + 1):
+                    number += 1
+                    if "\0" in line:
+                        raise UnicodeError
+                    if len(line) > limits.LINE_LENGTH:
+                        limits.refuse(f"{path}, line {number}", "characters", limits.LINE_LENGTH)
+                    yield _decoded(line).rstrip("\n\x1a")
+        except UnicodeError:
+            raise AnchorrepError(
+                f"{path}, line {number or 1}: this is not text, or it is damaged. Export it again."
+            ) from None
+
+
+def _decoded(line: str) -> str:
+    if not line.isascii():
+        try:
+            line.encode()
+        except UnicodeEncodeError:
+            line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return plain(line)

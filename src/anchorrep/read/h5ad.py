@@ -1,0 +1,110 @@
+"""AnnData's .h5ad, read in blocks straight from HDF5 so that a large file need not fit in memory."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.read import limits, words
+from anchorrep.read.block import Block, Gene
+from anchorrep.read.files import open_seekable, plain
+
+_BLOCK_VALUES = 10_000_000
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[h5py.File]:
+    with open_seekable(path) as content:
+        try:
+            with h5py.File(content, "r") as file:
+                if not all(isinstance(file.get(name), h5py.Group) for name in ("obs", "var")):
+                    raise AnchorrepError(
+                        f"{path} is an HDF5 file, but not one of AnnData 0.7 or later. Save it as .h5ad."
+                    )
+                yield file
+        except (OSError, KeyError, ValueError, IndexError, TypeError, RuntimeError) as error:
+            raise AnchorrepError(
+                f"{path} is a cut-off or damaged AnnData file ({error}). Save or copy it again."
+            ) from None
+
+
+def _texts(values: Any) -> list[str]:
+    decoded = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values[()].tolist())
+    return [plain(text).strip() for text in decoded]
+
+
+def _column(frame: h5py.Group, name: str) -> tuple[list[str], bool]:
+    """A column's cells, and whether it is declared to be categorical."""
+    node = frame[name]
+    if isinstance(node, h5py.Group) and "codes" not in node:
+        cells = zip(_texts(node["values"]), node["mask"][()], strict=True)
+        return ["" if masked else cell for cell, masked in cells], False
+    if isinstance(node, h5py.Group):
+        codes, levels = node["codes"], _column(node, "categories")[0]
+    elif "categories" in node.attrs:  # AnnData 0.7
+        codes, levels = node, _texts(frame.file[node.attrs["categories"]])
+    else:
+        return _texts(node), False
+    return [levels[code] if code >= 0 else "" for code in codes[()]], True
+
+
+def _frame(frame: h5py.Group) -> tuple[list[str], dict[str, tuple[list[str], bool]]]:
+    index = _column(frame, frame.attrs["_index"])[0]
+    return index, {name: _column(frame, name) for name in frame.attrs["column-order"]}
+
+
+def read_obs(path: Path) -> tuple[list[str], list[list[str]], set[str]]:
+    """The header and rows of `obs` with its index first, and the names of its categorical columns."""
+    with _open(path) as file:
+        index, columns = _frame(file["obs"])
+    rows = [list(row) for row in zip(index, *(cells for cells, _ in columns.values()), strict=True)]
+    return ["sample", *columns], rows, {name for name, (_, categorical) in columns.items() if categorical}
+
+
+def read_blocks(path: Path) -> Iterator[Block]:
+    with _open(path) as file:
+        if "X" not in file:
+            raise AnchorrepError(f"{path} has no X. Copy the layer to analyse into X.")
+        X = file["X"]
+        shape = tuple(X.shape if isinstance(X, h5py.Dataset) else X.attrs["shape"])
+        limits.check_matrix(path, int(shape[1]), int(shape[0]))
+        samples = _column(file["obs"], file["obs"].attrs["_index"])[0]
+        genes = _genes(file["var"])
+        if shape != (len(samples), len(genes)):
+            raise ValueError("X has another size than obs and var")
+        by_gene = X.attrs.get("encoding-type") in ("csc_matrix", b"csc_matrix")
+        length, width = shape[::-1] if by_gene else shape
+        step = max(1, _BLOCK_VALUES // max(1, width))
+        for start in range(0, length, step):
+            end = min(length, start + step)
+            values = X[start:end] if isinstance(X, h5py.Dataset) else _dense(X, start, end, width)
+            values = values.astype(np.float64, copy=False)
+            if by_gene:
+                yield Block(genes[start:end], samples, values, True)
+            else:
+                yield Block(genes, samples[start:end], values.T, False)
+
+
+def _genes(var: h5py.Group) -> list[Gene]:
+    ids, columns = _frame(var)
+    by_word = {words.word(name): cells for name, (cells, _) in columns.items()}
+
+    def first(names: list[str]) -> list[str]:
+        return next((by_word[name] for name in names if name in by_word), [""] * len(ids))
+
+    symbols = first([*words.SYMBOL[:-1], "featurename", "description"])
+    return list(map(Gene, ids, symbols, first(words.CHROMOSOME)))
+
+
+def _dense(X: h5py.Group, start: int, end: int, width: int) -> np.ndarray:
+    from scipy.sparse import csr_array
+
+    bounds = X["indptr"][start : end + 1]
+    stored = slice(bounds[0], bounds[-1])
+    rows = csr_array((X["data"][stored], X["indices"][stored], bounds - bounds[0]), (end - start, width))
+    rows.check_format(full_check=True)
+    return rows.toarray()

@@ -1,0 +1,28 @@
+"""The largest input that is accepted. GTEx has 59,000 genes, 20,000 samples and 54 tissues."""
+
+from pathlib import Path
+from typing import NoReturn
+
+from anchorrep.errors import AnchorrepError
+
+GENES = 1_000_000
+SAMPLES = 250_000
+VALUES = 20_000_000_000  # in one matrix, which is streamed
+TISSUE_VALUES = 1_000_000_000  # in one tissue, which is held in memory
+TISSUES = 500
+TABLE_CELLS = 100_000_000  # in a table of samples or covariates
+LINE_LENGTH = 50_000_000
+
+
+def refuse(place: str | Path, what: str, limit: int) -> NoReturn:
+    raise AnchorrepError(f"{place}: more than {limit:,} {what}, which is the limit. Give a subset.")
+
+
+def check_matrix(path: Path, genes: int, samples: int) -> None:
+    for what, size, limit in (
+        ("genes", genes, GENES),
+        ("samples", samples, SAMPLES),
+        ("values", genes * samples, VALUES),
+    ):
+        if size > limit:
+            refuse(path, what, limit)

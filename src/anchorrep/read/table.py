@@ -1,0 +1,75 @@
+"""A small table held whole, as text: samples, covariates or a tissue sheet."""
+
+import difflib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.ids import examples
+from anchorrep.read import limits, words
+from anchorrep.read.files import Format, file_format
+from anchorrep.read.grid import Warn, open_grid
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    header: list[str]
+    rows: list[list[str]]
+    places: list[str]  # of each row, such as "line 3"
+    delimiter: str = "\t"
+    categorical: set[str] = field(default_factory=set)  # as the file itself declares
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def find(self, name: str) -> int | None:
+        """The column with this name, or else with this name in another case or punctuation."""
+        for form in (str, words.word):
+            found = [i for i, header in enumerate(self.header) if form(header) == form(name)]
+            if len(found) > 1:
+                raise AnchorrepError(f"{self.path} has {len(found)} columns named {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, name: str, remedy: str) -> int:
+        if (found := self.find(name)) is None:
+            nearest = difflib.get_close_matches(name, self.header, 8, 0)
+            raise AnchorrepError(
+                f"{self.path} has no column {name}. "
+                f"Its columns are {examples(filter(None, nearest), 7)}. {remedy}"
+            )
+        return found
+
+    @property
+    def id_column(self) -> int:
+        """The first column, or the second if the first only counts the rows."""
+        if len(self.header) > 2 and words.is_row_counter(self.header[0], self.column(0)):
+            second = self.column(1)
+            if words.word(self.header[1]) in words.ID_HEADERS:
+                return 1
+            if words.word(self.header[0]) != "id" and len(set(second)) == len(second):
+                return 0 if words.is_numeric(second) else 1
+        return 0
+
+
+def read_table(path: Path, warn: Warn) -> Table:
+    """The table in a file. That of an AnnData file is its `obs`."""
+    if file_format(path) is Format.H5AD:
+        from anchorrep.read.h5ad import read_obs
+
+        header, rows, categorical = read_obs(path)
+        return Table(path, header, rows, [f"obs row {i + 1}" for i in range(len(rows))], "\t", categorical)
+    grid = open_grid(path, warn)
+    rows, places = [], []
+    for number, cells in grid.rows():
+        rows.append(cells)
+        places.append(f"{grid.unit} {number}")
+        if len(rows) * len(cells) > limits.TABLE_CELLS:
+            limits.refuse(path, "cells", limits.TABLE_CELLS)
+    # A sheet may start in its second or third column.
+    used = [i for i, name in enumerate(grid.header) if name or any(row[i] for row in rows)]
+    if len(used) < len(grid.header):
+        rows = [[row[i] for i in used] for row in rows]
+    return Table(path, [grid.header[i] for i in used], rows, places, grid.delimiter)

@@ -1,0 +1,60 @@
+"""What the headers and cells of genomics files mean."""
+
+# ruff: noqa: SIM905
+
+import re
+
+# Headers are compared as `word` spells them. Gene ID columns are in order of preference.
+GENE_ID = (
+    "phenotypeid pid targetid geneid ensemblgeneid ensemblid ensembl ensgene featureid trackingid".split()
+)
+SYMBOL = (
+    "genename genesymbol symbol hgncsymbol hugosymbol mgisymbol externalgenename geneshortname "
+    "genesymbols description"
+).split()
+CHROMOSOME = "chr chrom chromosome chromosomename seqname seqnames".split()
+POSITION = "start end stop pos position chromstart chromend startposition endposition tss".split()
+GENE_AXIS = frozenset([*GENE_ID, *SYMBOL, "gene", "genes", "entrezgeneid", "entrezid", "entrez"])
+# Columns that describe genes, and so are not samples even if they hold numbers.
+GENE_LABELS = GENE_AXIS.union(
+    CHROMOSOME,
+    POSITION,
+    "id index name gid strand length genelength effectivelength width gc gccontent biotype genetype "
+    "genebiotype entrezgene ncbigeneid hgncid basemean mean average median sd sum total".split(),
+)
+SAMPLE_AXIS = frozenset(
+    "sample samples sampleid sampid samplename subject subjectid subjid donor donorid individual "
+    "individualid iid patient patientid participant participantid barcode".split()
+)
+ID_HEADERS = GENE_AXIS | SAMPLE_AXIS | {"id", "name"}
+_UNNAMED = frozenset(["", "x", "index", "id", "row", "unnamed0"])
+
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", ".")
+
+ENSEMBL = re.compile(r"ENS[A-Z]*\d{6,}", re.IGNORECASE)
+SAMPLE_ID = re.compile(r"(GTEX|TCGA)[-.]\w|(GSM|[SED]RR)\d{5,}|(HG|NA)\d{5}$", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
+# A number with something that stops it from being read: 12%, <0.5, 1,234.5 or 1 234.
+SPOILT_NUMBER = re.compile(r"[-+<>=~$€£(' ]*\d[\d,.' ]*[%+)*€ ]*")
+
+
+def word(header: str) -> str:
+    return re.sub(r"[\W_]", "", header.lower())
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_numeric(cells: list[str]) -> bool:
+    """Whether cells are meant as numbers. A little text among them is a fault, not a category."""
+    present = [cell for cell in cells if not is_missing(cell)]
+    numbers = sum(bool(NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)) for cell in present)
+    return 2 * numbers >= len(present)
+
+
+def is_row_counter(header: str, cells: list[str]) -> bool:
+    """Whether a column is only the row numbers that R and pandas write."""
+    if word(header) not in _UNNAMED or not all(cell.isdecimal() for cell in cells):
+        return False
+    return bool(cells) and (word(header) != "id" or cells[0] in ("0", "1"))
