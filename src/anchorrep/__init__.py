@@ -20,6 +20,8 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from anchorrep.estimators.regression import gamma_from_quantile as gamma_from_quantile
     from anchorrep.estimators.regression_cv import AnchorRegressionCV as AnchorRegressionCV
     from anchorrep.estimators.structural import StructuralModel as StructuralModel
+    from anchorrep.results import Results as Results
+    from anchorrep.results import load_results as load_results
 
 # Loaded on first use, so that a cluster job does not pay for importing scikit-learn.
 _EXPORTS = {
@@ -28,10 +30,12 @@ _EXPORTS = {
     "AnchorRegression": "anchorrep.estimators.regression",
     "AnchorRegressionCV": "anchorrep.estimators.regression_cv",
     "AnchorrepError": "anchorrep.errors",
+    "Results": "anchorrep.results",
     "StructuralModel": "anchorrep.estimators.structural",
     "anchor_path": "anchorrep.estimators.path",
     "anchor_stability": "anchorrep.estimators.diagnostics",
     "gamma_from_quantile": "anchorrep.estimators.regression",
+    "load_results": "anchorrep.results",
     "projectability": "anchorrep.estimators.diagnostics",
     "worst_case_risk": "anchorrep.estimators.diagnostics",
 }

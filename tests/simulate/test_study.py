@@ -6,7 +6,7 @@ import pytest
 
 from anchorrep.config import load_config
 from anchorrep.errors import AnchorrepError
-from anchorrep.simulate import Design, simulate_study, simulate_tissues
+from anchorrep.simulate import Design, simulate_demo, simulate_study, simulate_tissues
 
 SMALL = {"tissues": 3, "samples": 25, "genes": 40, "anchors": 12}
 
@@ -76,6 +76,11 @@ def test_an_edited_config_survives_the_same_study(tmp_path, capsys):
     assert load_config(simulate_study(tmp_path, **SMALL)).top_k == 5
     assert (tmp_path / "truth.tsv").exists()
     assert "has your edits" in capsys.readouterr().err
+
+
+def test_only_the_demo_adds_rankings(tmp_path):
+    assert list(load_config(simulate_study(tmp_path, **SMALL)).active_rankings) == ["lasso", "anchor"]
+    assert {"lasso", "anchor", "correlation"} < set(load_config(simulate_demo(tmp_path)).active_rankings)
 
 
 def test_a_file_is_not_a_directory(tmp_path):

@@ -2,6 +2,6 @@
 
 from anchorrep.simulate.design import Design
 from anchorrep.simulate.model import SimulatedTissue, simulate_tissues
-from anchorrep.simulate.study import simulate_study
+from anchorrep.simulate.study import simulate_demo, simulate_study
 
-__all__ = ["Design", "SimulatedTissue", "simulate_study", "simulate_tissues"]
+__all__ = ["Design", "SimulatedTissue", "simulate_demo", "simulate_study", "simulate_tissues"]

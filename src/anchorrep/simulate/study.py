@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import psutil
@@ -22,6 +23,12 @@ INPUTS = {
     "annotation": "data/genes.gtf",
     "truth": "truth.tsv",
 }
+DEMO_RANKINGS = {
+    "anchor_narrow": {"gamma": [0, 0.25]},
+    "anchor_mean": {"gamma": [0, 1], "reduce": "mean"},
+    "unadjusted": {"gamma": 1},
+    "correlation": {"correlation": True},
+}
 
 
 def simulate_study(
@@ -38,7 +45,12 @@ def simulate_study(
     return write_study(Path(directory), design)
 
 
-def write_study(directory: Path, design: Design) -> Path:
+def simulate_demo(directory: str | Path) -> Path:
+    """The default study, with further rankings so that its report shows every kind."""
+    return write_study(Path(directory), Design(), DEMO_RANKINGS)
+
+
+def write_study(directory: Path, design: Design, rankings: Mapping[str, object] | None = None) -> Path:
     _check_memory(design)
     root = directory.resolve()
     if "{tissue}" in str(root):
@@ -49,7 +61,7 @@ def write_study(directory: Path, design: Design) -> Path:
         root.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=root, prefix=".simulating-") as scratch:
             _write_data(Path(scratch), design)
-            (Path(scratch) / CONFIG).write_bytes(_config_text(root, design).encode())
+            (Path(scratch) / CONFIG).write_bytes(_config_text(root, design, rankings).encode())
             kept = install(Path(scratch), directory, editable=[CONFIG])
     except OSError as error:
         raise AnchorrepError(f"cannot simulate into {directory}: {error.strerror or error}.") from None
@@ -79,7 +91,7 @@ def _write_data(root: Path, design: Design) -> None:
             truth.write(formats.truth_rows(tissue))
 
 
-def _config_text(root: Path, design: Design) -> str:
+def _config_text(root: Path, design: Design, rankings: Mapping[str, object] | None) -> str:
     defaults = Config.model_construct()
     assert isinstance(defaults.targets, int)
     settings: dict[str, object] = {
@@ -89,6 +101,8 @@ def _config_text(root: Path, design: Design) -> str:
     }
     if design.samples < defaults.tissues.min_samples:
         settings["tissues"] = {"min_samples": design.samples}
+    if rankings:
+        settings["rankings"] = dict(rankings)
     return (
         f"# A simulated study: {design.tissues} tissues, {design.samples} samples in each, "
         f"{design.genes} genes, {design.anchors} anchors, seed {design.seed}.\n"
