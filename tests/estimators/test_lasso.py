@@ -30,7 +30,7 @@ def test_it_is_the_lasso_on_transformed_data(draw, by_definition, seed, gamma, p
 
 def test_it_agrees_with_ivmodels(draw):
     X, y, A = draw(p=10)
-    theirs = PeerRegression(gamma=3, alpha=0.3, l1_ratio=1)
+    theirs = PeerRegression(gamma=3, alpha=0.3 / 3, l1_ratio=1)  # it divides the loss by γ
     theirs.gradient_tol = 1e-9
     assert_allclose(AnchorLasso(3, 0.3).fit(X, y, anchors=A).coef_, theirs.fit(X, y, Z=A).coef_, atol=1e-6)
 
