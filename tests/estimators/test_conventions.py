@@ -108,6 +108,7 @@ def test_bad_data_are_named(draw_levels, fit):
         (AnchorLassoCV(rule="best"), "rule must be 'min' or '1se'"),
         (AnchorRegressionCV([1, -1]), "gammas must be non-negative"),
         (AnchorRegressionCV([]), "gammas must be a list"),
+        (AnchorRegressionCV(cv=[]), "at least two splits"),
         (AnchorRegressionCV(quantile=90), "quantile must be at most 1"),
     ],
 )

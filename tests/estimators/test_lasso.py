@@ -7,7 +7,7 @@ from ivmodels.models.anchor_regression import AnchorRegression as PeerRegression
 from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso, LassoCV
-from sklearn.model_selection import PredefinedSplit
+from sklearn.model_selection import LeaveOneGroupOut, PredefinedSplit
 
 from anchorrep import AnchorLasso, AnchorLassoCV, AnchorRegression, anchor_path
 from anchorrep.projection import anchor_basis
@@ -125,6 +125,16 @@ def test_removing_the_anchors_before_splitting_would_leak(by_definition):
     X, y, A = rng.normal(size=(80, 800)), rng.normal(size=80), rng.normal(size=(80, 25))
     model = AnchorLassoCV(cv=10).fit(*by_definition(X, y, A, 0))
     assert 1 - model.cv_error_.min() / model.cv_error_[0] > 0.5
+
+
+def test_cv_predicts_a_level_it_has_not_seen_by_the_overall_mean(draw_levels):
+    X, y, site = draw_levels()
+    errors = np.empty(len(y))
+    for level in set(site):
+        test = site == level
+        errors[test] = y[test] - AnchorLasso(0, 0.1).fit(X[~test], y[~test], site[~test]).predict(X[test])
+    model = AnchorLassoCV(0, alphas=[0.1], cv=LeaveOneGroupOut()).fit(X, y, anchors=site)
+    assert_allclose(model.cv_error_, np.mean(errors**2))
 
 
 def test_a_constant_response_has_no_model(draw):

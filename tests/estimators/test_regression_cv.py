@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from sklearn.model_selection import GroupKFold, LeaveOneGroupOut
+from sklearn.model_selection import GroupKFold, KFold, LeaveOneGroupOut
 
 from anchorrep import AnchorRegression, AnchorRegressionCV
 
@@ -46,9 +46,8 @@ def test_a_tie_goes_to_least_squares(draw_levels):
 
 def test_a_split_through_a_level_is_refused(draw_levels):
     X, y, site = draw_levels()
-    rows = np.arange(len(y))
     with pytest.raises(ValueError, match="both the training and the test set"):
-        AnchorRegressionCV(cv=[(rows[::2], rows[1::2])]).fit(X, y, anchors=site)
+        AnchorRegressionCV(cv=KFold(3, shuffle=True, random_state=0)).fit(X, y, anchors=site)
 
 
 def test_too_few_levels_are_refused(draw_levels):

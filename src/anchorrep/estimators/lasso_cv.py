@@ -4,7 +4,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.model_selection import check_cv
 
 from anchorrep.arrays import Floats, Ints
 from anchorrep.estimators.anchors import Anchors
@@ -12,6 +11,7 @@ from anchorrep.estimators.base import AnchorEstimator
 from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.penalised import LassoProblem, report_convergence
+from anchorrep.estimators.splits import split_rows
 from anchorrep.projection import Projection
 from anchorrep.solver.selection import choose, cv_curve, grid_length, lambda_grid
 
@@ -34,7 +34,8 @@ class AnchorLassoCV(AnchorEstimator):
         The candidates. By default the pipeline's grid: up to 100 values, down from the smallest that
         selects nothing.
     cv : int, splitter or iterable of (train, test) rows, default=5
-        A number makes consecutive blocks of rows.
+        A number makes consecutive blocks of rows. A splitter such as ``GroupKFold`` is given the levels
+        of the categorical anchors as its groups.
     rule : {"min", "1se"}, default="min"
         The alpha of least error, or the largest within one standard error of it.
     standardize, equal_weights : bool, default=False
@@ -71,12 +72,7 @@ class AnchorLassoCV(AnchorEstimator):
         check_number("gamma", self.gamma)
         check_choice("rule", self.rule, ("min", "1se"))
         data, parsed = check_data(X, y, anchors, self)
-        rows = np.arange(len(data))
-        splits = [
-            (rows[train], rows[test]) for train, test in check_cv(self.cv).split(data[:, :-1], data[:, -1])
-        ]
-        if len(splits) < 2 or not all(len(train) and len(test) for train, test in splits):
-            raise ValueError("cv must give at least two splits, each with training rows and test rows.")
+        splits = split_rows(self.cv, data, lambda: parsed.levels("A splitter of groups"))
         projection = parsed.projection(parsed.weights(self.equal_weights))
         alphas, coef, kkt = self._full_path(data, projection)
 

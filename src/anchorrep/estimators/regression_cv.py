@@ -1,18 +1,16 @@
 """Choose γ by leaving whole levels of the anchors out."""
 
-from collections.abc import Iterator
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.model_selection import check_cv
 
 from anchorrep.arrays import Floats, Ints
 from anchorrep.estimators.anchors import Anchors
 from anchorrep.estimators.base import AnchorEstimator, intercepts
 from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
+from anchorrep.estimators.splits import split_levels
 
 
 class AnchorRegressionCV(AnchorEstimator):
@@ -71,7 +69,7 @@ class AnchorRegressionCV(AnchorEstimator):
         levels = np.arange(len(data)) if anchors is None else parsed.levels("Leaving levels out")
 
         losses = []
-        for train, test in self._splits(data, levels):
+        for train, test in split_levels(self.cv, data, levels):
             coef, intercept = self._fit_path(data[train], parsed.take(train), gammas)
             losses.append(_level_losses(data[test], levels[test], coef, intercept))
         groups = [np.concatenate(losses)] if self.pooled else losses
@@ -88,25 +86,6 @@ class AnchorRegressionCV(AnchorEstimator):
         weights = anchors.weights(self.equal_weights)
         coef = AnchorLoss.of_sample(data, anchors.projection(weights)).minimise(gammas)
         return coef, intercepts(coef, data, weights)
-
-    def _splits(self, data: Floats, levels: Ints) -> Iterator[tuple[Ints, Ints]]:
-        splitter, count = check_cv(self.cv), levels.max() + 1
-        if self.cv is None or isinstance(self.cv, Integral):
-            if count < splitter.n_splits:
-                raise ValueError(
-                    f"cv={splitter.n_splits} needs as many anchor levels, but there are {count}."
-                )
-            for _, block in splitter.split(np.arange(count)):
-                held_out = np.isin(levels, block)
-                yield np.flatnonzero(~held_out), np.flatnonzero(held_out)
-            return
-        for train, test in splitter.split(data[:, :-1], data[:, -1], levels):
-            if np.isin(levels[test], levels[train]).any():
-                raise ValueError(
-                    "cv puts rows of one anchor level in both the training and the test set. "
-                    "Give a number of folds, or a splitter of groups such as GroupKFold."
-                )
-            yield train, test
 
 
 def _level_losses(data: Floats, levels: Ints, coef: Floats, intercept: Floats) -> Floats:
