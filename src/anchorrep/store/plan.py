@@ -30,13 +30,14 @@ class Plan:
         return list(self.digests)
 
     @property
-    def chunk_sizes(self) -> list[int]:
-        starts = range(0, self.n_targets, self.targets_per_job)
-        return [min(self.targets_per_job, self.n_targets - start) for start in starts]
+    def n_chunks(self) -> int:
+        return -(-self.n_targets // self.targets_per_job)
+
+    def chunk_size(self, index: int) -> int:
+        return max(0, min(self.targets_per_job, self.n_targets - index * self.targets_per_job))
 
     def chunk_files(self, layout: Layout) -> dict[str, list[Path]]:
-        count = len(self.chunk_sizes)
-        return {tissue: [layout.chunk(tissue, i) for i in range(count)] for tissue in self.tissues}
+        return {tissue: [layout.chunk(tissue, i) for i in range(self.n_chunks)] for tissue in self.tissues}
 
     def missing_chunks(self, layout: Layout) -> list[tuple[str, int]]:
         return [

@@ -1,0 +1,64 @@
+# Each target sets up what it needs in .venv, at the versions pinned in requirements.txt.
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+VENV ?= .venv
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+
+.PHONY: help install demo test lint format test-install test-cluster bench schema pins
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-13s %s\n", $$1, $$2}'
+
+install: $(VENV)/.installed ## install anchorrep into .venv
+
+demo: $(VENV)/.installed ## simulate a study in demo/ and analyse it
+	$(BIN)/anchorrep demo
+
+test: $(VENV)/.installed-dev ## run the tests on all cores
+	$(BIN)/python -c "from anchorrep.solver.kernels.compile import ensure_compiled; ensure_compiled()"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+lint: $(VENV)/.installed-dev ## check style, types and the workflow
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: $(VENV)/.installed-dev ## format the code and the workflow
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+test-install: $(VENV)/.installed-dev ## run the demo from a wheel, and from a git URL of the last commit
+	bash tests/install/check.sh
+
+test-cluster: $(VENV)/.installed ## run a study on a one-node Slurm (as root, on a disposable Debian machine)
+	bash tests/cluster/check.sh
+
+bench: $(VENV)/.installed ## time the solver beside its peers
+	bash benchmarks/run.sh
+
+schema: $(VENV)/.installed ## rewrite workflow/schemas/ from the config's classes
+	$(BIN)/python -c "import yaml, anchorrep.config as c; print(yaml.safe_dump(c.json_schema(), sort_keys=False), end='')" \
+		> workflow/schemas/config.schema.yaml
+
+pins: ## pin the newest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear .venv-pins
+	.venv-pins/bin/python -m pip install --quiet --editable ".[dev]"
+	.venv-pins/bin/python -m pip freeze --exclude-editable > requirements.txt
+	rm -r .venv-pins
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml requirements.txt | $(BIN)/python
+	@echo "Installing into $(VENV), which takes a minute or two."
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml requirements.txt | $(BIN)/python
+	@echo "Installing into $(VENV), which takes a minute or two."
+	$(INSTALL) --editable ".[dev]"
+	@touch $@ $(VENV)/.installed

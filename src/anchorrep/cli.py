@@ -1,0 +1,135 @@
+"""The `anchorrep` command. Each subcommand imports what it needs, so that `--help` answers at once."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from anchorrep._version import __version__
+from anchorrep.errors import AnchorrepError
+
+_STUDY_OPTIONS = {
+    "tissues": "number of tissues",
+    "samples": "samples in each tissue",
+    "genes": "number of genes",
+    "anchors": "covariates in each tissue",
+    "seed": "seed of the random numbers",
+}
+
+
+def _demo(args: argparse.Namespace) -> None:
+    from anchorrep.pipeline.launch import run
+    from anchorrep.simulate import simulate_demo
+
+    print(f"simulating a study in {args.directory}", file=sys.stderr)
+    run(simulate_demo(args.directory), args.cores, [], args.snakemake)
+
+
+def _simulate(args: argparse.Namespace) -> None:
+    from anchorrep.simulate import simulate_study
+
+    given = {name: value for name in _STUDY_OPTIONS if (value := getattr(args, name)) is not None}
+    config = simulate_study(args.directory, **given)
+    print(f"Wrote the data, the true network and a config. Next: anchorrep run {shlex.quote(str(config))}")
+
+
+def _init(args: argparse.Namespace) -> None:
+    from anchorrep.config import template
+    from anchorrep.store.atomic import atomic
+
+    path = args.directory / "config.yaml"
+    if path.exists() or path.is_symlink():
+        raise AnchorrepError(
+            f"{path} already exists, and is left as it is. Move it, or give another directory."
+        )
+    with atomic(path) as scratch:
+        scratch.write_text(template(), encoding="utf-8")
+    print(f"Wrote {path}. Fill in `input`, then: anchorrep check {shlex.quote(str(path))}")
+
+
+def _check(args: argparse.Namespace) -> None:
+    from anchorrep.config import load_config
+    from anchorrep.pipeline import example
+    from anchorrep.prepare.check import check
+
+    config = load_config(args.config)
+    example.write_if_missing(config)
+    print(check(config))
+
+
+def _run(args: argparse.Namespace) -> None:
+    from anchorrep.pipeline.launch import run
+
+    run(args.config, args.cores, args.rerun, args.snakemake)
+
+
+def _cores(text: str) -> int | None:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1, or all, not {text!r}")
+    return None if text == "all" else int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="anchorrep",
+        description="Gene associations that replicate across tissues, by anchor regression.",
+        epilog="New here? Try `anchorrep demo`.",
+    )
+    parser.add_argument("--version", action="version", version=f"anchorrep {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(action: object, name: str, purpose: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+        sub.set_defaults(action=action)
+        return sub
+
+    demo = command(_demo, "demo", "simulate a study in GTEx's file formats and analyse it")
+    demo.add_argument("directory", metavar="DIR", type=Path, nargs="?", default="demo", help="default: demo")
+
+    simulate = command(_simulate, "simulate", "write simulated data, the true network and DIR/config.yaml")
+    simulate.add_argument("directory", metavar="DIR", type=Path)
+    for name, meaning in _STUDY_OPTIONS.items():
+        simulate.add_argument(f"--{name}", metavar="N", type=int, help=f"{meaning} (default: as in the demo)")
+
+    init = command(_init, "init", "write a commented config, DIR/config.yaml")
+    init.add_argument("directory", metavar="DIR", type=Path, nargs="?", default=".", help="default: here")
+
+    check = command(_check, "check", "read the inputs and say what a run would do, without fitting")
+    check.add_argument("config", metavar="CONFIG", type=Path)
+
+    run = command(_run, "run", "analyse a study, redoing only what is out of date")
+    run.add_argument("config", metavar="CONFIG", type=Path)
+    run.add_argument(
+        "--rerun",
+        metavar="TISSUE",
+        action="append",
+        default=[],
+        help="fit this tissue again; may be repeated",
+    )
+    for sub in (demo, run):
+        sub.add_argument("-c", "--cores", metavar="N", type=_cores, help="cores to use (default: all)")
+        sub.epilog = (
+            "Arguments after `--` go to Snakemake: `-- --dry-run` lists the jobs, and "
+            "`-- --workflow-profile slurm` sends them to a Slurm cluster."
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    cut = words.index("--") if words[:1] in (["run"], ["demo"]) and "--" in words else len(words)
+    parser = _parser()
+    args = parser.parse_args(words[:cut], argparse.Namespace(action=None, snakemake=words[cut + 1 :]))
+    if args.action is None:
+        parser.print_help(sys.stderr)
+        return 2
+    try:
+        args.action(args)
+    except (AnchorrepError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped. The same command carries on from the finished jobs.", file=sys.stderr)
+        return 130
+    return 0

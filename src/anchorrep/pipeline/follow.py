@@ -1,0 +1,107 @@
+"""Tell the user what the jobs are doing, by reading their logs. That works wherever the jobs run."""
+
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from tqdm import tqdm
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.pipeline.study import Study
+from anchorrep.progress import progress
+
+_FITTED = re.compile(r"^fitting [\w-]+: (\d+)/\d+ targets.*\n", re.MULTILINE)
+_ERROR = re.compile(r"^error: ", re.MULTILINE)
+_ANY_PROGRESS = re.compile(r".*: \d+/\d+ \w+")
+
+
+class Follower:
+    def __init__(self, study: Study, stream: TextIO) -> None:
+        self._study, self._stream = study, stream
+        self._seen = self._logs()
+        self._said: set[str] = set()
+        self._fitted: dict[Path, int] = {}
+        self._bar = ExitStack()
+        self._advance: Callable[[int], object] | None = None
+        self._left = 0
+        self.errors: dict[Path, str] = {}  # by log
+
+    def _logs(self) -> dict[Path, tuple[int, int]]:
+        found = {}
+        for path in self._study.layout.logs.rglob("*.log"):
+            try:
+                status = path.stat()
+            except OSError:
+                continue
+            found[path] = (status.st_mtime_ns, status.st_size)
+        return found
+
+    def poll(self) -> None:
+        logs = self._logs()
+        changed = sorted((path for path in logs if logs[path] != self._seen.get(path)), key=logs.__getitem__)
+        self._seen = logs
+        for path in changed:
+            try:
+                text = path.read_text(encoding="utf-8", errors="replace")
+            except OSError:
+                continue
+            text, *error = _ERROR.split(text, maxsplit=1)
+            self.errors.pop(path, None)
+            if error:
+                self.errors[path] = error[0].strip()
+            if counts := _FITTED.findall(text):
+                self._count(path, int(counts[-1]), changed)
+            for line in text.split("\n")[:-1]:
+                if line not in self._said and not _ANY_PROGRESS.match(line):
+                    self._said.add(line)
+                    tqdm.write(line, file=self._stream)
+                    self._stream.flush()
+
+    def _count(self, log: Path, fitted: int, started: list[Path]) -> None:
+        if self._advance is None:
+            try:
+                self._left = self._targets_to_fit(started)
+            except AnchorrepError:
+                return  # a network file system may show us a job's log before the plan
+            self._advance = self._bar.enter_context(progress("fitting", self._left, "targets", self._stream))
+        # A job that is retried counts from 0 again.
+        if (more := min(fitted - self._fitted.get(log, 0), self._left)) > 0:
+            self._fitted[log] = fitted
+            self._left -= more
+            self._advance(more)
+            if not self._left:
+                self.close()
+
+    def _targets_to_fit(self, started: list[Path]) -> int:
+        plan, layout = self._study.plan(), self._study.layout
+        return sum(
+            plan.chunk_size(index)
+            for tissue, paths in plan.chunk_files(layout).items()
+            for index, path in enumerate(paths)
+            if not path.exists() or self._study.fit_log(tissue, index) in started
+        )
+
+    def close(self) -> None:
+        self._bar.close()
+
+
+@contextmanager
+def following(study: Study, stream: TextIO) -> Iterator[Follower]:
+    follower, stop = Follower(study, stream), threading.Event()
+
+    def follow() -> None:
+        while not stop.wait(0.5):
+            follower.poll()
+
+    thread = threading.Thread(target=follow, daemon=True)
+    thread.start()
+    try:
+        yield follower
+    finally:
+        stop.set()
+        thread.join()
+        follower.poll()
+        follower.close()

@@ -1,0 +1,164 @@
+"""One run at a time in a results folder.
+
+The lock is a folder with one file, which names its owner. It is put in place by a rename, which is
+atomic on network file systems too, and fails while the folder there still holds a file.
+"""
+
+import errno
+import json
+import os
+import shutil
+import socket
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import psutil
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.store.atomic import remove_partial_files
+from anchorrep.store.layout import Layout
+
+
+def _started(pid: int) -> float:
+    # Linux counts from boot, and its idea of when that was moves whenever the clock is set.
+    return psutil.Process(pid).create_time() - psutil.boot_time()
+
+
+def _process_table() -> str:
+    """Containers on one host may share its name, but each numbers its own processes."""
+    try:
+        return os.readlink("/proc/self/ns/pid")
+    except OSError:
+        return ""
+
+
+@dataclass(frozen=True)
+class Owner:
+    host: str
+    process_table: str
+    pid: int
+    started: float
+    workdir: str
+
+    @classmethod
+    def this_process(cls) -> Self:
+        return cls(socket.gethostname(), _process_table(), os.getpid(), _started(os.getpid()), os.getcwd())
+
+    def is_alive(self) -> bool | None:
+        """None where that cannot be seen from here."""
+        if (self.host, self.process_table) != (socket.gethostname(), _process_table()):
+            return None
+        try:
+            same_process = abs(_started(self.pid) - self.started) < 2
+            return same_process and psutil.Process(self.pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            # A system may hide other users' processes, but it does not deny them to signal 0.
+            try:
+                os.kill(self.pid, 0)
+            except OSError as error:
+                return None if error.errno == errno.EPERM else False
+            return False
+        except psutil.AccessDenied:
+            return None
+
+
+def _folder(layout: Layout) -> Path:
+    return layout.root / ".lock"
+
+
+def _owners(layout: Layout) -> Iterator[tuple[Path, Owner | None]]:
+    for path in _folder(layout).glob("*"):
+        try:
+            yield path, Owner(**json.loads(path.read_bytes()))
+        except FileNotFoundError:
+            continue
+        except (OSError, ValueError, TypeError):
+            yield path, None
+
+
+def _is_ours(owner: Owner | None) -> bool:
+    return owner is not None and owner.pid == os.getpid() and owner.is_alive() is True
+
+
+def _remove_snakemake_locks(layout: Layout, workdir: Path) -> None:
+    """Only those on these results: other workflows may be running in the same directory."""
+    root = layout.root.resolve()
+    for path in (workdir / ".snakemake" / "locks").glob("*.lock"):
+        with suppress(OSError):
+            if any((workdir / file).resolve().is_relative_to(root) for file in path.read_text().splitlines()):
+                path.unlink()
+
+
+def clear_if_dead(layout: Layout) -> bool:
+    """Clear the locks of a run that is known to be dead. Return whether no other run holds these results."""
+    free = True
+    for path, owner in _owners(layout):
+        if owner is not None and owner.is_alive() is False:
+            _remove_snakemake_locks(layout, Path(owner.workdir))
+            path.unlink(missing_ok=True)
+        elif not _is_ours(owner):
+            free = False
+    return free
+
+
+def refusal(layout: Layout) -> AnchorrepError:
+    owner = next((owner for _, owner in _owners(layout)), None)
+    if owner is not None and owner.is_alive():
+        return AnchorrepError(
+            f"{layout.root} is locked: another run is using it (process {owner.pid} on this machine). "
+            "Wait for that run or stop it, or choose another `results` folder."
+        )
+    who = f"process {owner.pid} on {owner.host}" if owner else "an unknown process"
+    return AnchorrepError(
+        f"{layout.root} is locked by {who}, and whether that still runs cannot be seen from here. "
+        "Run the same command on that machine. Or, if you are sure that the process has ended, "
+        "run `anchorrep run CONFIG -- --unlock` once."
+    )
+
+
+def break_lock(layout: Layout) -> None:
+    """The user vouches that the owner has ended, which is taken on trust unless it is seen to run."""
+    for path, owner in _owners(layout):
+        if owner is not None and owner.is_alive():
+            raise refusal(layout)
+        if owner is not None:
+            _remove_snakemake_locks(layout, Path(owner.workdir))
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(layout: Layout) -> Iterator[None]:
+    """Hold the lock, or refuse. A process that holds it already may enter again."""
+    if any(_is_ours(owner) for _, owner in _owners(layout)):
+        yield
+        return
+    clear_if_dead(layout)
+    folder, name = _folder(layout).absolute(), uuid.uuid4().hex
+    claim = folder.with_name(f".lock.{name}")
+    try:
+        claim.mkdir(parents=True)
+        (claim / name).write_text(json.dumps(asdict(Owner.this_process())))
+        claim.rename(folder)
+    except OSError as error:
+        shutil.rmtree(claim, ignore_errors=True)
+        if error.errno in (errno.ENOTEMPTY, errno.EEXIST) and folder.is_dir():
+            raise refusal(layout) from None
+        raise AnchorrepError(f"cannot write {_folder(layout)}: {error.strerror}") from None
+    try:
+        for written in (
+            layout.fits(""),
+            layout.tissue("any").parent,
+            layout.tables,
+            layout.plots,
+            layout.work,
+        ):
+            remove_partial_files(written)
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / name).unlink()
+            folder.rmdir()

@@ -1,0 +1,97 @@
+"""The threads, memory and time that each job asks for. docs/cluster.md compares them with measured use."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
+from anchorrep.fit.cost import fit_megabytes, fit_seconds
+from anchorrep.store.plan import Plan
+
+# On a cluster, two Snakemake processes stand between the scheduler and the job, and count against it.
+_WRAPPER_MEGABYTES = 400
+_MEMORY_MARGIN = 1.25
+# A node may be slower than the machine that was measured, and a cold file system makes imports take minutes.
+_TIME_MARGIN = 3
+_START_MINUTES = 5
+
+_SECONDS_PER_THREAD = 300
+_MOST_THREADS = 8
+_TARGETS_PER_THREAD = 16
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def mem_mb(self, attempt: int) -> int:
+        return math.ceil((_MEMORY_MARGIN * self.megabytes + _WRAPPER_MEGABYTES) * 2 ** (attempt - 1))
+
+    def runtime(self, attempt: int) -> int:
+        return math.ceil(_START_MINUTES + _TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
+
+
+def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
+    size = (config, plan.n_samples[tissue], plan.n_genes, plan.chunk_size(chunk))
+    start = fit_seconds(*size[:3], 0)
+    return Cost(start + (fit_seconds(*size) - start) / threads, fit_megabytes(*size, threads))
+
+
+def _useful_threads(plan: Plan, chunk: int) -> int:
+    return max(1, plan.chunk_size(chunk) // _TARGETS_PER_THREAD)
+
+
+def cluster_threads(config: Config, plan: Plan, tissue: str, chunk: int) -> int:
+    """Narrow jobs start sooner, so a job is widened only if it would otherwise be long."""
+    seconds = fit_cost(config, plan, tissue, chunk, 1).seconds
+    return min(math.ceil(seconds / _SECONDS_PER_THREAD), _MOST_THREADS, _useful_threads(plan, chunk))
+
+
+def local_threads(config: Config, plan: Plan, jobs: int, cores: int, megabytes: float | None = None) -> int:
+    """The width that gets `jobs` jobs through one machine soonest, within its memory.
+
+    One thread per job wastes least on starting up, but leaves cores idle when the jobs do not divide
+    among them, and holds one copy of the data per core.
+    """
+    megabytes = megabytes or 0.8 * psutil.virtual_memory().total / 1e6
+    largest = max(plan.tissues, key=plan.n_samples.__getitem__)
+
+    def outcome(threads: int) -> tuple[float, float]:
+        cost = fit_cost(config, plan, largest, 0, min(threads, _useful_threads(plan, 0)))
+        at_once = cores // threads
+        return max(megabytes, min(jobs, at_once) * cost.megabytes), math.ceil(jobs / at_once) * cost.seconds
+
+    return min(range(1, cores + 1), key=outcome)
+
+
+def tally_cost(config: Config, plan: Plan) -> Cost:
+    places = len(plan.tissues) * plan.n_targets * config.top_k * len(config.active_rankings)
+    cells = max(plan.n_samples.values()) * plan.n_genes
+    return Cost(5 + 2e-5 * places + 2e-7 * cells * len(plan.tissues), 300 + 2e-4 * places + 4e-5 * cells)
+
+
+def report_cost(config: Config, plan: Plan) -> Cost:
+    fits = len(plan.tissues) * plan.n_targets
+    return Cost(15 + 2e-4 * fits, 450 + 2e-3 * fits)
+
+
+def requests(cost: Callable[[Any, int], Cost]) -> dict[str, Callable[..., int]]:
+    """A rule's `resources`, from a function of the job's wildcards and threads."""
+
+    def known(wildcards: Any, threads: int) -> Cost:
+        try:
+            return cost(wildcards, threads)
+        except (AnchorrepError, OSError):
+            # Either the job's inputs are still to come, and Snakemake will ask again once they are there,
+            # or they are faulty, and the job will say so better than Snakemake can.
+            return Cost(seconds=60, megabytes=500)
+
+    return {
+        "mem_mb": lambda wildcards, threads, attempt: known(wildcards, threads).mem_mb(attempt),
+        "runtime": lambda wildcards, threads, attempt: known(wildcards, threads).runtime(attempt),
+    }

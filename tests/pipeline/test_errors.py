@@ -1,0 +1,42 @@
+"""Each common mistake gets one message that names it. `Project.call` fails on any traceback."""
+
+import gzip
+
+import pytest
+
+
+def no_file(project):
+    (project.root / "data" / "Artery_Tibial.covariates.txt").unlink()
+
+
+def other_genes(project):
+    path = project.root / "data" / "Artery_Tibial.normalized_expression.bed.gz"
+    path.write_bytes(gzip.compress(gzip.decompress(path.read_bytes()).replace(b"ENSG", b"OTHER")))
+
+
+MISTAKES = {
+    "missing file": (no_file, "Artery_Tibial.covariates.txt"),
+    "bad value": (lambda project: project.configure(cv={"folds": 1}), "cv.folds"),
+    "one tissue": (lambda project: project.configure(tissues={"include": ["Lung"]}), "two tissues"),
+    "no shared genes": (other_genes, "share no genes"),
+    "unknown target": (lambda project: project.configure(targets=["NOSUCH"]), "NOSUCH"),
+    "too few samples": (lambda project: project.configure(anchors={"expression_pcs": 44}), "too few"),
+}
+
+
+@pytest.mark.parametrize("mistake", MISTAKES)
+def test_a_mistake_gets_the_same_single_message_both_ways(fresh, mistake):
+    make, cause = MISTAKES[mistake]
+    make(fresh)
+    for done in (fresh.run(ok=False), fresh.bare(ok=False)):
+        (message,) = [line for line in done.stderr.splitlines() if line.startswith("error: ")]
+        assert cause in message
+        assert not [line for line in done.stderr.splitlines() if line.lstrip().startswith('File "')]
+    assert not fresh.files("fits/*/*")
+
+
+def test_a_users_config_inherits_nothing_from_the_example(empty, repo):
+    (empty.root / "config").symlink_to(repo / "config")
+    (empty.root / "config.yaml").write_text("targets: 5\n")
+    assert "input.expression" in empty.bare(ok=False).stderr
+    assert not empty.results.exists()

@@ -1,0 +1,117 @@
+"""Killed runs, rival runs, full disks and damaged files, with real processes."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+
+from anchorrep import AnchorrepError, load_results
+
+
+@contextmanager
+def running(project, until):
+    """A run, frozen with its jobs as soon as a file matches `until`, and killed on leaving."""
+    command = [*project.anchorrep, "run", "config.yaml", "--cores", "1"]
+    with subprocess.Popen(command, cwd=project.root, stderr=subprocess.DEVNULL, process_group=0) as process:
+        try:
+            deadline = time.monotonic() + 300
+            while not any(project.results.glob(until)):
+                assert process.poll() is None and time.monotonic() < deadline, f"{until} never appeared"
+                time.sleep(0.002)
+            os.killpg(process.pid, signal.SIGSTOP)
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_killed_at_every_stage_the_same_command_ends_with_the_same_tables(fresh, analysed):
+    kept = {}
+    for stage in [
+        "tissues/*.h5",
+        "logs/plan.log",
+        "logs/fit/*/*.log",
+        "fits/*/0.h5",
+        "tables/rankings.tsv.gz",
+        "plots/*.png",
+    ]:
+        with running(fresh, until=stage):
+            kept = fresh.files("fits/*/*.h5") | kept
+    fresh.run()
+    assert fresh.tables() == analysed.tables()
+    assert fresh.files("fits/*/*.h5") == kept
+    assert (fresh.results / "report.html").exists()
+    assert not [*fresh.results.rglob("*.partial"), *fresh.results.glob(".lock*")]
+
+
+def test_a_second_run_is_refused_while_the_first_lives(fresh):
+    with running(fresh, until="tissues/*.h5") as first:
+        for second in (fresh.run(ok=False), fresh.run("--", "--unlock", ok=False), fresh.bare(ok=False)):
+            assert f"another run is using it (process {first.pid}" in second.stderr
+
+
+def test_jobs_end_when_only_the_scheduler_is_killed(fresh):
+    fresh.configure(solver="sklearn", targets="all", cv={"patience": 0})
+    with running(fresh, until="logs/fit/*/*.log") as process:
+        (job,) = psutil.Process(process.pid).children()
+        process.kill()
+        job.resume()
+        with suppress(psutil.NoSuchProcess):
+            deadline = time.monotonic() + 60
+            while job.status() != psutil.STATUS_ZOMBIE:
+                assert time.monotonic() < deadline
+                time.sleep(0.05)
+    assert not fresh.files("fits/*/*.h5")
+
+
+def test_a_lock_from_another_machine_stays_until_the_user_clears_it(finished):
+    owner = {
+        "host": "login2",
+        "process_table": "",
+        "pid": 4242,
+        "started": 1.0,
+        "workdir": str(finished.root),
+    }
+    (finished.results / ".lock").mkdir()
+    (finished.results / ".lock" / "owner").write_text(json.dumps(owner))
+    refusal = finished.run(ok=False).stderr
+    assert "process 4242 on login2" in refusal and "-- --unlock" in refusal
+    finished.run("--", "--unlock")
+    assert not (finished.results / ".lock").exists()
+
+
+def test_a_write_that_fails_half_way_names_the_file_and_leaves_none(finished, analysed):
+    chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
+    limit = chunk.stat().st_size // 2
+    chunk.unlink()
+    # The kernel then cuts a write short as it does on a full disk, and a test needs no root to arrange it.
+    failed = finished.run(
+        ok=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    )
+    assert "error: cannot write results/fits/Artery_Tibial/0.h5" in failed.stderr
+    assert not list(chunk.parent.iterdir())
+    assert finished.refits(finished.tally) == {"Artery_Tibial"}
+    assert finished.tables() == analysed.tables()
+
+
+def test_a_damaged_chunk_is_named_and_leaves_no_tables(finished):
+    chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
+    chunk.write_bytes(chunk.read_bytes()[:-2000])
+    assert "error: results/fits/Artery_Tibial/0.h5 is damaged" in finished.run(ok=False).stderr
+    assert not finished.tables()
+    with pytest.raises(AnchorrepError, match="holds no finished run"):
+        load_results(finished.results)
+
+
+def test_a_damaged_tissue_is_prepared_again(finished, analysed):
+    (finished.results / "tissues" / "Artery_Tibial.h5").write_bytes(b"not HDF5")
+    repaired = finished.refits(finished.tally)
+    assert repaired == set()
+    assert "results/tissues/Artery_Tibial.h5" in finished.last.stderr
+    assert finished.tables() == analysed.tables()

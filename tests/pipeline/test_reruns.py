@@ -1,0 +1,127 @@
+"""What is fitted again after each kind of change, judged by the files that real runs wrote."""
+
+import gzip
+import os
+import shutil
+
+import pytest
+
+from anchorrep import load_results
+
+
+def edit(path, change):
+    lines = gzip.decompress(path.read_bytes()).decode().splitlines()
+    path.write_bytes(gzip.compress("".join(f"{line}\n" for line in change(lines)).encode()))
+
+
+def change_one_value(lines):
+    return [*lines[:-1], lines[-1].rpartition("\t")[0] + "\t2.5"]
+
+
+def expression(project, tissue):
+    return project.root / "data" / f"{tissue}.normalized_expression.bed.gz"
+
+
+def test_no_change_runs_no_job(finished):
+    before = finished.files("**/*")
+    assert "replication.png" in finished.run().stdout
+    assert "Nothing to be done" in finished.bare().output
+    assert finished.files("**/*") == before
+
+
+def test_a_changed_file_refits_its_tissue_even_if_it_is_older(finished):
+    path = expression(finished, "Artery_Tibial")
+    edit(path, change_one_value)
+    os.utime(path, (1e9, 1e9))
+    before = finished.tables()
+    assert finished.refits(finished.tally) == {"Artery_Tibial"}
+    assert finished.tables()["fits.tsv"] != before["fits.tsv"]
+
+
+def test_a_file_with_the_same_numbers_refits_nothing(finished):
+    edit(expression(finished, "Artery_Tibial"), lambda lines: lines[:1] + lines[:0:-1])
+    before = load_results(finished.results).provenance["inputs"]
+    assert finished.refits(finished.tally) == set()
+    assert load_results(finished.results).provenance["inputs"] != before
+
+
+def test_an_added_tissue_is_fitted_alone_and_a_removed_one_leaves_the_tables(finished):
+    before = finished.tables()
+    finished.configure(tissues={})
+    assert finished.refits(lambda: finished.bare("tally")) == {"Lung"}
+    assert set(load_results(finished.results).fits.tissue) == {*finished.tissues, "Lung"}
+    expression(finished, "Lung").unlink()
+    assert finished.refits(finished.tally) == set()
+    assert finished.tables() == before
+
+
+def test_rerun_refits_that_tissue(finished):
+    before = finished.tables()
+    assert finished.refits(lambda: finished.tally("--rerun", "Artery_Tibial")) == {"Artery_Tibial"}
+    assert finished.tables() == before
+
+
+def test_deleted_fits_are_made_again(finished):
+    shutil.rmtree(finished.results / "fits" / "Artery_Tibial")
+    assert finished.refits(finished.bare) == {"Artery_Tibial"}
+
+
+def test_other_shared_genes_refit_all_and_the_log_says_why(finished):
+    edit(expression(finished, "Artery_Tibial"), lambda lines: lines[:-1])
+    assert finished.refits(finished.tally) == set(finished.tissues)
+    reason = "fitting all tissues again: the shared genes changed from 40 to 39 (1 lost, 0 gained)"
+    assert reason in (finished.results / "logs" / "plan.log").read_text()
+    assert reason in finished.last.stderr
+
+
+def test_top_k_and_rankings_that_need_no_new_gamma_refit_nothing(finished):
+    prepared = finished.files("tissues/*")
+    finished.configure(top_k=3, rankings={"anchor": None, "plain": {"gamma": 1}, "r": {"correlation": True}})
+    assert finished.refits(finished.tally) == set()
+    assert finished.files("tissues/*") == prepared
+    results = load_results(finished.results)
+    assert set(results.rankings.ranking) == {"lasso", "plain", "r"}
+    assert results.replication.k.max() == 3
+    assert list(results.coefficient_path(*results.fits.loc[0, ["tissue", "target"]]).index) == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"seed": 2}, {"cv": {"folds": 4, "rule": "1se"}}, {"gamma": {"points": 3}}],
+    ids=["seed", "cv", "a gamma grid within the old one"],
+)
+def test_fit_settings_refit_all_without_snakemakes_records(finished, change):
+    shutil.rmtree(finished.root / ".snakemake")
+    finished.configure(**change)
+    assert finished.refits(finished.tally) == set(finished.tissues)
+
+
+def test_results_do_not_depend_on_chunks_and_left_over_ones_are_removed(finished):
+    before = finished.tables()
+    finished.configure(targets_per_job=4)
+    finished.call(*finished.anchorrep, "run", "config.yaml", "--cores", "1", "--", "tally")
+    assert len(finished.files("fits/*/*")) == 4
+    assert finished.tables() == before
+    finished.configure(targets=4, targets_per_job=4)
+    assert finished.refits(finished.tally) == set()
+    assert len(finished.files("fits/*/*")) == 2
+    assert len(load_results(finished.results).fits) == 8
+
+
+def test_a_stale_chunk_that_appears_late_is_refused(finished):
+    chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
+    shutil.copy(finished.results / "fits" / "Adipose_Subcutaneous" / "0.h5", chunk)
+    assert "fits/Artery_Tibial/0.h5 belongs to another run" in finished.run(ok=False).stderr
+    assert not finished.tables()
+
+
+def test_a_dry_run_changes_nothing(finished):
+    before = finished.files("**/*")
+    finished.configure(seed=2)
+    assert "plan" in finished.run("--rerun", "Artery_Tibial", "--", "--dry-run").output
+    assert finished.files("**/*") == before
+
+
+def test_one_tissues_fits_alone(fresh):
+    assert fresh.refits(lambda: fresh.bare("results/fits/Artery_Tibial.done")) == {"Artery_Tibial"}
+    assert not fresh.tables()

@@ -1,0 +1,44 @@
+import pytest
+
+from anchorrep.config import Config
+from anchorrep.pipeline import resources
+from anchorrep.store.plan import Plan
+
+CONFIG = Config()
+
+
+def plan(targets=12_948, samples=360, genes=12_948, per_job=1000):
+    return Plan({"a": "", "b": ""}, {"a": samples, "b": samples}, genes, targets, "", per_job, [0.0], {})
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        lambda plan: resources.fit_cost(CONFIG, plan, "a", 0, 1),
+        lambda plan: resources.tally_cost(CONFIG, plan),
+        lambda plan: resources.report_cost(CONFIG, plan),
+    ],
+    ids=["fit", "tally", "report"],
+)
+def test_requests_grow_with_the_data_and_double_on_a_retry(cost):
+    small, large = cost(plan(20, 100, 500)), cost(plan(60_000, 3600, 60_000))
+    assert small.mem_mb(1) < large.mem_mb(1) and small.runtime(1) < large.runtime(1)
+    assert large.runtime(2) == 2 * large.runtime(1)
+    assert large.mem_mb(2) == pytest.approx(2 * large.mem_mb(1), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "cores", "threads"), [(1, 8, 8), (2, 8, 4), (8, 8, 1), (160, 8, 1), (3, 2, 2)]
+)
+def test_local_jobs_fill_the_cores(jobs, cores, threads):
+    assert resources.local_threads(CONFIG, plan(), jobs, cores, megabytes=1e6) == threads
+
+
+def test_local_jobs_widen_when_one_per_core_would_not_fit_in_memory():
+    threads = resources.local_threads(CONFIG, plan(), jobs=169, cores=64, megabytes=16_000)
+    assert (64 // threads) * resources.fit_cost(CONFIG, plan(), "a", 0, threads).megabytes <= 16_000
+
+
+def test_on_a_cluster_only_long_jobs_get_more_threads():
+    assert resources.cluster_threads(CONFIG, plan(20), "a", 0) == 1
+    assert resources.cluster_threads(CONFIG, plan(60_000, 3600, 60_000), "a", 0) == 8

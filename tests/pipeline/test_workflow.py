@@ -1,0 +1,130 @@
+"""The ways into the workflow, and what a run leaves behind."""
+
+import hashlib
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pandas as pd
+import yaml
+
+from anchorrep import __version__, load_results
+from anchorrep.config import load_config, parse_config
+from anchorrep.pipeline.study import Study
+
+
+def test_the_example_config_runs_as_it_stands(empty, repo):
+    for name in ("Snakefile", "workflow", "config", "envs"):
+        (empty.root / name).symlink_to(repo / name)
+    empty.snakemake("--config", "targets=4")
+    results = load_results(empty.results)
+    assert len(results.fits) == 4 * len(results.tissues)
+    study = Study(parse_config(results.provenance["config"]))
+    assert {*empty.results.glob("tables/*"), *empty.results.glob("plots/*")} == {
+        empty.root / path for path in study.tables + study.plots
+    }
+    assert "Nothing to be done" in empty.snakemake("--config", "targets=4").output
+
+
+def test_a_run_reports_progress_and_where_the_plot_is(analysed):
+    assert "fitting: 12/12 targets" in analysed.first.stderr
+    assert "results/plots/replication.png" in analysed.first.stdout
+    assert "6/6 targets" in (analysed.results / "logs" / "fit" / "Artery_Tibial" / "0.log").read_text()
+
+
+def test_provenance_has_the_config_the_checksums_and_the_versions(analysed):
+    provenance = json.loads((analysed.results / "provenance.json").read_text())
+    assert parse_config(provenance["config"]) == load_config(analysed.root / "config.yaml")
+    assert provenance["config"]["cv"]["anchors"] == "per_fold"
+    assert provenance["versions"]["anchorrep"] == __version__ and "numpy" in provenance["versions"]
+    read = sorted(path for tissue in analysed.tissues for path in analysed.root.glob(f"data/{tissue}.*"))
+    assert provenance["inputs"] == [
+        {
+            "path": f"data/{path.name}",
+            "bytes": path.stat().st_size,
+            "sha256": hashlib.sha256(path.read_bytes()).hexdigest(),
+        }
+        for path in read
+    ]
+
+
+def test_snakemakes_report_holds_the_plot(finished):
+    finished.bare("--report", "report.zip")
+    assert any(
+        name.endswith("replication.png") for name in zipfile.ZipFile(finished.root / "report.zip").namelist()
+    )
+
+
+def test_as_a_module_whose_inputs_another_rule_makes(fresh, analysed, repo):
+    (fresh.root / "data").rename(fresh.root / "raw")
+    settings = yaml.safe_load((fresh.root / "config.yaml").read_text())
+    (fresh.root / "Snakefile").write_text(f"""
+module anchorrep:
+    snakefile: {str(repo / "workflow" / "Snakefile")!r}
+    config: {settings!r}
+
+use rule * from anchorrep as anchorrep_*
+
+rule my_data:
+    output: directory("data")
+    shell: "cp -r raw data"
+
+use rule fetch from anchorrep as anchorrep_fetch with:
+    input: rules.my_data.output
+
+rule mine:
+    input: "results/tables/replication.tsv"
+    output: "mine.tsv"
+    shell: "cp {{input}} {{output}}"
+""")
+    fresh.snakemake("mine")
+    assert (fresh.root / "mine.tsv").read_bytes() == analysed.tables()["replication.tsv"]
+    assert "Nothing to be done" in fresh.snakemake("mine").output
+
+
+def test_a_tissue_with_too_few_samples_is_left_out_and_recorded(finished):
+    covariates = finished.root / "data" / "Lung.covariates.txt"
+    covariates.write_text(
+        "".join("\t".join(line.split("\t")[:21]) + "\n" for line in covariates.read_text().splitlines())
+    )
+    finished.configure(tissues={})
+    assert finished.refits(finished.tally) == set()
+    assert "warning: Lung is left out" in finished.last.stderr
+    assert list(load_results(finished.results).provenance["dropped_tissues"]) == ["Lung"]
+    assert set(finished.files("tissues/*")) == {f"tissues/{tissue}.h5" for tissue in finished.tissues}
+
+
+def test_in_one_matrix_only_the_tissue_that_changed_is_refitted(fresh):
+    parts = {
+        tissue: pd.read_csv(
+            fresh.root / "data" / f"{tissue}.normalized_expression.bed.gz", sep="\t", index_col=3
+        )
+        .iloc[:, 3:]
+        .add_suffix(f"-{i}")
+        for i, tissue in enumerate(fresh.tissues)
+    }
+    samples = [f"{sample}\t{tissue}\n" for tissue, part in parts.items() for sample in part]
+    (fresh.root / "samples.tsv").write_text("SAMPID\tSMTSD\n" + "".join(samples))
+    matrix = pd.concat(parts.values(), axis=1)
+    matrix.to_csv(fresh.root / "matrix.tsv", sep="\t")
+    inputs = {
+        "expression": "matrix.tsv",
+        "samples": "samples.tsv",
+        "covariates": "data/{tissue}.covariates.txt",
+    }
+    fresh.configure(input=inputs, tissues={})
+    assert fresh.refits(fresh.tally) == set(fresh.tissues)
+    shutil.rmtree(fresh.results / ".work" / "parts")
+    matrix.iloc[0, -1] += 1
+    matrix.to_csv(fresh.root / "matrix.tsv", sep="\t")
+    assert fresh.refits(fresh.tally) == {"Artery_Tibial"}
+
+
+def test_a_fit_job_and_its_snakemake_import_nothing_heavy():
+    code = (
+        "import sys, anchorrep.pipeline.wiring, anchorrep.pipeline.steps, anchorrep.fit.job;"
+        "print(*{'pandas', 'sklearn', 'matplotlib', 'pyarrow', 'scipy.stats'} & sys.modules.keys())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []

@@ -1,0 +1,59 @@
+"""The files that repeat a fact stay in step with its source."""
+
+import ast
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from anchorrep.config import json_schema
+
+CONDA_NAMES = {"matplotlib": "matplotlib-base", "snakemake": "snakemake-minimal"}
+
+
+@pytest.fixture(scope="module")
+def project(repo):
+    return tomllib.loads((repo / "pyproject.toml").read_text())["project"]
+
+
+def by_name(lines):
+    return {canonicalize_name(each.name): each.specifier for each in map(Requirement, lines)}
+
+
+def test_the_conda_environment_has_the_same_dependencies(repo, project):
+    conda = by_name(yaml.safe_load((repo / "envs" / "anchorrep.yaml").read_text())["dependencies"])
+    wanted = by_name([*project["dependencies"], f"python{project['requires-python']}", "pip"])
+    assert conda == {CONDA_NAMES.get(name, name): versions for name, versions in wanted.items()}
+
+
+def test_every_dependency_is_pinned_to_an_allowed_version(repo, project):
+    lines = (repo / "requirements.txt").read_text().splitlines()
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    assert not any("/" in line for line in lines)
+    for name, allowed in by_name(project["dependencies"] + project["optional-dependencies"]["dev"]).items():
+        assert pins[name] in allowed, name
+
+
+def test_every_import_of_the_source_is_a_dependency(repo, project):
+    imported = set()
+    for path in (repo / "src").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported.update(alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    providers = packages_distributions()
+    needed = {
+        canonicalize_name(providers[name][0]) for name in imported - sys.stdlib_module_names - {"anchorrep"}
+    }
+    # pydantic pins its own core.
+    assert needed - {"pydantic-core"} <= by_name(project["dependencies"]).keys()
+
+
+def test_the_workflows_schema_is_the_configs(repo):
+    stored = yaml.safe_load((repo / "workflow" / "schemas" / "config.schema.yaml").read_text())
+    assert stored == json_schema(), "run `make schema`"

@@ -1,0 +1,59 @@
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+# In a clone, the dependencies are enough: the package itself need not be installed.
+if find_spec("anchorrep") is None:
+    sys.path.append(str(Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "src"))
+
+from anchorrep.pipeline.resources import Cost, requests
+from anchorrep.pipeline.wiring import Wiring, one_message
+
+with one_message():
+    wiring = Wiring(workflow, config)
+study = wiring.study
+layout = study.layout
+
+
+wildcard_constraints:
+    tissue=r"[\w-]+",
+    chunk=r"0|[1-9][0-9]*",
+
+
+def wait_for_inputs():
+    """The tissues are known once their files are there."""
+    if wiring.awaits_inputs:
+        checkpoints.fetch.get()
+
+
+def split_inputs(wildcards):
+    wait_for_inputs()
+    return study.split_inputs()
+
+
+def prepare_inputs(wildcards):
+    wait_for_inputs()
+    parts = [study.parts] if study.part(wildcards.tissue) else []
+    return study.prepare_inputs(wildcards.tissue) + parts
+
+
+def plan_inputs(wildcards):
+    wait_for_inputs()
+    return study.plan_inputs()
+
+
+def fit_inputs(wildcards):
+    """Planning has removed the stale chunks, so a newer file is no reason to fit one again."""
+    checkpoints.plan.get()
+    return [ancient(str(path)) for path in (layout.plan, layout.genes, layout.tissue(wildcards.tissue))]
+
+
+def tissue_chunks(wildcards):
+    checkpoints.plan.get()
+    with one_message():
+        return [study.planned, *study.chunks(wildcards.tissue)]
+
+
+def tally_inputs(wildcards):
+    checkpoints.plan.get()
+    return study.tally_inputs()

@@ -1,0 +1,48 @@
+checkpoint plan:
+    input:
+        plan_inputs,
+    output:
+        receipt=study.planned,
+        plan=layout.plan,
+        genes=layout.genes,
+    log:
+        layout.logs / "plan.log",
+    """Find the shared genes and the targets, and remove the chunks that no longer fit them."""
+    localrule: True
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(lambda wildcards, threads: Cost(seconds=60, megabytes=300)),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} plan --log={log:q}"
+
+
+rule fit:
+    """Choose lambda and fit along gamma, for one chunk of targets in one tissue."""
+    input:
+        fit_inputs,
+    output:
+        chunk=layout.chunk("{tissue}", "{chunk}"),
+    log:
+        study.fit_log("{tissue}", "{chunk}"),
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: wiring.fit_threads
+    resources:
+        **requests(wiring.fit_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} fit --tissue={wildcards.tissue:q} --chunk={wildcards.chunk}"
+        " --threads={threads} --log={log:q}"
+
+
+rule fit_tissue:
+    input:
+        tissue_chunks,
+    output:
+        touch(study.fitted("{tissue}")),
+    """One tissue's fits alone: ask for <results>/fits/<tissue>.done."""
+    localrule: True

@@ -1,0 +1,52 @@
+checkpoint fetch:
+    output:
+        receipt=study.fetched,
+    log:
+        layout.logs / "fetch.log",
+    """Download or simulate the inputs that are missing. Compute nodes often have no internet."""
+    localrule: True
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(lambda wildcards, threads: Cost(seconds=3600, megabytes=300)),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} fetch --log={log:q}"
+
+
+rule split:
+    """Read one matrix of all samples, once, and write each tissue's part of it."""
+    input:
+        split_inputs,
+    output:
+        receipt=study.split,
+        parts=directory(study.parts),
+    log:
+        layout.logs / "split.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(wiring.split_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} split --log={log:q}"
+
+
+rule prepare:
+    """Write tissues/<tissue>.h5. A tissue with too few samples has none, so the output is the receipt."""
+    input:
+        prepare_inputs,
+    output:
+        receipt=study.prepared("{tissue}"),
+    log:
+        layout.logs / "prepare" / "{tissue}.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(wiring.prepare_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} prepare --tissue={wildcards.tissue:q} --log={log:q}"

@@ -1,0 +1,45 @@
+rule tally:
+    """Rank the genes and count how often they replicate."""
+    input:
+        tally_inputs,
+    output:
+        receipt=study.tallied,
+        replication=report(
+            layout.tables / "replication.tsv", caption="../report/table.rst", category="Tables"
+        ),
+        tables=[path for path in study.tables if path.name != "replication.tsv"],
+        provenance=report(layout.provenance, caption="../report/provenance.rst", category="Provenance"),
+    log:
+        layout.logs / "tally.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(wiring.tally_cost),
+    params:
+        job=wiring.command,
+        settings=study.stamp,
+    shell:
+        "exec {params.job} tally --log={log:q}"
+
+
+rule report:
+    """Draw the figures and write report.html."""
+    input:
+        rules.tally.output,
+    output:
+        receipt=study.reported,
+        curves=report(
+            layout.plots / "replication.png", caption="../report/replication.rst", category="Replication"
+        ),
+        plots=[path for path in study.plots if path.name != "replication.png"],
+        html=report(layout.report, caption="../report/report.rst", category="Replication"),
+    log:
+        layout.logs / "report.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    resources:
+        **requests(wiring.report_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} report --log={log:q}"

@@ -1,0 +1,451 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  Anchors:
+    additionalProperties: false
+    properties:
+      covariates:
+        anyOf:
+        - const: all
+          type: string
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: all
+        description: all, or a list of names and globs
+        title: Covariates
+      categorical:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: covariates whose numbers are labels, such as a batch
+        title: Categorical
+      expression_pcs:
+        default: 0
+        description: leading principal components to add as anchors
+        minimum: 0
+        title: Expression Pcs
+        type: integer
+    title: Anchors
+    type: object
+  CrossValidation:
+    additionalProperties: false
+    properties:
+      folds:
+        default: 10
+        description: folds of the cross-validation that chooses lambda
+        minimum: 2
+        title: Folds
+        type: integer
+      anchors:
+        default: per_fold
+        description: per_fold | global (as published; it leaks held-out samples)
+        enum:
+        - per_fold
+        - global
+        title: Anchors
+        type: string
+      rule:
+        default: min
+        description: min | 1se
+        enum:
+        - min
+        - 1se
+        title: Rule
+        type: string
+      patience:
+        default: 10
+        description: stop this many values of lambda after the minimum; 0 tries all
+        minimum: 0
+        title: Patience
+        type: integer
+    title: CrossValidation
+    type: object
+  Download:
+    additionalProperties: false
+    properties:
+      url:
+        anyOf:
+        - type: string
+        - type: integer
+        description: an http or https address
+        title: Url
+      to:
+        anyOf:
+        - type: string
+        - type: integer
+        description: the folder for an archive, or the file for anything else
+        title: To
+      sha256:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: the checksum that the download must have
+        title: Sha256
+    required:
+    - url
+    - to
+    title: Download
+    type: object
+  GammaGrid:
+    additionalProperties: false
+    properties:
+      points:
+        default: 21
+        description: values in each range of gamma, ends included
+        maximum: 1001
+        minimum: 2
+        title: Points
+        type: integer
+      spacing:
+        default: sqrt
+        description: sqrt | linear
+        enum:
+        - sqrt
+        - linear
+        title: Spacing
+        type: string
+    title: GammaGrid
+    type: object
+  Genes:
+    additionalProperties: false
+    properties:
+      min_value:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: keep genes that reach this value ...
+        title: Min Value
+      min_fraction:
+        default: 0.2
+        description: '... in this share of a tissue''s samples'
+        maximum: 1
+        minimum: 0
+        title: Min Fraction
+        type: number
+      types:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: such as [protein_coding]; needs the annotation
+        title: Types
+      exclude_chromosomes:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: such as [X, Y]; needs the annotation or BED files
+        title: Exclude Chromosomes
+      predictors:
+        anyOf:
+        - type: string
+        - items:
+            type: string
+          type: array
+        default: all
+        description: all, a list of IDs or symbols, or a file of them
+        title: Predictors
+    title: Genes
+    type: object
+  Input:
+    additionalProperties: false
+    properties:
+      expression:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: one file per tissue, with {tissue} in the path, or one matrix
+          of all samples
+        title: Expression
+      samples:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: 'for one matrix: a table whose first column is the sample ID'
+        title: Samples
+      tissue_column:
+        anyOf:
+        - type: string
+        - type: integer
+        default: SMTSD
+        description: the column of that table that names the tissue
+        title: Tissue Column
+      covariates:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: with {tissue}, or one table for all samples
+        title: Covariates
+      annotation:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: 'GTF: symbols, types and chromosomes'
+        title: Annotation
+      sheet:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: 'in place of expression: a table with the columns tissue, expression,
+          covariates'
+        title: Sheet
+      genes_in:
+        default: auto
+        description: auto | rows | columns, of the expression files
+        enum:
+        - auto
+        - rows
+        - columns
+        title: Genes In
+        type: string
+      covariates_in:
+        default: auto
+        description: auto | rows | columns, of the covariates files
+        enum:
+        - auto
+        - rows
+        - columns
+        title: Covariates In
+        type: string
+      truth:
+        anyOf:
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: the true network of a simulated study
+        title: Truth
+    title: Input
+    type: object
+  Ranking:
+    additionalProperties: false
+    properties:
+      gamma:
+        anyOf:
+        - ge: 0
+          type: number
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - ge: 0
+            type: number
+          - ge: 0
+            type: number
+          type: array
+        - type: 'null'
+        default: null
+        description: a value, or a range [from, to]
+        title: Gamma
+      reduce:
+        default: min
+        description: min | mean of |b| over the range
+        enum:
+        - min
+        - mean
+        title: Reduce
+        type: string
+      correlation:
+        default: false
+        description: rank by correlation with the target, with no model
+        title: Correlation
+        type: boolean
+    title: Ranking
+    type: object
+  Tissues:
+    additionalProperties: false
+    properties:
+      include:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: names and globs; empty for all
+        title: Include
+      exclude:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: names and globs
+        title: Exclude
+      min_samples:
+        default: 30
+        description: keep tissues with at least this many samples
+        minimum: 1
+        title: Min Samples
+        type: integer
+    title: Tissues
+    type: object
+additionalProperties: false
+properties:
+  input:
+    $ref: '#/$defs/Input'
+    default:
+      expression: null
+      samples: null
+      tissue_column: SMTSD
+      covariates: null
+      annotation: null
+      sheet: null
+      genes_in: auto
+      covariates_in: auto
+      truth: null
+  downloads:
+    default: []
+    description: 'files to fetch first, each as {url: ..., to: ...}'
+    items:
+      $ref: '#/$defs/Download'
+    title: Downloads
+    type: array
+  results:
+    anyOf:
+    - type: string
+    - type: integer
+    default: results
+    description: the folder for all output
+    title: Results
+  tissues:
+    $ref: '#/$defs/Tissues'
+    default:
+      include: []
+      exclude: []
+      min_samples: 30
+  genes:
+    $ref: '#/$defs/Genes'
+    default:
+      min_value: null
+      min_fraction: 0.2
+      types: []
+      exclude_chromosomes: []
+      predictors: all
+  normalize:
+    default: none
+    description: none | inverse_normal | tmm_inverse_normal (for raw counts)
+    enum:
+    - none
+    - inverse_normal
+    - tmm_inverse_normal
+    title: Normalize
+    type: string
+  anchors:
+    $ref: '#/$defs/Anchors'
+    default:
+      covariates: all
+      categorical: []
+      expression_pcs: 0
+  targets:
+    anyOf:
+    - type: integer
+    - type: string
+    - items:
+        type: string
+      type: array
+    default: 200
+    description: a number, all, a list of IDs or symbols, or a file of them
+    title: Targets
+  seed:
+    default: 1
+    description: decides the folds, and the targets if they are a number
+    title: Seed
+    type: integer
+  standardize:
+    default: true
+    description: scale each gene's penalty by its standard deviation
+    title: Standardize
+    type: boolean
+  cv:
+    $ref: '#/$defs/CrossValidation'
+    default:
+      folds: 10
+      anchors: per_fold
+      rule: min
+      patience: 10
+  gamma:
+    $ref: '#/$defs/GammaGrid'
+    default:
+      points: 21
+      spacing: sqrt
+  rankings:
+    additionalProperties:
+      anyOf:
+      - $ref: '#/$defs/Ranking'
+      - type: 'null'
+    default:
+      lasso:
+        correlation: false
+        gamma: 0.0
+        reduce: min
+      anchor:
+        correlation: false
+        gamma:
+        - 0.0
+        - 1.0
+        reduce: min
+    description: your entries are added to these; null removes one
+    title: Rankings
+    type: object
+  top_k:
+    default: 20
+    description: the length of the lists that are compared
+    minimum: 1
+    title: Top K
+    type: integer
+  solver:
+    default: batched
+    description: batched | sklearn (a slow check)
+    enum:
+    - batched
+    - sklearn
+    title: Solver
+    type: string
+  targets_per_job:
+    default: 1000
+    description: the size of a job; results do not depend on it
+    minimum: 1
+    title: Targets Per Job
+    type: integer
+title: Config
+type: object
