@@ -38,7 +38,9 @@ class Scaled:
         """Each target's least λ at which this view selects nothing. The view must hold no rows out."""
         design, record = self.design, self.design.views[view]
         basis, penalty = design.bases[record["basis"]], design.penalty[view]
-        residuals = np.array([y - record["weight"] * (basis @ y) @ basis for y in design.columns[list(targets)]])
+        residuals = np.array(
+            [y - record["weight"] * (basis @ y) @ basis for y in design.columns[list(targets)]]
+        )
         ratios = np.abs(residuals @ design.columns.T) * design.reciprocal[view]
         ratios[np.arange(len(targets)), targets] = 0.0
         largest = np.zeros(len(targets))
@@ -46,7 +48,9 @@ class Scaled:
             if self.squares[view, target] > 0:
                 # How a matrix product rounds depends on the batch, so it only names the contenders.
                 contenders = np.flatnonzero(ratios[t] > 0.999 * ratios[t].max())
-                largest[t] = max((abs(design.columns[j] @ residual) / penalty[j] for j in contenders), default=0.0)
+                largest[t] = max(
+                    (abs(design.columns[j] @ residual) / penalty[j] for j in contenders), default=0.0
+                )
         return largest * self.norms[list(targets)]
 
     def schedule(
@@ -60,6 +64,8 @@ class Scaled:
         fit["target"], fit["leader"], fit["in_view"] = target, leader, -1
         fit["stop"] = fit["end"] = len(lambdas)
         fit["total"] = self.squares[batch.views[s, 0], target]
+        fit["too_far"] = np.inf
+        batch.sweeps[s] = (-1, -1, 0.0)
         batch.excluded[s] = False
         batch.excluded[s, target] = True
 
@@ -128,6 +134,7 @@ def build(
             np.sqrt(rows * squares[v, usable]) if standardize else rows / norms[usable]
         )
         design.reciprocal[v, usable] = 1 / design.penalty[v, usable]
+        design.reach[v, :p] = np.sqrt(squares[v]) * design.reciprocal[v, :p]
     return Scaled(design, norms, squares, held_out_squares)
 
 

@@ -10,10 +10,11 @@ import math
 import numpy as np
 
 from anchorrep.solver.kernels.cholesky import append, remove, solve_lower, solve_upper
-from anchorrep.solver.kernels.integer import LENGTH, row_product
+from anchorrep.solver.kernels.integer import LENGTH
 from anchorrep.solver.kernels.linalg import clear, copy, dot, subtract_rows
 from anchorrep.solver.kernels.simd import kernel
 from anchorrep.solver.kernels.state import BLOCK, Batch, Design
+from anchorrep.solver.kernels.violators import find_violators
 
 TOLERANCE = 1e-8  # the KKT violation at which a column joins, as a share of its penalty
 _TIE = 1e-10
@@ -31,7 +32,7 @@ def solve(design: Design, batch: Batch, s: int) -> None:
     _descend(batch, s)
     _update_residual(design, batch, s)
     for _ in range(_MAX_PASSES):
-        count = _find_violators(design, batch, s)
+        count = find_violators(design, batch, s, batch.watched[s, : fit.watched], TOLERANCE)
         if count == 0:
             break
         moved = _admit(design, batch, s, count)
@@ -52,7 +53,12 @@ def _refactorise(design: Design, batch: Batch, s: int) -> None:
         column = batch.active[s, i]
         batch.excluded[s, column] = False
         if design.reciprocal[fit.in_view, column] > 0:
-            columns[count], signs[count], coef[count] = column, batch.signs[s, i], batch.coef[s, i]
+            # Largest first: small coefficients are the ones that leave, which is cheapest at the end.
+            value, j = batch.coef[s, i], count
+            while j > 0 and abs(coef[j - 1]) < abs(value):
+                columns[j], signs[j], coef[j] = columns[j - 1], signs[j - 1], coef[j - 1]
+                j -= 1
+            columns[j], signs[j], coef[j] = column, batch.signs[s, i], value
             count += 1
     fit.active = 0
     for first in range(0, count, BLOCK):
@@ -96,13 +102,13 @@ def _update_residual(design: Design, batch: Batch, s: int) -> None:
     residual, effects, rounded = batch.residual[s], batch.work[0], batch.rounded[s]
     n, q = X.shape[1], loadings.shape[1]
     copy(residual, 0, X, fit.target * n, n)
-    subtract_rows(residual, X, 0, batch.active[s], batch.coef[s], fit.active, n)
+    subtract_rows(residual, X, batch.active[s], batch.coef[s], fit.active)
     if view.weight != 0:
         copy(effects, 0, loadings, fit.target * q, q)
-        subtract_rows(effects, loadings, 0, batch.active[s], batch.coef[s], fit.active, q)
+        subtract_rows(effects, loadings, batch.active[s], batch.coef[s], fit.active)
         for i in range(q):
             effects[i] *= view.weight
-        subtract_rows(residual, design.bases[view.basis], 0, batch.counting, effects, q, n)
+        subtract_rows(residual, design.bases[view.basis], batch.counting, effects, q)
     held_out = 0.0
     for i in range(view.held_from, view.held_to):
         held_out += residual[i] * residual[i]
@@ -112,28 +118,6 @@ def _update_residual(design: Design, batch: Batch, s: int) -> None:
     scale = LENGTH / fit.norm if square > 0 else 0.0
     for i in range(n):
         rounded[i] = np.int16(np.rint(residual[i] * scale))
-
-
-@kernel
-def _find_violators(design: Design, batch: Batch, s: int) -> int:
-    """List the watched columns that break the KKT conditions, with their gradient / (λ penalty)."""
-    fit = batch.fits[s]
-    X, residual, excluded, watched = design.columns, batch.residual[s], batch.excluded[s], batch.watched[s]
-    penalty, rounded = design.penalty[fit.in_view], batch.rounded[s]
-    n, width = X.shape[1], design.rounded.shape[1]
-    unit, slack, lam = fit.norm / LENGTH**2, fit.norm * design.rounding, fit.lam
-    count = 0
-    for i in range(fit.watched):
-        column = np.int64(watched[i])
-        if excluded[column]:
-            continue
-        threshold = lam * penalty[column]
-        if abs(row_product(design.rounded, column * width, rounded, 0, width)) * unit + slack > threshold:
-            ratio = dot(X, column * n, residual, 0, n) / threshold
-            if abs(ratio) > 1 + TOLERANCE:
-                batch.candidates[count], batch.violations[count] = column, ratio
-                count += 1
-    return count
 
 
 @kernel

@@ -1,9 +1,12 @@
 """Keep the Cholesky factor of the active columns' Gram matrix as columns join and leave."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from anchorrep.arrays import Floats, Ints
-from anchorrep.solver.kernels.linalg import add_scaled, clear, copy, dot, dot_four
+from anchorrep.solver.kernels.linalg import add_scaled, clear, copy, dot, dot_block, subtract_four
 from anchorrep.solver.kernels.simd import LANES, inlined, kernel, splat, total
 from anchorrep.solver.kernels.state import Batch, Design
 
@@ -28,10 +31,19 @@ def solve_lower(factor: Floats, pivots: Floats, k: int, x: Floats) -> None:
 @kernel
 def solve_upper(factor: Floats, pivots: Floats, k: int, x: Floats) -> None:
     """x ← L⁻ᵀx."""
-    for i in range(k - 1, -1, -1):
+    whole = k - k % 4
+    for i in range(k - 1, whole - 1, -1):
         value = x[i] * pivots[i]
         add_scaled(x, 0, -value, factor, row_start(i), i)
         x[i] = value
+    for i in range(whole - 4, -1, -4):
+        r0, r1, r2, r3 = row_start(i), row_start(i + 1), row_start(i + 2), row_start(i + 3)
+        x3 = x[i + 3] * pivots[i + 3]
+        x2 = (x[i + 2] - x3 * factor[r3 + i + 2]) * pivots[i + 2]
+        x1 = (x[i + 1] - x3 * factor[r3 + i + 1] - x2 * factor[r2 + i + 1]) * pivots[i + 1]
+        x0 = (x[i] - x3 * factor[r3 + i] - x2 * factor[r2 + i] - x1 * factor[r1 + i]) * pivots[i]
+        subtract_four(x, factor, (r0, r1, r2, r3), (x0, x1, x2, x3), i)
+        x[i], x[i + 1], x[i + 2], x[i + 3] = x0, x1, x2, x3
 
 
 @kernel
@@ -55,15 +67,21 @@ def append(design: Design, batch: Batch, s: int, columns: Ints, signs: Floats, c
         clear(row, n, min(q + before + count, width - n))
         add_scaled(row, n, -view.weight, loadings, columns[c] * q, q)
 
-    done = before if count > 1 else 0
-    for i in range(done):
-        sums = (splat(0.0), splat(0.0), splat(0.0), splat(0.0))
-        sums = dot_four(X, active[i] * n, block, 0, width, n, sums)
-        sums = dot_four(loadings, active[i] * q, block, n, width, q, sums)
-        sums = dot_four(factor, row_start(i), block, n + q, width, i, sums)
-        values = (total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]))
+    done = before - before % 2 if count > 1 else 0
+    zero = splat(0.0)
+    for i in range(0, done, 2):
+        j, k = active[i], active[i + 1]
+        sums = dot_block(
+            X, (j * n, k * n), block, 0, width, n, (zero, zero, zero, zero, zero, zero, zero, zero)
+        )
+        sums = dot_block(loadings, (j * q, k * q), block, n, width, q, sums)
+        sums = dot_block(factor, (row_start(i), row_start(i + 1)), block, n + q, width, i, sums)
+        upper = (total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]))
+        lower = (total(sums[4]), total(sums[5]), total(sums[6]), total(sums[7]))
+        between = factor[row_start(i + 1) + i]
         for c in range(count):
-            block[c, n + q + i] = -values[c] * pivots[i]
+            value = block[c, n + q + i] = -upper[c] * pivots[i]
+            block[c, n + q + i + 1] = -(lower[c] + between * value) * pivots[i + 1]
 
     for c in range(count):
         row, column, k = block[c], columns[c], fit.active
@@ -95,14 +113,43 @@ def _product(X: Floats, loadings: Floats, column: int, row: Floats) -> float:
 
 
 @inlined
-def _rotate(source: Floats, at: int, out_at: int, first: int, last: int, cos: Floats, sin: Floats) -> float:
-    """Apply rotations first … last − 1 to neighbouring entries of a row, and return what they carry past it."""
-    carry = source[at + first]
+def _rotate(row: Floats, at: int, first: int, last: int, cos: Floats, sin: Floats) -> None:
+    """Apply rotations first … last − 1 to a row. Rotation j mixes its entries j and j + 1."""
+    carry = row[at + first]
     for j in range(first, last):
-        x = source[at + j + 1]
-        source[out_at + j] = cos[j] * carry + sin[j] * x
-        carry = cos[j] * x - sin[j] * carry
-    return carry
+        x = row[at + j + 1]
+        row[at + j], carry = cos[j] * carry + sin[j] * x, cos[j] * x - sin[j] * carry
+    row[at + last] = carry
+
+
+@inlined
+def _rotate_four(factor: Floats, i: int, first: int, last: int, cos: Floats, sin: Floats) -> None:
+    """`_rotate` on rows i … i + 3 at once, since along one row each step must wait for the one before."""
+    rows = (row_start(i), row_start(i + 1), row_start(i + 2), row_start(i + 3))
+    carry = _gather(factor, rows, first)
+    for j in range(first, last):
+        x, c, s = _gather(factor, rows, j + 1), cos[j], sin[j]
+        for r in range(4):
+            factor[np.uint64(rows[r] + j)] = c * carry[r] + s * x[r]
+        carry = (
+            c * x[0] - s * carry[0],
+            c * x[1] - s * carry[1],
+            c * x[2] - s * carry[2],
+            c * x[3] - s * carry[3],
+        )
+    for r in range(4):
+        factor[rows[r] + last] = carry[r]
+
+
+@inlined
+def _gather(a: Floats, rows: Any, j: int) -> tuple[float, float, float, float]:
+    # Unsigned, or numba would test each index for being negative.
+    return (
+        a[np.uint64(rows[0] + j)],
+        a[np.uint64(rows[1] + j)],
+        a[np.uint64(rows[2] + j)],
+        a[np.uint64(rows[3] + j)],
+    )
 
 
 @kernel
@@ -113,15 +160,20 @@ def remove(batch: Batch, s: int, place: int) -> None:
     active, signs, coef = batch.active[s], batch.signs[s], batch.coef[s]
     batch.excluded[s, active[place]] = False
     k = fit.active
-    for i in range(place + 1, k):
-        old, new = row_start(i), row_start(i - 1)
-        copy(factor, new, factor, old, place)
-        carry = _rotate(factor, old, new, place, i - 1, cos, sin)
-        factor[new + i - 1] = 0.0
-        diagonal = 1 / pivots[i]
-        pivot = 1 / math.sqrt(carry * carry + diagonal * diagonal)
-        cos[i - 1], sin[i - 1], pivots[i - 1] = carry * pivot, diagonal * pivot, pivot
-        active[i - 1], signs[i - 1], coef[i - 1] = active[i], signs[i], coef[i]
-    _rotate(batch.response[s], 0, 0, place, k - 1, cos, sin)
-    _rotate(batch.shrinkage[s], 0, 0, place, k - 1, cos, sin)
+    for first in range(place + 1, k, 4):
+        done = place
+        if first + 4 <= k:
+            done = first - 1
+            _rotate_four(factor, first, place, done, cos, sin)
+        for i in range(first, min(first + 4, k)):
+            at = row_start(i)
+            _rotate(factor, at, done, i - 1, cos, sin)
+            carry, diagonal = factor[at + i - 1], 1 / pivots[i]
+            pivot = 1 / math.sqrt(carry * carry + diagonal * diagonal)
+            cos[i - 1], sin[i - 1], pivots[i - 1] = carry * pivot, diagonal * pivot, pivot
+            factor[at + i - 1] = 0.0
+            copy(factor, row_start(i - 1), factor, at, i)
+            active[i - 1], signs[i - 1], coef[i - 1] = active[i], signs[i], coef[i]
+    _rotate(batch.response[s], 0, place, k - 1, cos, sin)
+    _rotate(batch.shrinkage[s], 0, place, k - 1, cos, sin)
     fit.active = k - 1

@@ -1,8 +1,8 @@
 """Compile the kernels once per machine type, and keep them where many jobs can share them.
 
 numba's own cache lies beside the source, which may be read-only. It also keeps the builds for all CPUs under
-one index, so jobs that start together on unlike nodes can load each other's code. Here each source and CPU has
-its own folder, with one function in it. Jobs that race then write the same thing, by atomic renames.
+one index, so jobs that start together on unlike nodes can load each other's code. Here each source and CPU
+has its own folder, with one function in it. Jobs that race then write the same thing, by atomic renames.
 """
 
 import hashlib

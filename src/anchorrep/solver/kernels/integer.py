@@ -22,7 +22,7 @@ _X86 = {16: "llvm.x86.avx512.pmaddw.d.512", 8: "llvm.x86.avx2.pmadd.wd"}
 
 
 def rounding_bound(n: int) -> float:
-    """The most that rounding two unit vectors of n entries changes their product, float32 scaling included."""
+    """How far rounding two unit vectors of n entries can move their product, with room for float32."""
     each = 0.5 * n**0.5 / LENGTH
     return 2 * each + each**2 + 1e-6
 

@@ -1,26 +1,42 @@
-"""Check a batch of fits against all columns, and choose the columns that each should watch next."""
+"""Verify a fit against all columns, and choose the columns that it should watch next.
+
+A sweep multiplies a residual by every column. The residual moves almost in a straight line along λ, so it is
+often close to a combination of the last two that were swept. Their products then bound every gradient, and
+only the columns that the bound leaves in doubt need to be looked at.
+"""
+
+import math
 
 import numpy as np
 
-from anchorrep.solver.kernels.integer import LENGTH, PANEL, TILE, panel_products
-from anchorrep.solver.kernels.linalg import dot
-from anchorrep.solver.kernels.simd import kernel
+from anchorrep.solver.kernels.integer import LENGTH, PANEL, TILE, panel_products, row_product
+from anchorrep.solver.kernels.simd import flag_bits, kernel, lowest_bit
 from anchorrep.solver.kernels.state import Batch, Design
+from anchorrep.solver.kernels.violators import find_violators
 
-# Watch a column whose ratio, carried on in a straight line to the next step, comes this close to 1.
-# This sets the speed only: a column that is missed fails the check, and the fit goes round again.
-_WATCH = np.float32(0.88)
+# These two set the speed only. A column is watched if its gradient, carried on to the next step, comes this
+# close to its penalty; one that is missed fails the verification, and the fit goes round again.
+_WATCH_FROM = 0.9
+# A sweep is cheaper than looking at more than this share of the columns one by one.
+_MAX_DOUBT = 0.06
+
+_WATCH, _DOUBT = 1, 2
 
 
 @kernel
-def multiply(design: Design, batch: Batch) -> None:
+def sweep(design: Design, batch: Batch) -> None:
     """Multiply the residual of every running fit by every column, in one pass over the design."""
-    p, count = design.columns.shape[0], 0
+    p, width, count = design.columns.shape[0], batch.rounded.shape[1], 0
     for s in range(len(batch.fits)):
         fit = batch.fits[s]
         if fit.step < fit.stop:
-            batch.places[count, 0] = s * batch.rounded.shape[1]
-            batch.places[count, 1] = (2 * s + fit.step % 2) * p
+            if batch.sweeps[s, fit.latest].step != fit.step:
+                fit.latest = 1 - fit.latest
+            record, swept = batch.sweeps[s, fit.latest], batch.swept[s, fit.latest]
+            record.step, record.in_view, record.scale = fit.step, fit.in_view, fit.norm / fit.lam
+            for i in range(width):
+                swept[i] = batch.rounded[s, i]
+            batch.places[count, 0], batch.places[count, 1] = s * width, (2 * s + fit.latest) * p
             count += 1
     if count == 0:
         return
@@ -30,37 +46,90 @@ def multiply(design: Design, batch: Batch) -> None:
         at = column * 2 * design.pairs
         for first in range(0, count, size):
             places, rest = batch.places[first:], min(size, count - first)
-            panel_products(design.panels, at, design.pairs, batch.rounded, batch.ratios, column, places, rest)
+            panel_products(
+                design.panels, at, design.pairs, batch.rounded, batch.products, column, places, rest
+            )
 
 
 @kernel
-def check(design: Design, batch: Batch, s: int) -> float:
-    """After `multiply`: a fit's worst KKT violation. Columns that rounding leaves in doubt are redone in full."""
-    fit = batch.fits[s]
-    ratios, earlier = batch.ratios[s, fit.step % 2], batch.ratios[s, 1 - fit.step % 2]
-    reciprocal, flags = design.reciprocal[fit.in_view], batch.flags
-    unit = np.float32(fit.norm / (LENGTH**2 * fit.lam))
-    slack = np.float32(fit.norm * design.rounding / fit.lam)
-    trend = np.float32(fit.step > 0)
-    for j in range(len(flags)):
-        ratio = ratios[j] * unit * reciprocal[j]
-        ratios[j] = ratio
-        ahead = ratio + trend * (ratio - earlier[j])
-        flags[j] = max(abs(ratio) + slack * reciprocal[j], abs(ahead)) > _WATCH
+def verify_swept(design: Design, batch: Batch, s: int) -> float:
+    """The worst KKT violation of a fit that has just been swept."""
+    _flag(design, batch, s, 1.0, 0.0, 0.0)
+    return _verify(design, batch, s, _collect(batch.flags, _DOUBT, batch.doubted))
 
-    X, residual, excluded, watched = design.columns, batch.residual[s], batch.excluded[s], batch.watched[s]
-    n, worst, count = X.shape[1], fit.gap, 0
-    for word in range(len(batch.words)):
-        if batch.words[word]:
-            for j in range(8 * word, 8 * word + 8):
-                watched[count] = j
-                count += flags[j] & (reciprocal[j] > 0) & (j != fit.target)
-    for i in range(count):
-        j = np.int64(watched[i])
-        if not excluded[j] and abs(ratios[j]) + slack * reciprocal[j] > 0.9999:
-            worst = max(
-                worst, abs(dot(X, j * n, residual, 0, n)) / (fit.lam * design.penalty[fit.in_view, j]) - 1
-            )
-    fit.watched = count
-    fit.checks += 1
+
+@kernel
+def verify_by_bound(design: Design, batch: Batch, s: int) -> float:
+    """The worst KKT violation, from earlier sweeps alone; or -1 if those say too little."""
+    fit = batch.fits[s]
+    weight, sweeps = design.views[fit.in_view].weight, batch.sweeps[s]
+    # The bound needs all three residuals in the range of one M, and M to be a projection.
+    if sweeps[0].in_view != fit.in_view or sweeps[1].in_view != fit.in_view or weight * (1 - weight) != 0:
+        return -1.0
+    now, last, before = batch.rounded[s], batch.swept[s, fit.latest], batch.swept[s, 1 - fit.latest]
+    n = len(now)
+    ll, lb = float(row_product(last, 0, last, 0, n)), float(row_product(last, 0, before, 0, n))
+    bb, nn = float(row_product(before, 0, before, 0, n)), float(row_product(now, 0, now, 0, n))
+    nl, nb = float(row_product(now, 0, last, 0, n)), float(row_product(now, 0, before, 0, n))
+    # Any weights give a true bound. Least squares gives the tightest, and a small ridge keeps them tame.
+    ridge = 4.0 * n
+    determinant = (ll + ridge) * (bb + ridge) - lb * lb
+    a, b = (nl * (bb + ridge) - nb * lb) / determinant, (nb * (ll + ridge) - nl * lb) / determinant
+    square = nn - 2 * (a * nl + b * nb) + a * a * ll + 2 * a * b * lb + b * b * bb
+    distance = math.sqrt(max(square, 0.0) + 1.0) / LENGTH
+    if not distance * fit.norm / fit.lam < fit.too_far:
+        return -1.0
+    _flag(design, batch, s, a, b, distance)
+    count = _collect(batch.flags, _DOUBT, batch.doubted)
+    if count > _MAX_DOUBT * len(batch.flags):
+        fit.too_far = 0.9 * distance * fit.norm / fit.lam
+        return -1.0
+    return _verify(design, batch, s, count)
+
+
+@kernel
+def _flag(design: Design, batch: Batch, s: int, a: float, b: float, distance: float) -> None:
+    """Flag columns, if the unit residual is within `distance` of a × the last swept + b × the one before."""
+    fit = batch.fits[s]
+    latest, earlier = batch.sweeps[s, fit.latest], batch.sweeps[s, 1 - fit.latest]
+    last, before = batch.products[s, fit.latest], batch.products[s, 1 - fit.latest]
+    reciprocal, reach = design.reciprocal[fit.in_view], design.reach[fit.in_view]
+    flags, excluded = batch.flags, batch.excluded[s]
+    scale = fit.norm / fit.lam
+    now_a, now_b = np.float32(a * scale / LENGTH**2), np.float32(b * scale / LENGTH**2)
+    slack = np.float32(scale * design.rounding * (1 + abs(a) + abs(b) + distance))
+    radius = np.float32(scale * distance)
+    trend = (fit.step + 1 - latest.step) / (latest.step - earlier.step) if earlier.step >= 0 else 0.0
+    trend = min(trend, 4.0)
+    next_a = np.float32((1 + trend) * latest.scale / (LENGTH**2 * _WATCH_FROM))
+    next_b = np.float32(-trend * earlier.scale / (LENGTH**2 * _WATCH_FROM))
+    now_near = np.float32(_WATCH_FROM)
+    for j in range(len(flags)):
+        now = abs(now_a * last[j] + now_b * before[j]) * reciprocal[j]
+        ahead = abs(next_a * last[j] + next_b * before[j]) * reciprocal[j]
+        watch = (now > now_near) | (ahead > np.float32(1))
+        doubt = (now + slack * reciprocal[j] + radius * reach[j] > np.float32(0.9999)) & (not excluded[j])
+        flags[j] = np.uint8(watch) * np.uint8(_WATCH) | np.uint8(doubt) * np.uint8(_DOUBT)
+
+
+@kernel
+def _verify(design: Design, batch: Batch, s: int, doubts: int) -> float:
+    fit = batch.fits[s]
+    worst = fit.gap
+    for i in range(find_violators(design, batch, s, batch.doubted[:doubts], 0.0)):
+        worst = max(worst, abs(batch.violations[i]) - 1)
+        batch.flags[batch.candidates[i]] |= _WATCH
+    fit.watched = _collect(batch.flags, _WATCH, batch.watched[s])
     return worst
+
+
+@kernel
+def _collect(flags: np.ndarray, flag: int, columns: np.ndarray) -> int:
+    count = 0
+    for first in range(0, len(flags), 64):
+        bits = flag_bits(flags, first, flag)
+        while bits:
+            columns[count] = first + lowest_bit(bits)
+            count += 1
+            bits &= bits - 1
+    return count

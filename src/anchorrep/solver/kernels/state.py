@@ -40,14 +40,18 @@ FIT = np.dtype(
         ("in_view", np.int64),  # the view that the factorisation belongs to, or -1
         ("active", np.int64),  # how many columns are active
         ("watched", np.int64),  # how many inactive ones the working set holds
-        ("rounds", np.int64),  # failed checks at this step
-        ("checks", np.int64),  # checks in all
+        ("rounds", np.int64),  # failed verifications at this step
+        ("sweeps", np.int64),  # how many it has needed
+        ("latest", np.int64),  # which of its two sweeps is the newer
+        ("too_far", np.float64),  # from those sweeps, for their bound to be worth trying
         ("lam", np.float64),
         ("total", np.float64),  # yᵀMy
         ("norm", np.float64),  # of the residual M(y − Xb)
         ("gap", np.float64),  # the worst KKT violation among the active columns
     ]
 )
+
+SWEEP = np.dtype([("step", np.int64), ("in_view", np.int64), ("scale", np.float64)])  # scale is norm / λ
 
 
 class Design(NamedTuple):
@@ -63,6 +67,7 @@ class Design(NamedTuple):
     loadings: Floats  # bases × p × q: Bᵀx_j
     penalty: Floats  # views × p
     reciprocal: NDArray[np.float32]  # views × p: 1 / penalty, and 0 for a column that may not be selected
+    reach: NDArray[np.float32]  # views × p: √(xᵀMx) × reciprocal
 
 
 class Batch(NamedTuple):
@@ -85,7 +90,10 @@ class Batch(NamedTuple):
     rounded: NDArray[np.int16]
     excluded: NDArray[np.bool_]  # active, or the target
     watched: NDArray[np.int32]
-    ratios: NDArray[np.float32]  # S × 2 × p: gradient / (λ penalty), at even and at odd steps
+    # The last two sweeps, S × 2: their rounded residuals, and the products of those with every column.
+    sweeps: NDArray[np.void]
+    swept: NDArray[np.int16]
+    products: NDArray[np.float32]
     # What each step gave, S × steps.
     rss: Floats
     held_out: Floats  # sum of squared errors
@@ -100,7 +108,7 @@ class Batch(NamedTuple):
     candidates: Ints  # p
     violations: Floats  # p
     flags: NDArray[np.uint8]  # p
-    words: NDArray[np.uint64]  # the flags again, eight at a time
+    doubted: NDArray[np.int32]  # p
     places: Ints  # S × 2
 
 
@@ -120,7 +128,6 @@ def new_batch(design: Design, size: int, steps: int) -> Batch:
     p, n = design.columns.shape
     q = design.bases.shape[1]
     k = padded(min(int(design.views["rank"].max()), p) + 1)
-    flags = zeros((p,), np.uint8)
     return Batch(
         fits=zeros((size,), FIT),
         lambdas=zeros((size, steps)),
@@ -136,7 +143,9 @@ def new_batch(design: Design, size: int, steps: int) -> Batch:
         rounded=zeros((size, design.rounded.shape[1]), np.int16),
         excluded=zeros((size, p), np.bool_),
         watched=zeros((size, p), np.int32),
-        ratios=zeros((size, 2, p), np.float32),
+        sweeps=zeros((size, 2), SWEEP),
+        swept=zeros((size, 2, design.rounded.shape[1]), np.int16),
+        products=zeros((size, 2, p), np.float32),
         rss=zeros((size, steps)),
         held_out=zeros((size, steps)),
         kkt=zeros((size, steps)),
@@ -148,16 +157,15 @@ def new_batch(design: Design, size: int, steps: int) -> Batch:
         counting=np.arange(q, dtype=np.int64),
         candidates=zeros((p,), np.int64),
         violations=zeros((p,)),
-        flags=flags,
-        words=flags.view(np.uint64),
+        flags=zeros((p,), np.uint8),
+        doubted=zeros((p,), np.int32),
         places=zeros((size, 2), np.int64),
     )
 
 
 def new_design(n_samples: int, n_columns: int, n_views: int, n_bases: int, basis_size: int) -> Design:
     """A design of zeros, to be filled in."""
-    # One spare column, so that a list of columns always has room for one more entry.
-    n, p, q, pairs = padded(n_samples), padded(n_columns + 1, PANEL), padded(basis_size), -(-n_samples // 2)
+    n, p, q, pairs = padded(n_samples), padded(n_columns, 2 * PANEL), padded(basis_size), -(-n_samples // 2)
     return Design(
         columns=zeros((p, n)),
         rounded=zeros((p, padded(n, 32)), np.int16),
@@ -169,4 +177,5 @@ def new_design(n_samples: int, n_columns: int, n_views: int, n_bases: int, basis
         loadings=zeros((n_bases, p, q)),
         penalty=zeros((n_views, p)),
         reciprocal=zeros((n_views, p), np.float32),
+        reach=zeros((n_views, p), np.float32),
     )

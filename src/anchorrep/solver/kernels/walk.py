@@ -1,7 +1,7 @@
 """Advance a batch of fits along their schedules of λ and views."""
 
 from anchorrep.solver.kernels.active_set import TOLERANCE, solve
-from anchorrep.solver.kernels.screen import check, multiply
+from anchorrep.solver.kernels.screen import sweep, verify_by_bound, verify_swept
 from anchorrep.solver.kernels.simd import kernel
 from anchorrep.solver.kernels.state import Batch, Design
 from anchorrep.solver.selection import ends_grid
@@ -15,7 +15,7 @@ _CAREFUL_ROUNDS = 4
 def walk(design: Design, batch: Batch, max_rounds: int) -> None:
     """Take every fit to its `stop`. Each goes at its own pace, so none depends on the others in its batch.
 
-    A fit that fails `max_rounds` checks at one step moves on, with its violation on record.
+    A fit that fails `max_rounds` verifications at one step moves on, with its violation on record.
     """
     fits = batch.fits
     running = True
@@ -24,24 +24,29 @@ def walk(design: Design, batch: Batch, max_rounds: int) -> None:
             fit = fits[s]
             if fit.leader >= 0:
                 fit.stop = min(fit.stop, fits[fit.leader].end)
-            if fit.step < fit.stop:
+            while fit.step < fit.stop:
                 solve(design, batch, s)
-        multiply(design, batch)
+                violation = verify_by_bound(design, batch, s)
+                if violation < 0:
+                    break
+                _judge(batch, s, violation, max_rounds)
+        sweep(design, batch)
         running = False
         for s in range(len(fits)):
-            fit = fits[s]
-            if fit.step < fit.stop:
+            if fits[s].step < fits[s].stop:
                 running = True
-                violation = check(design, batch, s)
-                fit.rounds += 1
-                tolerance = TOLERANCE if fit.rounds <= _CAREFUL_ROUNDS else _ROUGH_TOLERANCE
-                if violation <= tolerance or fit.rounds >= max_rounds:
-                    _record(batch, s, violation)
+                fits[s].sweeps += 1
+                _judge(batch, s, verify_swept(design, batch, s), max_rounds)
 
 
 @kernel
-def _record(batch: Batch, s: int, violation: float) -> None:
+def _judge(batch: Batch, s: int, violation: float, max_rounds: int) -> None:
+    """Record the step and move on, unless the fit must go round again."""
     fit = batch.fits[s]
+    fit.rounds += 1
+    tolerance = TOLERANCE if fit.rounds <= _CAREFUL_ROUNDS else _ROUGH_TOLERANCE
+    if violation > tolerance and fit.rounds < max_rounds:
+        return
     step = fit.step
     batch.kkt[s, step], batch.sizes[s, step] = violation, fit.active
     for i in range(fit.active):
@@ -49,5 +54,5 @@ def _record(batch: Batch, s: int, violation: float) -> None:
     if fit.leader == s and step > 0:
         r2, before = 1 - batch.rss[s, step] / fit.total, 1 - batch.rss[s, step - 1] / fit.total
         if _ends_grid(step, r2, before):
-            fit.end = step + 1
+            fit.stop = fit.end = step + 1
     fit.step, fit.rounds = step + 1, 0

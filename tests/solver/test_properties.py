@@ -1,0 +1,170 @@
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.linear_model import Lasso
+
+from anchorrep.solver import design
+from anchorrep.solver.fits import KKT_BOUND, Fits, Status
+from anchorrep.solver.run import fit_targets
+
+seeds = st.integers(0, 2**32 - 1)
+cv_anchors = st.sampled_from(["per_fold", "global"])
+both_backends = pytest.mark.parametrize("backend", ["batched", "sklearn"])
+
+
+def plain_lasso(X, lam, standardize):
+    """scikit-learn's coordinate descent, for the first column on the rest."""
+    scale = X[:, 1:].std(axis=0) if standardize else 1.0
+    model = Lasso(alpha=lam, tol=1e-12, max_iter=1_000_000).fit(X[:, 1:] / scale, X[:, 0])
+    return np.r_[0.0, model.coef_ / scale]
+
+
+def residuals(X, anchors):
+    A = np.column_stack([np.ones(len(X)), anchors])
+    return X - A @ np.linalg.lstsq(A, X)[0]
+
+
+def assert_backends_agree(arrays, problem, targets=(0,)):
+    ours, theirs = (fit_targets(problem, targets, backend=name) for name in ("batched", "sklearn"))
+    assert ours.status.tolist() == theirs.status.tolist() == [Status.OK] * len(targets)
+    assert ours.lambda_index.tolist() == theirs.lambda_index.tolist()
+    np.testing.assert_allclose(ours.cv_error, theirs.cv_error, rtol=1e-6)
+    np.testing.assert_allclose(ours.null_error, theirs.null_error, rtol=1e-9)
+    for t in range(len(targets)):
+        p = problem.X.shape[1]
+        np.testing.assert_allclose(arrays.dense(ours, p, t), arrays.dense(theirs, p, t), atol=1e-6)
+    return ours
+
+
+@given(seeds, st.booleans())
+def test_gamma_one_is_the_plain_lasso_and_gamma_zero_the_lasso_on_residuals(arrays, seed, standardize):
+    X, anchors = arrays.data(seed)
+    fits = fit_targets(arrays.problem(X, anchors, standardize=standardize), [0])
+    coef, lam = arrays.dense(fits, X.shape[1]), fits.chosen(fits.lambdas)[0]
+    np.testing.assert_allclose(coef[:, -1], plain_lasso(X, lam, standardize), atol=1e-6)
+    np.testing.assert_allclose(coef[:, 0], plain_lasso(residuals(X, anchors), lam, standardize), atol=1e-6)
+
+
+@settings(max_examples=10)
+@given(seeds, cv_anchors, st.booleans(), st.sampled_from([0, 3, 10]), st.sampled_from([12, 80]))
+def test_the_back_ends_agree(arrays, seed, anchors, standardize, patience, p):
+    options = {"cv_anchors": anchors, "standardize": standardize, "patience": patience}
+    problem = arrays.problem(*arrays.data(seed, n=47, p=p), predictors=np.arange(p) % 5 != 4, **options)
+    fits = assert_backends_agree(arrays, problem, [0, 4])
+    assert problem.predictors[fits.gene].all()
+
+
+@given(seeds, cv_anchors)
+def test_only_the_span_of_the_anchors_matters(arrays, seed, cv):
+    X, anchors = arrays.data(seed)
+    anchors[:, 0] = np.arange(len(X)) == 7  # constant on the training rows of one fold
+    mixing = np.random.default_rng(seed).normal(size=(5, 8)) * np.logspace(-4, 4, 8)
+    other = np.column_stack([anchors @ mixing + 2, np.full(len(X), 0.1)])
+    first, second = (fit_targets(arrays.problem(X, A, cv_anchors=cv), [0]) for A in (anchors, other))
+    np.testing.assert_allclose(first.cv_error, second.cv_error, rtol=1e-6)
+    np.testing.assert_allclose(arrays.dense(first, 80), arrays.dense(second, 80), atol=1e-6)
+
+
+@both_backends
+@settings(max_examples=8)
+@given(seed=seeds, cv=cv_anchors, standardize=st.booleans())
+def test_copies_and_constant_columns_change_nothing(arrays, backend, seed, cv, standardize):
+    X, anchors = arrays.data(seed)
+    padded = np.column_stack([X, X[:, 1:], -X[:, 1:], np.full(len(X), 0.1), np.zeros(len(X))])
+    first, second = (
+        fit_targets(
+            arrays.problem(genes, anchors, cv_anchors=cv, standardize=standardize), [0], backend=backend
+        )
+        for genes in (X, padded)
+    )
+    np.testing.assert_allclose(first.cv_error, second.cv_error, rtol=1e-6)
+    np.testing.assert_allclose(arrays.dense(first, 240), arrays.dense(second, 240), atol=1e-6)
+
+
+@settings(max_examples=5)
+@given(seeds, cv_anchors)
+def test_a_gene_that_the_anchors_explain_has_no_coefficient_at_gamma_zero(arrays, seed, cv):
+    X, anchors = arrays.data(seed)
+    X[:, 1] = anchors @ [1, 2, 3, 4, 5]
+    X[:, 0] += X[:, 1]
+    problem = arrays.problem(X, anchors, cv_anchors=cv)
+    coef = arrays.dense(assert_backends_agree(arrays, problem), 80)
+    assert coef[1, 0] == 0
+    assert coef[1, -1] > 0
+    for backend in ("batched", "sklearn"):
+        fits = fit_targets(problem, [1], backend=backend)
+        assert (fits.status[0], fits.lambda_index[0], len(fits.gene)) == (Status.NO_VARIANCE, -1, 0)
+
+
+@settings(max_examples=8)
+@given(seeds, cv_anchors)
+def test_a_target_or_a_gene_that_is_constant_on_a_folds_training_rows(arrays, seed, cv):
+    X, anchors = arrays.data(seed)
+    X[np.arange(len(X)) % 5 != 2, :2] = 3.0
+    X[np.arange(len(X)) % 5 == 1, 5] = 3.0  # and one that is constant on the held-out rows
+    fits = assert_backends_agree(arrays, arrays.problem(X, anchors, cv_anchors=cv), [0, 5])
+    assert np.isfinite(fits.chosen(fits.cv_error)).all()
+
+
+@given(seeds)
+def test_an_active_set_at_the_rank_of_the_design(arrays, seed):
+    X, anchors = arrays.data(seed, n=24, p=400, q=14)
+    problem = arrays.problem(X, anchors, folds=8, cv_anchors="global", patience=0)
+    fits = fit_targets(problem, list(range(10, 20)))
+    assert fits.kkt_violation.max() < 1e-7
+    Z, selected = residuals(X, anchors), []
+    for t, lam in enumerate(fits.chosen(fits.lambdas)):
+        target = fits.target[t]
+        coef = np.delete(arrays.dense(fits, 400, t)[:, 0], target)
+        assert arrays.violation(np.delete(Z, target, axis=1), Z[:, target], coef, lam) < KKT_BOUND
+        selected.append(np.count_nonzero(coef))
+    assert max(selected) == 24 - 15
+
+
+def test_pure_noise_has_no_cv_r2_per_fold_but_a_large_one_when_anchors_are_removed_first(arrays):
+    rng = np.random.default_rng(0)
+    problem = arrays.problem(rng.normal(size=(120, 2000)), rng.normal(size=(120, 25)), folds=10)
+    r2 = {}
+    for cv in ("per_fold", "global"):
+        fits = fit_targets(replace(problem, cv_anchors=cv), list(range(20)))
+        r2[cv] = 1 - fits.chosen(fits.cv_error) / fits.null_error
+    assert abs(r2["per_fold"].mean()) < 0.05
+    assert np.median(r2["global"]) > 0.5
+
+
+@pytest.mark.parametrize("cv", ["per_fold", "global"])
+def test_no_bit_depends_on_threads_batch_size_or_the_other_targets(arrays, cv):
+    problem = arrays.problem(*arrays.data(1, n=70, p=900), cv_anchors=cv)
+    targets = list(range(14))
+    expected = fit_targets(problem, targets)
+    for threads, batch_size in [(1, 1), (2, 5), (3, 64)]:
+        fits = fit_targets(problem, targets, threads=threads, batch_size=batch_size)
+        for field in fields(Fits):
+            np.testing.assert_array_equal(getattr(fits, field.name), getattr(expected, field.name))
+    alone = fit_targets(problem, [9])
+    np.testing.assert_array_equal(alone.cv_error[0], expected.cv_error[9])
+    np.testing.assert_array_equal(arrays.dense(alone, 900), arrays.dense(expected, 900, 9))
+
+
+@given(seeds, st.integers(1, 12))
+def test_patience_cuts_the_whole_curve_that_many_points_after_its_last_minimum(arrays, seed, patience):
+    problem = arrays.problem(*arrays.data(seed), patience=0)
+    whole = fit_targets(problem, [0]).cv_error[0]
+    whole = whole[~np.isnan(whole)]
+    end = next((i for i in range(len(whole)) if i - whole[: i + 1].argmin() >= patience), len(whole) - 1) + 1
+    cut = fit_targets(replace(problem, patience=patience), [0])
+    np.testing.assert_allclose(cut.cv_error[0, :end], whole[:end], rtol=1e-12)
+    assert np.isnan(cut.cv_error[0, end:]).all()
+    assert cut.lambda_index[0] == whole[:end].argmin()
+
+
+def test_a_fit_that_does_not_converge_gives_no_result(arrays, monkeypatch):
+    monkeypatch.setattr(design, "MAX_ROUNDS", 1)
+    fits = fit_targets(arrays.problem(*arrays.data(0), gammas=np.array([0, 100.0])), [0])
+    assert fits.status.tolist() == [Status.NOT_CONVERGED]
+    assert fits.kkt_violation[0] > KKT_BOUND
+    assert (fits.lambda_index[0], len(fits.gene)) == (-1, 0)
+    assert np.isnan(fits.chosen(fits.lambdas)[0])
