@@ -55,21 +55,18 @@ class BatchedSolver:
             self._local.folds = new_batch(self.cv.design, len(self.problem.fold_sizes) + 1, GRID_POINTS)
         steps = len(self.gamma_views)
         batch = new_batch(self.paths.design, len(targets), steps)
-        tunings = []
+        tunings: dict[int, Tuning] = {}
         for s, (target, lambda_max) in enumerate(zip(targets, self.cv.lambda_max(0, targets), strict=True)):
-            tuned = self._cross_validate(self._local.folds, target, lambda_max) if lambda_max > 0 else None
-            tunings.append(tuned and tuned[0])
-            if tuned:
-                tuning, start = tuned
-                self.paths.schedule(
-                    batch, s, target, np.full(steps, tuning.lambdas[tuning.index]), self.gamma_views
-                )
+            if lambda_max > 0:
+                tunings[s], start = self._cross_validate(self._local.folds, target, lambda_max)
+                lambdas = np.full(steps, tunings[s].lambdas[tunings[s].index])
+                self.paths.schedule(batch, s, target, lambdas, self.gamma_views)
                 self.paths.warm_start(batch, s, *start)
         self.paths.walk(batch)
         parts = []
-        for s, (target, tuning) in enumerate(zip(targets, tunings, strict=True)):
+        for s, target in enumerate(targets):
             path = [self.paths.solution(batch, s, step) for step in range(steps)]
-            parts.append(assemble(self.problem, target, tuning, path, float(batch.kkt[s].max())))
+            parts.append(assemble(self.problem, target, tunings.get(s), path, float(batch.kkt[s].max())))
         return concatenate(parts)
 
     def _cross_validate(self, batch: Batch, target: int, lambda_max: float) -> tuple[Tuning, Sparse]:

@@ -122,8 +122,8 @@ def build(
             squares[v, slab] = varies[slab] - _row_squares(held_out) - view.weight * explained[view.basis]
             adjusted = held_out - loadings[view.basis] @ design.bases[view.basis, :, view.held_out]
             held_out_squares[v, slab] = _row_squares(adjusted)
-    interleaved = design.rounded[:, : 2 * design.pairs].reshape(-1, PANEL, design.pairs, 2)
-    design.panels[:] = interleaved.transpose(0, 2, 1, 3)
+    pairs = design.rounded.view(np.int32)[:, : design.pairs].reshape(-1, PANEL, design.pairs)
+    design.panels.view(np.int32)[..., 0] = pairs.transpose(0, 2, 1)
 
     squares[squares <= (NO_VARIANCE * reference / norms) ** 2] = 0.0
     design.penalty[:] = 1.0

@@ -9,9 +9,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from anchorrep.solver.kernels.simd import address, broadcast, shuffle
+from anchorrep.solver.kernels.simd import address, broadcast, intrinsic, shuffle
 
 LENGTH = 32767.0
 PANEL = 32  # columns whose entries are interleaved, two samples at a time
@@ -58,8 +57,8 @@ def row_product(typing: Any, a: Any, a_at: Any, b: Any, b_at: Any, n: Any) -> An
         lanes = _lanes(context)
         shorts, index = ir.VectorType(_I16, 2 * lanes), args[4].type
         rows = (
-            address(context, builder, a, *args[:2], shorts),
-            address(context, builder, b, *args[2:4], shorts),
+            address(context, builder, a, args[0], args[1], shorts),
+            address(context, builder, b, args[2], args[3], shorts),
         )
         slot = _accumulator(builder, lanes)
         with cgutils.for_range(builder, builder.udiv(args[4], index(2 * lanes))) as loop:
@@ -117,7 +116,7 @@ def panel_products(
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         lanes, index = _lanes(context), args[2].type
-        panel = address(context, builder, panels, *args[:2], ir.VectorType(_I16, 2 * lanes))
+        panel = address(context, builder, panels, args[0], args[1], ir.VectorType(_I16, 2 * lanes))
         floats = ir.VectorType(ir.FloatType(), lanes)
 
         def place(i: int) -> Any:

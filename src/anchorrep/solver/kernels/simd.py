@@ -8,9 +8,9 @@ Every row that they touch is padded with zeros to a multiple of `LANES`.
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 LANES = 8
 
@@ -18,6 +18,7 @@ LANES = 8
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 kernel: Any = njit(**_OPTIONS)  # type: ignore[call-overload]
 inlined: Any = njit(forceinline=True, **_OPTIONS)  # type: ignore[call-overload]
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which its annotations do not say
 
 _IR_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32 = ir.IntType(32)
@@ -56,7 +57,7 @@ def broadcast(builder: Any, value: Any, lanes: int) -> Any:
 @intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(address(context, builder, array, *args, _IR_VECTOR), align=8)
+        return builder.load(address(context, builder, array, args[0], args[1], _IR_VECTOR), align=8)
 
     return _vector(array, types.intp), generate
 
@@ -64,7 +65,7 @@ def load(typing: Any, array: Any, offset: Any) -> Any:
 @intrinsic
 def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], address(context, builder, array, *args[:2], _IR_VECTOR), align=8)
+        builder.store(args[2], address(context, builder, array, args[0], args[1], _IR_VECTOR), align=8)
 
     return types.void(array, types.intp, _vector), generate
 
@@ -110,7 +111,7 @@ def flag_bits(typing: Any, flags: Any, offset: Any, mask: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.VectorType(ir.IntType(8), 64)
-        values = builder.load(address(context, builder, flags, *args[:2], kind), align=1)
+        values = builder.load(address(context, builder, flags, args[0], args[1], kind), align=1)
         values = builder.and_(values, broadcast(builder, args[2], 64))
         return builder.bitcast(builder.icmp_unsigned("!=", values, ir.Constant(kind, None)), ir.IntType(64))
 
@@ -130,7 +131,7 @@ def prefetch(typing: Any, array: Any, offset: Any) -> Any:
     """Ask for a cache line that will be read soon."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = address(context, builder, array, *args, ir.IntType(8))
+        pointer = address(context, builder, array, args[0], args[1], ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [pointer.type, _I32, _I32, _I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [pointer, _I32(0), _I32(3), _I32(1)])

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# What `make bench` runs. Keep the machine otherwise idle. Arguments go to compare.py.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+if ! Rscript -e 'library(glmnet)' >/dev/null 2>&1; then
+    echo "The benchmark needs R with glmnet. On Debian: apt-get install r-cran-glmnet" >&2
+    exit 1
+fi
+peers=.venv-peers
+if ! cmp -s benchmarks/peers/requirements.txt "$peers/installed.txt"; then
+    python3 -m venv --clear "$peers"
+    "$peers/bin/pip" install --quiet -r benchmarks/peers/requirements.txt
+    cp benchmarks/peers/requirements.txt "$peers/installed.txt"
+fi
+
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
+python benchmarks/compare.py "$peers/bin/python" "$@"

@@ -1,0 +1,75 @@
+"""The matrices that the solver's benchmarks run on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from anchorrep.arrays import Floats
+from anchorrep.config import Config, parse_config
+from anchorrep.ids import assign_folds, seeded_order
+from anchorrep.prepare.sources import find_tissues
+from anchorrep.prepare.tissue import prepare_tissue
+from anchorrep.projection import anchor_basis
+from anchorrep.simulate.design import Design
+from anchorrep.simulate.model import simulate_tissues
+from anchorrep.solver.problem import Problem
+from anchorrep.store.tissue import Tissue
+
+SETTINGS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "published": {
+        "cv": {"anchors": "global", "rule": "1se", "patience": 0},
+        "gamma": {"points": 11, "spacing": "linear"},
+    },
+}
+
+
+@dataclass(frozen=True)
+class Workload:
+    X: Floats
+    anchors: Floats
+    samples: list[str]
+    genes: list[str]
+
+    def targets(self, count: int) -> list[int]:
+        return seeded_order(self.genes, 1)[:count].tolist()
+
+    def problem(self, settings: str) -> Problem:
+        config: Config = parse_config(SETTINGS[settings])
+        return Problem(
+            X=self.X,
+            basis=anchor_basis(self.anchors),
+            fold=assign_folds(self.samples, config.seed, config.cv.folds),
+            predictors=np.ones(len(self.genes), dtype=bool),
+            gammas=np.array(config.gammas),
+            cv_anchors=config.cv.anchors,
+            rule=config.cv.rule,
+            patience=config.cv.patience,
+        )
+
+
+def simulated(samples: int = 360, genes: int = 12_948) -> Workload:
+    """The paper's size, with 65 anchors: 5 traits of the donors and 60 leading principal components."""
+    tissue = next(simulate_tissues(Design(samples=samples, genes=genes, anchors=65)))
+    X = tissue.expression
+    traits = [not name.startswith("InferredCov") for name in tissue.covariate_names]
+    components = np.linalg.eigh(X @ X.T)[1][:, -60:]
+    return Workload(
+        X, np.column_stack([tissue.covariates[:, traits], components]), tissue.donors, tissue.genes
+    )
+
+
+def real(data: Path) -> Workload:
+    """GTEx breast FPKM with its v7 covariates, from the folder of public test data."""
+    inputs = {
+        "expression": f"{data}/gtex_fpkm/{{tissue}}.fpkm.txt.gz",
+        "covariates": f"{data}/gtex_v7_covariates/{{tissue}}.v7.covariates.txt",
+    }
+    config = parse_config(
+        {"input": inputs, "genes": {"min_value": 1, "min_fraction": 0.8}, "normalize": "inverse_normal"}
+    )
+    tissue = prepare_tissue(config, find_tissues(config)["Breast_Mammary_Tissue"])
+    assert isinstance(tissue, Tissue)
+    return Workload(tissue.expression, tissue.anchors, tissue.info.samples, tissue.info.genes)

@@ -1,0 +1,29 @@
+import numpy as np
+
+from anchorrep.config import parse_config
+from anchorrep.fit.job import fit_chunk
+from anchorrep.solver import design
+from anchorrep.store.genes import SharedGenes
+from anchorrep.store.tissue import Tissue, TissueInfo
+
+
+def lung():
+    """Gene B is C plus D, with a little noise. The tissue has a gene A that is not shared."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(60, 5))
+    X[:, 1] = X[:, 2] + X[:, 3] + 0.1 * X[:, 1]
+    samples = [f"S{i:02}" for i in range(60)]
+    return Tissue(
+        TissueInfo("Lung", samples, samples, list("ABCDE"), [""] * 5, ["x"], 1), X, rng.normal(size=(60, 1))
+    )
+
+
+def test_genes_are_counted_in_the_shared_list_and_only_predictors_are_selected():
+    chunk = fit_chunk(parse_config({}), lung(), SharedGenes(list("BCDE"), [0], [0, 2]), [0], [0.0, 1.0])
+    assert [chunk.genes[gene] for gene in chunk.fits.gene] == ["D"]
+
+
+def test_a_failed_fit_is_named_in_the_log(monkeypatch, capsys):
+    monkeypatch.setattr(design, "MAX_ROUNDS", 1)
+    fit_chunk(parse_config({}), lung(), SharedGenes(list("BCDE"), [0], None), [0], [0.0, 1e4])
+    assert "B in Lung did not converge" in capsys.readouterr().err
