@@ -59,7 +59,7 @@ def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
             if i not in taken:
                 spare.setdefault(key(name), []).append(i)
         rivals = Counter(key(name) for name in set(wanted) - exact.keys())
-        for i in np.flatnonzero(found < 0):
+        for i in np.flatnonzero(found < 0).tolist():
             candidates = spare.get(key(wanted[i]), [])
             if len(candidates) == 1 and rivals[key(wanted[i])] == 1:
                 found[i] = candidates[0]
@@ -95,14 +95,14 @@ class SampleIndex:
         found = np.full(len(samples), -1, dtype=np.int64)
         for form, places in self._tiers:
             taken = set(found.tolist())
-            left = {i: form(samples[i]) for i in np.flatnonzero(found < 0)}
+            left = {i: form(samples[i]) for i in np.flatnonzero(found < 0).tolist()}
             rivals = Counter(left.values())
             for i, name in left.items():
                 free = [place for place in places.get(name, []) if place not in taken]
                 if free and (form is str or (self._one_spelling(free) and rivals[name] == 1)):
                     found[i] = free[0]
         if or_donor:
-            for i in np.flatnonzero(found < 0):
+            for i in np.flatnonzero(found < 0).tolist():
                 for form, places in self._tiers[1:]:
                     if self._one_spelling(free := places.get(form(donor(samples[i])), [])):
                         found[i] = free[0]

@@ -76,12 +76,12 @@ def load_config(path: str | Path) -> Config:
         raise AnchorrepError(f"{path}: {error}") from None
 
 
-def _keys(section: type[Section], prefix: str = "") -> list[str]:
+def _keys(section: Any, prefix: str = "") -> list[str]:
     found = []
     for name, field in section.model_fields.items():
         found.append(prefix + name)
-        if isinstance(field.default, Section):
-            found += _keys(type(field.default), f"{prefix}{name}.")
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            found += _keys(field.annotation, f"{prefix}{name}.")
     return found
 
 

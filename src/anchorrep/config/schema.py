@@ -26,26 +26,32 @@ class Section(BaseModel):
 
 class Input(Section):
     expression: File | None = Field(
-        None, description="one file per tissue, with {tissue} in the path, or one matrix of all samples"
+        default=None,
+        description="one file per tissue, with {tissue} in the path, or one matrix of all samples",
     )
     samples: File | None = Field(
-        None, description="for one matrix: a table whose first column is the sample ID"
+        default=None, description="for one matrix: a table whose first column is the sample ID"
     )
-    tissue_column: Text = Field("SMTSD", description="the column of that table that names the tissue")
-    covariates: File | None = Field(None, description="with {tissue}, or one table for all samples")
-    annotation: File | None = Field(None, description="GTF: symbols, types and chromosomes")
+    tissue_column: Text = Field(default="SMTSD", description="the column of that table that names the tissue")
+    covariates: File | None = Field(default=None, description="with {tissue}, or one table for all samples")
+    annotation: File | None = Field(default=None, description="GTF: symbols, types and chromosomes")
     sheet: File | None = Field(
-        None, description="in place of expression: a table with the columns tissue, expression, covariates"
+        default=None,
+        description="in place of expression: a table with the columns tissue, expression, covariates",
     )
-    genes_in: Orientation = Field("auto", description="auto | rows | columns, of the expression files")
-    covariates_in: Orientation = Field("auto", description="auto | rows | columns, of the covariates files")
-    truth: File | None = Field(None, description="the true network of a simulated study")
+    genes_in: Orientation = Field(
+        default="auto", description="auto | rows | columns, of the expression files"
+    )
+    covariates_in: Orientation = Field(
+        default="auto", description="auto | rows | columns, of the covariates files"
+    )
+    truth: File | None = Field(default=None, description="the true network of a simulated study")
 
 
 class Download(Section):
     url: Annotated[Text, Field(description="an http or https address")]
     to: Annotated[File, Field(description="the folder for an archive, or the file for anything else")]
-    sha256: Text | None = Field(None, description="the checksum that the download must have")
+    sha256: Text | None = Field(default=None, description="the checksum that the download must have")
 
     @model_validator(mode="after")
     def _well_formed(self) -> Self:
@@ -57,47 +63,57 @@ class Download(Section):
 
 
 class Tissues(Section):
-    include: Names = Field([], description="names and globs; empty for all")
-    exclude: Names = Field([], description="names and globs")
-    min_samples: Whole = Field(30, ge=1, description="keep tissues with at least this many samples")
+    include: Names = Field(default=[], description="names and globs; empty for all")
+    exclude: Names = Field(default=[], description="names and globs")
+    min_samples: Whole = Field(default=30, ge=1, description="keep tissues with at least this many samples")
 
 
 class Genes(Section):
-    min_value: Number | None = Field(None, description="keep genes that reach this value ...")
-    min_fraction: Number = Field(0.2, ge=0, le=1, description="... in this share of a tissue's samples")
-    types: Names = Field([], description="such as [protein_coding]; needs the annotation")
-    exclude_chromosomes: Names = Field([], description="such as [X, Y]; needs the annotation or BED files")
+    min_value: Number | None = Field(default=None, description="keep genes that reach this value ...")
+    min_fraction: Number = Field(
+        default=0.2, ge=0, le=1, description="... in this share of a tissue's samples"
+    )
+    types: Names = Field(default=[], description="such as [protein_coding]; needs the annotation")
+    exclude_chromosomes: Names = Field(
+        default=[], description="such as [X, Y]; needs the annotation or BED files"
+    )
     predictors: Annotated[str | list[str], BeforeValidator(as_choice)] = Field(
-        "all", description="all, a list of IDs or symbols, or a file of them"
+        default="all", description="all, a list of IDs or symbols, or a file of them"
     )
 
 
 class Anchors(Section):
-    covariates: Literal["all"] | Names = Field("all", description="all, or a list of names and globs")
-    categorical: Names = Field([], description="covariates whose numbers are labels, such as a batch")
-    expression_pcs: Whole = Field(0, ge=0, description="leading principal components to add as anchors")
+    covariates: Literal["all"] | Names = Field(default="all", description="all, or a list of names and globs")
+    categorical: Names = Field(default=[], description="covariates whose numbers are labels, such as a batch")
+    expression_pcs: Whole = Field(
+        default=0, ge=0, description="leading principal components to add as anchors"
+    )
 
 
 class CrossValidation(Section):
-    folds: Whole = Field(10, ge=2, description="folds of the cross-validation that chooses lambda")
+    folds: Whole = Field(default=10, ge=2, description="folds of the cross-validation that chooses lambda")
     anchors: Literal["per_fold", "global"] = Field(
-        "per_fold", description="per_fold | global (as published; it leaks held-out samples)"
+        default="per_fold", description="per_fold | global (as published; it leaks held-out samples)"
     )
-    rule: Literal["min", "1se"] = Field("min", description="min | 1se")
+    rule: Literal["min", "1se"] = Field(default="min", description="min | 1se")
     patience: Whole = Field(
-        10, ge=0, description="stop this many values of lambda after the minimum; 0 tries all"
+        default=10, ge=0, description="stop this many values of lambda after the minimum; 0 tries all"
     )
 
 
 class GammaGrid(Section):
-    points: Whole = Field(21, ge=2, le=1001, description="values in each range of gamma, ends included")
-    spacing: Literal["sqrt", "linear"] = Field("sqrt", description="sqrt | linear")
+    points: Whole = Field(
+        default=21, ge=2, le=1001, description="values in each range of gamma, ends included"
+    )
+    spacing: Literal["sqrt", "linear"] = Field(default="sqrt", description="sqrt | linear")
 
 
 class Ranking(Section):
-    gamma: Gamma | tuple[Gamma, Gamma] | None = Field(None, description="a value, or a range [from, to]")
-    reduce: Literal["min", "mean"] = Field("min", description="min | mean of |b| over the range")
-    correlation: bool = Field(False, description="rank by correlation with the target, with no model")
+    gamma: Gamma | tuple[Gamma, Gamma] | None = Field(
+        default=None, description="a value, or a range [from, to]"
+    )
+    reduce: Literal["min", "mean"] = Field(default="min", description="min | mean of |b| over the range")
+    correlation: bool = Field(default=False, description="rank by correlation with the target, with no model")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -125,28 +141,34 @@ DEFAULT_RANKINGS = {"lasso": Ranking(gamma=0), "anchor": Ranking(gamma=(0, 1))}
 
 class Config(Section):
     input: Input = Input()
-    downloads: list[Download] = Field([], description="files to fetch first, each as {url: ..., to: ...}")
-    results: File = Field("results", description="the folder for all output")
+    downloads: list[Download] = Field(
+        default=[], description="files to fetch first, each as {url: ..., to: ...}"
+    )
+    results: File = Field(default="results", description="the folder for all output")
     tissues: Tissues = Tissues()
     genes: Genes = Genes()
     normalize: Literal["none", "inverse_normal", "tmm_inverse_normal"] = Field(
-        "none", description="none | inverse_normal | tmm_inverse_normal (for raw counts)"
+        default="none", description="none | inverse_normal | tmm_inverse_normal (for raw counts)"
     )
     anchors: Anchors = Anchors()
     targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(
-        200, description="a number, all, a list of IDs or symbols, or a file of them"
+        default=200, description="a number, all, a list of IDs or symbols, or a file of them"
     )
-    seed: Whole = Field(1, description="decides the folds, and the targets if they are a number")
-    standardize: bool = Field(True, description="scale each gene's penalty by its standard deviation")
+    seed: Whole = Field(default=1, description="decides the folds, and the targets if they are a number")
+    standardize: bool = Field(default=True, description="scale each gene's penalty by its standard deviation")
     cv: CrossValidation = CrossValidation()
     gamma: GammaGrid = GammaGrid()
     # As the user gave them. Read `active_rankings`.
     rankings: dict[Text, Ranking | None] = Field(
-        dict(DEFAULT_RANKINGS), description="your entries are added to these; null removes one"
+        default=dict(DEFAULT_RANKINGS), description="your entries are added to these; null removes one"
     )
-    top_k: Whole = Field(20, ge=1, description="the length of the lists that are compared")
-    solver: Literal["batched", "sklearn"] = Field("batched", description="batched | sklearn (a slow check)")
-    targets_per_job: Whole = Field(1000, ge=1, description="the size of a job; results do not depend on it")
+    top_k: Whole = Field(default=20, ge=1, description="the length of the lists that are compared")
+    solver: Literal["batched", "sklearn"] = Field(
+        default="batched", description="batched | sklearn (a slow check)"
+    )
+    targets_per_job: Whole = Field(
+        default=1000, ge=1, description="the size of a job; results do not depend on it"
+    )
 
     @field_validator("rankings")
     @classmethod

@@ -9,7 +9,7 @@ from anchorrep.errors import AnchorrepError
 from anchorrep.ids import examples, key
 from anchorrep.prepare.genes import GeneSet
 from anchorrep.read.block import Gene
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Warn
 from anchorrep.read.gtf import Annotation, read_gtf
 
 

@@ -15,6 +15,7 @@ from anchorrep.prepare.share import share_genes
 from anchorrep.prepare.sources import find_tissues
 from anchorrep.prepare.split import split_matrix
 from anchorrep.prepare.tissue import Dropped, prepare_tissue
+from anchorrep.read.files import Warn
 from anchorrep.store.genes import SharedGenes
 from anchorrep.store.tissue import TissueInfo
 
@@ -25,9 +26,9 @@ _RUN_SECONDS, _TISSUE_SECONDS = 20, 3
 def check(config: Config) -> str:
     fetch_downloads(config)
     started = time.process_time()
-    infos, dropped = prepare_all(config)
-    preparing = time.process_time() - started
     warnings: list[str] = []
+    infos, dropped = prepare_all(config, warnings.append)
+    preparing = time.process_time() - started
     shared = share_genes(config, infos, dropped, warnings.append)
     if isinstance(config.targets, int) and config.targets > len(shared.genes):
         warnings.append(f"targets is {config.targets}, so all {len(shared.genes)} shared genes are targets.")
@@ -39,15 +40,15 @@ def check(config: Config) -> str:
     sections = [
         _tissue_table(infos),
         [f"Dropped tissue {name}: {reason}" for name, reason in dropped.items()],
-        [f"Warning: {text}" for text in _grouped_warnings(infos) + warnings],
+        [f"Warning: {text}" for text in dict.fromkeys(_grouped_warnings(infos) + warnings)],
         _plan(config, infos, shared, preparing),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def prepare_all(config: Config) -> tuple[list[TissueInfo], dict[str, str]]:
+def prepare_all(config: Config, warn: Warn = lambda _: None) -> tuple[list[TissueInfo], dict[str, str]]:
     """What each kept tissue has, and why each other one is dropped."""
-    sources = find_tissues(config)
+    sources = find_tissues(config, warn)
     infos, dropped = [], {}
     with tempfile.TemporaryDirectory(prefix="anchorrep-check-") as scratch:
         parts = {name: Path(scratch, name) for name, source in sources.items() if source.in_matrix}

@@ -1,6 +1,7 @@
 """Join covariates to a tissue's samples, and code them as numbers."""
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +14,11 @@ from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
 from anchorrep.ids import SampleIndex, examples, key_order, r_key
 from anchorrep.read import words
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Warn
 from anchorrep.read.numbers import NumberReader
 from anchorrep.read.table import Table
+
+_ID_COLUMNS = words.SAMPLE_AXIS | {"id", "fid"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Covariates:
 
 def possible_ids(table: Table) -> list[str]:
     """Both axes of the table, one of which has its samples, with the start of each first."""
-    down, across = table.column(table.id_column), table.header[table.id_column + 1 :]
+    down, across = table.column(table.id_column), [table.header[i] for i in table.beside(table.id_column)]
     return across[:3] + down[:3] + across[3:] + down[3:]
 
 
@@ -49,14 +52,15 @@ def join_covariates(
         return int((find(ids) >= 0).sum())
 
     first = table.id_column
-    others = [i for i, name in enumerate(table.header) if words.word(name) in words.SAMPLE_AXIS]
+    header = [table.header[i] for i in table.beside(first)]
+    others = [i for i, name in enumerate(table.header) if words.word(name) in _ID_COLUMNS]
     column = max([first, *others, 0], key=lambda i: count(table.column(i)))
     down = count(table.column(column)) if covariates_in != "rows" else 0
-    across = count(table.header[first + 1 :]) if covariates_in != "columns" else 0
+    across = count(header) if covariates_in != "columns" else 0
     if not (down or across):
         raise AnchorrepError(
             f"no samples of {expression} match {table.path}. The first has {examples(samples)}. The second "
-            f"has {examples(table.header[first + 1 :])} in its header and {examples(table.column(first))} "
+            f"has {examples(header)} in its header and {examples(table.column(first))} "
             "in its first column. Use the same sample or donor IDs in both"
             + (", or correct input.covariates_in." if covariates_in != "auto" else ".")
         )
@@ -66,10 +70,11 @@ def join_covariates(
             "have IDs of samples. Set input.covariates_in to rows or columns."
         )
     if across > down:
-        cells = [row[first + 1 :] for row in table.rows]
-        covariates = Covariates(table, True, table.header[first + 1 :], table.column(first), cells)
+        rest = table.beside(first)
+        cells = [[row[i] for i in rest] for row in table.rows]
+        covariates = Covariates(table, True, header, table.column(first), cells)
     else:
-        rest = [i for i in range(len(table.header)) if i not in (0, first, column)]
+        rest = table.beside(column)
         names = [table.header[i] for i in rest]
         covariates = Covariates(table, False, table.column(column), names, [table.column(i) for i in rest])
     positions = find(covariates.ids)
@@ -119,7 +124,7 @@ def code_covariates(
     anchors: dict[str, Floats] = {}
     for i in (int(i) for i in key_order(names) if i in picked):
         name, cells = names[i], [covariates.cells[i][position] for position in positions]
-        if take_all and words.word(name) in words.SAMPLE_AXIS:
+        if take_all and words.word(name) in _ID_COLUMNS:
             warn(f"{path}: {name} is an ID, and is not used as an anchor.")
         elif i not in categorical and _is_numeric(covariates, i):
             anchors[name] = _numbers(covariates, i, positions)
@@ -169,8 +174,6 @@ def _indicators(name: str, cells: list[str], subject: str, warn: Warn) -> dict[s
     levels = sorted(set(labels))
     if "NA" in levels:
         warn(f"{subject} is missing for {labels.count('NA')} samples, which form a category of their own.")
-    if len({words.word(level) for level in levels if level[-1].isalnum()}) < sum(
-        v[-1].isalnum() for v in levels
-    ):
+    if len({re.sub(r"[\s._]|-(?=.)", "", level.lower()) for level in levels}) < len(levels):
         warn(f"{subject} has categories that differ only in case or punctuation: {examples(levels, 8)}.")
     return {f"{name}={level}": (np.array(labels) == level).astype(np.float64) for level in levels[1:]}

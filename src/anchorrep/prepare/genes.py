@@ -9,7 +9,7 @@ import numpy as np
 from anchorrep.arrays import Bools, Floats
 from anchorrep.ids import examples, key
 from anchorrep.read.block import Gene
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Warn
 
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
 _DATE = re.compile(
@@ -42,7 +42,7 @@ class GeneSet:
         return ids
 
     def drop_constant(self) -> None:
-        self.drop(np.ptp(self.values, axis=1) == 0, "constant")
+        self.drop((spread == 0 for spread in np.ptp(self.values, axis=1)), "constant")
 
 
 def clean(kept: GeneSet, path: str, warn: Warn) -> None:
@@ -50,7 +50,7 @@ def clean(kept: GeneSet, path: str, warn: Warn) -> None:
     kept.drop((not gene.id for gene in kept.genes), "no ID")
     if ids := kept.drop((bool(_SUMMARY.fullmatch(gene.id)) for gene in kept.genes), "summary, not a gene"):
         warn(f"{path}: rows that sum up others were dropped: {examples(ids)}.")
-    if dates := Counter(gene.id for gene in kept.genes if _DATE.fullmatch(gene.id)):
+    if dates := _dates([gene.id for gene in kept.genes]):
         # MARC1 and MARCH1 both become 1-Mar, so such rows are not copies of one gene.
         ids = kept.drop((dates[gene.id] > 1 for gene in kept.genes), "ambiguous date as ID")
         warn(
@@ -59,7 +59,7 @@ def clean(kept: GeneSet, path: str, warn: Warn) -> None:
             + (f", and {len(ids)} that share a date were dropped" if ids else "")
             + ". Export the file again without Excel to restore them."
         )
-    if ids := kept.drop(~np.isfinite(kept.values).all(axis=1), "missing values"):
+    if ids := kept.drop((not np.isfinite(row).all() for row in kept.values), "missing values"):
         warn(f"{path}: {len(ids)} genes with missing or infinite values were dropped: {examples(ids)}.")
     if ids := kept.drop(_duplicates(kept), "duplicated ID"):
         warn(
@@ -67,6 +67,13 @@ def clean(kept: GeneSet, path: str, warn: Warn) -> None:
             "Of each, the row with the highest mean was kept."
         )
     kept.drop(_par_copies(kept), "_PAR_Y copy")
+
+
+def _dates(ids: list[str]) -> Counter[str]:
+    # Excel's own number for a day, which a few IDs among many symbols can only be.
+    numbers = [name for name in ids if name.isdecimal()]
+    days = [name for name in numbers if 36_000 < int(name[:9]) < 55_000 and len(numbers) < len(ids) / 10]
+    return Counter([*filter(_DATE.fullmatch, ids), *days])
 
 
 def _duplicates(kept: GeneSet) -> Bools:

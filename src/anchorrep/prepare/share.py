@@ -10,8 +10,8 @@ from types import MappingProxyType
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
 from anchorrep.ids import examples, key, match, seeded_order
+from anchorrep.read.files import Warn
 from anchorrep.read.gene_list import read_gene_list
-from anchorrep.read.grid import Warn
 from anchorrep.store.genes import SharedGenes
 from anchorrep.store.tissue import TissueInfo
 

@@ -12,8 +12,7 @@ from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
 from anchorrep.ids import examples, tissue_name
 from anchorrep.read import limits, words
-from anchorrep.read.files import Format, file_format, require_file
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Format, Warn, file_format, require_file
 from anchorrep.read.table import read_table
 
 WILDCARD = "{tissue}"
@@ -32,7 +31,7 @@ def _quiet(_: str) -> None:
     """Planning happens many times. The steps that read the same files report on them."""
 
 
-def find_tissues(config: Config) -> dict[str, Source]:
+def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
     """The tissues that the config chooses, by name. No expression values are read."""
     given = config.input
     if (given.expression is None) == (given.sheet is None):
@@ -45,13 +44,13 @@ def find_tissues(config: Config) -> dict[str, Source]:
             "input.samples is for one matrix of all samples, but the config has a file per tissue. Remove it."
         )
     if given.sheet:
-        sources = _from_sheet(Path(given.sheet))
+        sources = _from_sheet(Path(given.sheet), warn)
     elif in_matrix:
         matrix = require_file(Path(given.expression or ""), "input.expression")
         names = set(sample_tissues(config, _quiet).values()) - {""}
         sources = {name: Source(name, matrix, None, True) for name in names}
     else:
-        files = _expand(given.expression or "", "input.expression")
+        files = _expand(given.expression or "", "input.expression", _other_inputs(config))
         sources = {name: Source(name, path, None) for name, path in files.items()}
     chosen = _choose(config, sorted(sources))
     sources = _with_covariates(config, [sources[name] for name in chosen])
@@ -85,6 +84,11 @@ def sample_tissues(config: Config, warn: Warn) -> dict[str, str]:
         raise AnchorrepError(f"{table.path}: the first column must be the sample ID, not the tissue.")
     labels = table.column(column)
     names = _names({label for label in labels if not words.is_missing(label)}, table.path)
+    if not names:
+        raise AnchorrepError(
+            f"{table.path}: the column {table.header[column]} is blank. "
+            "Fill in the tissues, or set input.tissue_column."
+        )
     tissues: dict[str, str] = {}
     for sample, label, place in zip(table.column(table.id_column), labels, table.places, strict=True):
         if sample in tissues:
@@ -114,14 +118,24 @@ def _names(labels: Iterable[str], where: str | Path) -> dict[str, str]:
     return names
 
 
-def _expand(pattern: str, role: str) -> dict[str, Path]:
-    """The files that fit a path with {tissue}, by the name of the tissue."""
+def _other_inputs(config: Config) -> list[str]:
+    given = config.input
+    paths = [given.covariates, given.annotation, given.truth, config.targets, config.genes.predictors]
+    return [path for path in paths if isinstance(path, str) and path not in (given.expression, "all")]
+
+
+def _expand(pattern: str, role: str, others: Sequence[str] = ()) -> dict[str, Path]:
+    """The files that fit a path with {tissue}, by the name of the tissue.
+
+    `others` are not among them: {tissue}.txt also fits Lung.covariates.txt.
+    """
     first, *rest = str(Path(pattern)).split(WILDCARD)
     shape = re.escape(first) + "(?P<tissue>[^/]+)" + "(?P=tissue)".join(map(re.escape, rest))
     paths = glob.glob("*".join(map(glob.escape, [first, *rest])))
     files = {found["tissue"]: Path(path) for path in paths if (found := re.fullmatch(shape, path))}
-    # Excel leaves such a file beside each workbook that is open.
-    files = {label: path for label, path in files.items() if not path.name.startswith("~$")}
+    taken = {Path(other.replace(WILDCARD, label)) for other in others for label in files}
+    # Excel leaves a ~$ file beside each workbook that is open.
+    files = {label: path for label, path in files.items() if path not in taken and path.name[:2] != "~$"}
     if not files:
         folder = Path(first + "_").parent
         inside = (
@@ -133,8 +147,8 @@ def _expand(pattern: str, role: str) -> dict[str, Path]:
     return {name: files[label] for label, name in _names(files, pattern).items()}
 
 
-def _from_sheet(path: Path) -> dict[str, Source]:
-    table = read_table(require_file(path, "input.sheet"), _quiet)
+def _from_sheet(path: Path, warn: Warn) -> dict[str, Source]:
+    table = read_table(require_file(path, "input.sheet"), warn)
     remedy = "A tissue sheet has the columns tissue, expression and, optionally, covariates."
     tissue, expression = (table.require(name, remedy) for name in ("tissue", "expression"))
     covariates = table.find("covariates")

@@ -20,8 +20,8 @@ from anchorrep.ids import SampleIndex, examples, unmangled
 from anchorrep.prepare.sources import sample_table, sample_tissues
 from anchorrep.read import limits
 from anchorrep.read.block import Block, Gene
-from anchorrep.read.columns import Hints
 from anchorrep.read.expression import read_blocks
+from anchorrep.read.orientation import Hints
 from anchorrep.store.atomic import atomic
 
 

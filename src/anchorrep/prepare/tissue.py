@@ -24,9 +24,9 @@ from anchorrep.prepare.sources import Source
 from anchorrep.prepare.split import read_part
 from anchorrep.projection import anchor_basis
 from anchorrep.read.block import Block, join
-from anchorrep.read.columns import Hints
 from anchorrep.read.expression import read_blocks
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Warn
+from anchorrep.read.orientation import Hints
 from anchorrep.read.table import Table, read_table
 from anchorrep.store.tissue import Tissue, TissueInfo
 
@@ -67,8 +67,9 @@ def prepare_tissue(config: Config, source: Source, part: Path | None = None) -> 
         lost = "".join(f"; {mask.sum()} more have {why}" for why, mask in reasons.items() if mask.any())
         return Dropped(source.name, f"{len(order)} samples, fewer than tissues.min_samples ({least}){lost}")
     samples = [samples[i] for i in order]
+    names: list[str] = []
     if table is None:
-        names, anchors, matched = [], np.empty((len(samples), 0)), samples
+        anchors, matched = np.empty((len(samples), 0)), samples
         _warn_of_labels(samples, path, warn)
     else:
         names, anchors = code_covariates(config, covariates, rows[order], warn)

@@ -1,6 +1,6 @@
 """A piece of an expression matrix, as every format delivers it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +9,14 @@ import numpy as np
 
 from anchorrep.arrays import Floats
 from anchorrep.read import limits
+
+
+class Piece(NamedTuple):
+    """Part of a table, before it is known which way round the table is."""
+
+    labels: list[list[str]]  # of each row
+    columns: Sequence[int]
+    values: Floats  # rows × columns
 
 
 class Gene(NamedTuple):

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 from pathlib import Path
 
-from anchorrep.arrays import Floats
 from anchorrep.errors import AnchorrepError
 from anchorrep.read import limits, words
+from anchorrep.read.block import Piece
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 PREVIEW_ROWS = 100
@@ -62,38 +62,33 @@ def _find_delimiter(lines: list[str]) -> str:
 
 def _find_header(rows: list[list[str]]) -> int:
     """The first row that is not a title or a comment."""
-    full = max(sum(map(bool, row)) for row in rows)
+    while all(len(row) > 1 and not row[0] for row in rows[1:] or rows) and len(rows[0]) > 1:
+        rows = [row[1:] for row in rows]  # the table starts further right
     width = _usual([len(row) for row in rows])
-    usual = _usual([_extent(row) for row in rows])
+    extent = _usual([_extent(row) for row in rows])
+    enough = max(2, min(extent, max(sum(map(bool, row)) for row in rows)) / 2)
     for i, (row, after) in enumerate(pairwise(rows)):
+        if row[0].startswith("#") and not (width - 1 <= len(row) and 1 < _extent(row) <= width):
+            continue
         filled = sum(map(bool, row))
-        if filled == 1 and usual == 2:
-            # The lone header of two columns, unless it reads as a title or another header follows.
-            title = (bool(row[0]) and " " in row[0]) or row[0].startswith("#")
-            if not (title or _is_header(after, rows[i + 2 :])):
-                return i
-        elif 2 * filled >= min(full, usual) and filled > 1:
-            fits = width - 1 <= len(row) and _extent(row) <= width
-            if row[0].startswith("#") and not fits:
-                continue
-            if _extent(row) == usual == width and not words.is_numeric(row[1:]) and row[0][:1] != "#":
-                if words.word(row[0]) in words.ID_HEADERS or not _is_header(after, rows[i + 2 :]):
-                    return i
-            elif not _is_header(after, rows[i + 2 :]):
-                return i
-    return len(rows) - 1 if usual > 1 else 0
+        # R and pandas head a table of two columns with one name.
+        lone = filled == 1 and extent == 2 and " " not in row[0]
+        if filled >= enough and _extent(row) == extent and words.word(row[0]) in words.ID_HEADERS:
+            return i
+        if (filled >= enough or lone) and not _is_header(after):
+            return i
+    return len(rows) - 1 if extent > 1 else 0
 
 
-def _is_header(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a row can only be a header: it names an ID column, or is all text above all numbers."""
-    if len(row) < 2 or not below:
-        return False
-    if words.word(row[0]) in words.ID_HEADERS:
-        return not words.is_numeric(row[1:]) and words.word(row[0]) not in ("description", "name")
-    return not row[0] and all(row[1:]) and all(other[0] for other in below)
+def _is_header(row: list[str]) -> bool:
+    """Whether a row is all names, and starts as only a header does."""
+    corner = words.word(row[0]) in words.ID_HEADERS - {"description"} or not row[0]
+    return corner and len(row) > 1 and all(row[1:]) and not words.is_numeric(row[1:])
 
 
 class Delimited:
+    by_row = True
+
     def __init__(self, path: Path, lines: Callable[[], Iterator[str]], unit: str = "line") -> None:
         self.path, self.unit, self._lines = path, unit, lines
         self.gct_rows: int | None = None
@@ -210,9 +205,7 @@ class Delimited:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         return ((number, self._cells(number, line)) for number, line in self._records())
 
-    def blocks(
-        self, labels: Sequence[int], values: Sequence[int]
-    ) -> Iterator[tuple[list[list[str]], Floats]]:
+    def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
         from anchorrep.read.numbers import NumberReader
 
         reader = NumberReader(self.delimiter)
@@ -231,7 +224,7 @@ class Delimited:
                 rows = [self._cells(number, line) for number, line in block]
                 named = [[row[i] for i in labels] for row in rows]
                 numbers = reader.read([row[i] for row in rows for i in values], place)
-            yield named, numbers.reshape(len(block), len(values))
+            yield Piece(named, values, numbers.reshape(len(block), len(values)))
 
     def _split_quickly(
         self, block: list[tuple[int, str]], labels: Sequence[int], values: Sequence[int]

@@ -6,9 +6,10 @@ from pathlib import Path
 from anchorrep.errors import AnchorrepError
 from anchorrep.read import limits
 from anchorrep.read.block import Block, Gene
-from anchorrep.read.columns import Hints, find_columns
-from anchorrep.read.files import Format, file_format
-from anchorrep.read.grid import Warn, open_grid
+from anchorrep.read.columns import find_columns
+from anchorrep.read.files import Format, Warn, file_format
+from anchorrep.read.grid import open_grid
+from anchorrep.read.orientation import Hints
 
 
 def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
@@ -47,21 +48,29 @@ def _grid_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
     if len(grid.header) > limits.GENES + 100:
         limits.refuse(path, "columns", limits.GENES)
     columns = find_columns(grid, hints, warn)
-    across = [grid.header[i] for i in columns.values]
-    if not columns.genes_in_rows:
-        genes = [Gene(name) for name in across]
-        for labels, values in grid.blocks([columns.id], columns.values):
-            yield Block(genes, [row[0] for row in labels], values.T, False)
-        return
-    limits.check_matrix(path, 0, len(across))
+    in_rows = columns.genes_in_rows
+    limits.check_matrix(path, *((0, len(columns.values)) if in_rows else (len(columns.values), 0)))
     wanted = [columns.id, columns.symbol, columns.chromosome]
+    pieces = grid.blocks([columns.id if i is None else i for i in wanted], columns.values)
     n_rows = 0
-    for labels, values in grid.blocks([columns.id if i is None else i for i in wanted], columns.values):
-        genes = [
-            Gene(*("" if i is None else cell for i, cell in zip(wanted, row, strict=True))) for row in labels
-        ]
-        n_rows += len(genes)
-        yield Block(genes, across, values, True)
+    down: list[Gene] = []
+    across: list[str] = []
+    genes_across: list[Gene] = []
+    for piece in pieces:
+        # One of the two axes is the same in every piece.
+        if grid.by_row or not down:
+            down = [
+                Gene(*("" if i is None else cell for i, cell in zip(wanted, row, strict=True)))
+                for row in piece.labels
+            ]
+            n_rows += len(down)
+        if not grid.by_row or not across:
+            across = [grid.header[i] for i in piece.columns]
+            genes_across = [Gene(name) for name in across]
+        if in_rows:
+            yield Block(down, across, piece.values, grid.by_row)
+        else:
+            yield Block(genes_across, [row.id for row in down], piece.values.T, not grid.by_row)
     if grid.gct_rows is not None and (n_rows, len(across)) != (grid.gct_rows, grid.gct_columns):
         warn(
             f"{path} declares {grid.gct_rows} genes × {grid.gct_columns} samples, but holds {n_rows} × "

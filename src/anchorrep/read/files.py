@@ -1,19 +1,22 @@
 """Tell a file's format by its content, and open it whatever its compression and encoding."""
 
 import codecs
-import gzip
 import io
 import os
+import re
 import unicodedata
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path
 from typing import Any
 
+from isal import igzip, isal_zlib
+
 from anchorrep.errors import AnchorrepError
 from anchorrep.read import limits
+
+Warn = Callable[[str], None]
 
 
 class Format(Enum):
@@ -23,16 +26,17 @@ class Format(Enum):
     XLSX = "xlsx"
 
 
-_SIGNATURES = {b"PAR1": Format.PARQUET, b"\x89HDF\r\n\x1a\n": Format.H5AD, b"PK\x03\x04": Format.XLSX}
+_SIGNATURES = {b"PAR1\x15": Format.PARQUET, b"\x89HDF\r\n\x1a\n": Format.H5AD, b"PK\x03\x04": Format.XLSX}
 _UNSUPPORTED = {
     (b"\xd0\xcf\x11\xe0",): "an old or locked Excel workbook. Save it as xlsx, without a password",
     (b"BZh9", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip. Decompress it",
     (b"\x1f\x8b",): "compressed twice. Decompress it once",
-    (b"RDX", b"X\n\0\0\0"): "an R data file. Export it with write.table",
+    (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"): "an R data file. Export it with write.table",
     (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file itself with git lfs pull",
     (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml"): "a web page, not a table. Download it again",
 }
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 # What word processors and spreadsheets put in place of plain characters.
 _PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None, "\ufeff": None})
 
@@ -61,14 +65,14 @@ def open_bytes(path: Path) -> Iterator[Any]:
                 if file.read() != _BGZF_END:
                     raise EOFError
                 file.seek(0)
-            with gzip.GzipFile(fileobj=file) as content:
+            with igzip.GzipFile(fileobj=file) as content:
                 yield content
     except EOFError:
         raise AnchorrepError(
             f"{path} is cut off: its compressed data end early, at byte {path.stat().st_size:,}. "
             "Download or copy it again."
         ) from None
-    except (gzip.BadGzipFile, zlib.error) as error:
+    except (igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]
         raise AnchorrepError(f"{path} is damaged ({error}). Download or copy it again.") from None
     except OSError as error:
         raise AnchorrepError(f"cannot read {path}: {error.strerror or error}.") from None
@@ -91,8 +95,7 @@ def file_format(path: Path) -> Format:
 def open_seekable(path: Path) -> Iterator[Any]:
     """The decompressed content, for the formats that are not read from start to end."""
     with open_bytes(path) as content:
-        seekable = content if isinstance(content, io.BufferedReader) else io.BytesIO(content.read())
-        yield seekable
+        yield content if isinstance(content, io.BufferedReader) else io.BytesIO(content.read())
 
 
 def _encoding(start: bytes) -> str:
@@ -111,13 +114,13 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """Each line without its ending. One that is not valid UTF-8 is read as Windows-1252."""
+def read_lines(path: Path, warn: Warn | None = None) -> Iterator[str]:
+    """Each line without its ending. Bytes that are not valid UTF-8 are read as Windows-1252."""
     with open_bytes(path) as content:
         encoding = _encoding(content.read(256))
         content.seek(0)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        number = 0
+        number, warned = 0, False
         try:
             with io.TextIOWrapper(content, encoding, errors) as text:
                 while line := text.readline(limits.LINE_LENGTH + 1):
@@ -126,17 +129,20 @@ def read_lines(path: Path) -> Iterator[str]:
                         raise UnicodeError
                     if len(line) > limits.LINE_LENGTH:
                         limits.refuse(f"{path}, line {number}", "characters", limits.LINE_LENGTH)
-                    yield _decoded(line).rstrip("\n\x1a")
+                    if not line.isascii():
+                        line, guesses = _NOT_UTF8.subn(_legacy, line)
+                        if guesses and warn and not warned:
+                            warned = True
+                            warn(
+                                f"{path}, line {number} is not UTF-8, and was read as Windows-1252. "
+                                "If names look garbled, save the file as UTF-8."
+                            )
+                    yield plain(line).rstrip("\n\x1a")
         except UnicodeError:
             raise AnchorrepError(
                 f"{path}, line {number or 1}: this is not text, or it is damaged. Export it again."
             ) from None
 
 
-def _decoded(line: str) -> str:
-    if not line.isascii():
-        try:
-            line.encode()
-        except UnicodeEncodeError:
-            line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    return plain(line)
+def _legacy(found: re.Match[str]) -> str:
+    return found[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")

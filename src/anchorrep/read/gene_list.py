@@ -5,8 +5,7 @@ from pathlib import Path
 
 from anchorrep.errors import AnchorrepError
 from anchorrep.read import words
-from anchorrep.read.files import Format, file_format, read_lines
-from anchorrep.read.grid import Warn
+from anchorrep.read.files import Format, Warn, file_format, read_lines
 from anchorrep.read.table import read_table
 
 

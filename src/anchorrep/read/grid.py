@@ -1,14 +1,12 @@
 """A file as a header and rows, whatever its format."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from anchorrep.arrays import Floats
+from anchorrep.read.block import Piece
 from anchorrep.read.delimited import Delimited
-from anchorrep.read.files import Format, file_format, read_lines
-
-Warn = Callable[[str], None]
+from anchorrep.read.files import Format, Warn, file_format, read_lines
 
 
 class Grid(Protocol):
@@ -20,14 +18,13 @@ class Grid(Protocol):
     gct_columns: int | None
     gct_labels: int  # how many leading columns it declares to be labels
     delimiter: str
+    by_row: bool  # whether a piece has some rows of all columns, or some columns of all rows
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's number and its trimmed cells, as many as the header has."""
 
-    def blocks(
-        self, labels: Sequence[int], values: Sequence[int]
-    ) -> Iterator[tuple[list[list[str]], Floats]]:
-        """Some rows at a time: the cells of the `labels` columns, and the numbers of the `values` columns."""
+    def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
+        """The cells of the `labels` columns and the numbers of the `values` columns, a piece at a time."""
 
 
 def open_grid(path: Path, warn: Warn) -> Grid:
@@ -42,4 +39,4 @@ def open_grid(path: Path, warn: Warn) -> Grid:
 
         lines = sheet_lines(path, warn)
         return Delimited(path, lambda: iter(lines), unit="row")
-    return Delimited(path, lambda: read_lines(path))
+    return Delimited(path, lambda: read_lines(path, warn))

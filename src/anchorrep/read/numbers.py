@@ -61,18 +61,23 @@ class NumberReader:
         mark = max(counts, key=lambda mark: counts[mark].sum())
         if not counts[mark].any():
             return None
-        # 1,234 could be either of two numbers, and so could 1.234 where semicolons suggest decimal commas.
-        if (mark == ".") == self._semicolons:
-            grouped = _matching(cells, rf"^\s*-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+\s*$")
-            if (grouped == counts[mark]).all() and (
-                mark == "," or _matching(cells, r"^\s*[1-9]\d*\s*$").any()
-            ):
-                first = int(grouped.argmax())
-                raise AnchorrepError(
-                    f"{place(first)}: in {cells[first].as_py().strip()!r}, {mark!r} could mark decimals or "
-                    "thousands. Save the file with tabs, decimal points and no thousands separators."
-                )
+        grouped = _matching(cells, rf"^\s*-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+\s*$")
+        if (grouped == counts[mark]).all() and self._may_group(mark, int(grouped.sum()), cells):
+            first = int(grouped.argmax())
+            raise AnchorrepError(
+                f"{place(first)}: in {cells[first].as_py().strip()!r}, {mark!r} could mark decimals or "
+                "thousands. Save the file with tabs, decimal points and no thousands separators."
+            )
         return mark
+
+    def _may_group(self, mark: str, marked: int, cells: pa.Array) -> bool:
+        """Whether the mark may separate thousands, given that each of its cells looks like 1,234."""
+        if mark == "," and not self._semicolons:
+            return True
+        # Among many such cells, measurements are seldom whole numbers, but counts below 1,000 are.
+        whole = _matching(cells, r"^\s*[1-9]\d*\s*$").sum()
+        least = 1 if mark == "." and self._semicolons else 20
+        return bool(marked >= least and whole >= marked / 10)
 
 
 def _matching(cells: pa.Array, pattern: str) -> np.ndarray:

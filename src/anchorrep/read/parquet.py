@@ -1,26 +1,26 @@
-"""A Parquet file as a header and rows."""
+"""A Parquet file as a header and rows. It is read a few columns at a time, since it is stored so."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from anchorrep.arrays import Floats
 from anchorrep.errors import AnchorrepError
+from anchorrep.read import limits
+from anchorrep.read.block import Piece
 from anchorrep.read.delimited import PREVIEW_ROWS
 from anchorrep.read.files import open_seekable, plain
 from anchorrep.read.numbers import NumberReader
 
-# Larger than a block of text, since each column of each block costs a call.
 _BLOCK_VALUES = 10_000_000
 
 
 class Parquet:
-    unit, delimiter = "row", "\t"
+    unit, delimiter, by_row = "row", "\t", False
     gct_rows: int | None = None
     gct_columns: int | None = None
     gct_labels = 0
@@ -28,56 +28,66 @@ class Parquet:
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._open() as file:
-            schema = file.schema_arrow
-        names = schema.names
-        # pandas stores its index, which holds the IDs, after the other columns.
-        index = (schema.pandas_metadata or {}).get("index_columns", [])
-        self._order = sorted(range(len(names)), key=lambda i: names[i] not in index)
-        self.header = ["" if names[i].startswith("__index_level_") else _text(names[i]) for i in self._order]
-        count = max(10, min(PREVIEW_ROWS, 200_000 // max(1, len(names))))
-        self.preview = [cells for _, cells in islice(self._rows(count), count)]
-        if not self.preview:
-            raise AnchorrepError(f"{path} has no rows. Export it again.")
+            schema, n_rows = file.schema_arrow, file.metadata.num_rows
+            if not (n_rows and len(schema)):
+                raise AnchorrepError(f"{path} is empty. Export it again.")
+            limits.check_matrix(path, max(n_rows, len(schema)), min(n_rows, len(schema)))
+            name, count = Counter(schema.names).most_common(1)[0]
+            if count > 1:
+                raise AnchorrepError(f"{path}: duplicate column {name}. Delete one, or rename it.")
+            # pandas stores its index, which holds the IDs, after the other columns.
+            index = (schema.pandas_metadata or {}).get("index_columns", [])
+            self._names = sorted(schema.names, key=lambda name: name not in index)
+            self.header = ["" if name.startswith("__index_level_") else _text(name) for name in self._names]
+            self._step = max(1, _BLOCK_VALUES // n_rows)
+            count = max(10, min(PREVIEW_ROWS, 200_000 // len(schema)))
+            first: list[list[object]] = []
+            for start in range(0, len(schema), self._step):
+                names = self._names[start : start + self._step]
+                batch = next(file.iter_batches(count, columns=names, use_threads=False))
+                first += [batch.column(name).to_pylist() for name in names]
+        self.preview = _cells(first)
 
     @contextmanager
     def _open(self) -> Iterator[pq.ParquetFile]:
         with open_seekable(self.path) as content:
             try:
-                yield pq.ParquetFile(content, buffer_size=2**14, pre_buffer=False)
+                yield pq.ParquetFile(content, pre_buffer=False)
             except (pa.ArrowException, OSError) as error:
                 raise AnchorrepError(
                     f"{self.path} is a cut-off or damaged Parquet file ({str(error).splitlines()[0]}). "
                     "Export or copy it again."
                 ) from None
 
-    def _batches(self, size: int) -> Iterator[list[pa.Array]]:
-        with self._open() as file:
-            for batch in file.iter_batches(size, use_threads=False):
-                yield [batch.column(i) for i in self._order]
-
-    def _rows(self, size: int) -> Iterator[tuple[int, list[str]]]:
-        return enumerate((row for columns in self._batches(size) for row in _cells(columns)), 1)
+    def _read(self, file: pq.ParquetFile, columns: Sequence[int]) -> list[pa.ChunkedArray]:
+        names = [self._names[i] for i in columns]
+        table = file.read(list(dict.fromkeys(names)), use_threads=False)
+        return [table.column(name) for name in names]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        return self._rows(1000)
+        with self._open() as file:
+            if file.metadata.num_rows * len(self.header) > limits.TABLE_CELLS:
+                limits.refuse(self.path, "cells", limits.TABLE_CELLS)
+            columns = self._read(file, range(len(self.header)))
+        return enumerate(_cells([column.to_pylist() for column in columns]), 1)
 
-    def blocks(
-        self, labels: Sequence[int], values: Sequence[int]
-    ) -> Iterator[tuple[list[list[str]], Floats]]:
-        reader, done = NumberReader(self.delimiter), 0
-        for columns in self._batches(max(1, _BLOCK_VALUES // len(self.header))):
-            numbers = np.empty((len(values), len(columns[0])))
-            for out, i in zip(numbers, values, strict=True):
+    def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
+        reader = NumberReader(self.delimiter)
+        with self._open() as file:
+            named = _cells([column.to_pylist() for column in self._read(file, labels)])
+            for start in range(0, len(values), self._step):
+                some = values[start : start + self._step]
+                numbers = np.empty((len(some), len(named)))
+                for out, i, column in zip(numbers, some, self._read(file, some), strict=True):
 
-                def place(row: int, i: int = i, done: int = done) -> str:
-                    return f"{self.path}, row {done + row + 1}, column {self.header[i]}"
+                    def place(row: int, i: int = i) -> str:
+                        return f"{self.path}, row {row + 1}, column {self.header[i]}"
 
-                if pa.types.is_floating(columns[i].type) or pa.types.is_integer(columns[i].type):
-                    out[:] = columns[i].to_numpy(zero_copy_only=False)
-                else:
-                    out[:] = reader.read([_text(value) for value in columns[i].to_pylist()], place)
-            done += numbers.shape[1]
-            yield _cells([columns[i] for i in labels]), numbers.T
+                    if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
+                        out[:] = column.to_numpy()
+                    else:
+                        out[:] = reader.read([_text(value) for value in column.to_pylist()], place)
+                yield Piece(named, some, numbers.T)
 
 
 def _text(value: object) -> str:
@@ -86,5 +96,5 @@ def _text(value: object) -> str:
     return "" if value is None else plain(str(value)).strip()
 
 
-def _cells(columns: list[pa.Array]) -> list[list[str]]:
-    return [list(map(_text, row)) for row in zip(*(column.to_pylist() for column in columns), strict=True)]
+def _cells(columns: list[list[object]]) -> list[list[str]]:
+    return [list(map(_text, row)) for row in zip(*columns, strict=True)]

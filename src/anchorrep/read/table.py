@@ -2,13 +2,14 @@
 
 import difflib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from anchorrep.errors import AnchorrepError
 from anchorrep.ids import examples
 from anchorrep.read import limits, words
-from anchorrep.read.files import Format, file_format
-from anchorrep.read.grid import Warn, open_grid
+from anchorrep.read.files import Format, Warn, file_format
+from anchorrep.read.grid import open_grid
 
 
 @dataclass(frozen=True)
@@ -42,16 +43,25 @@ class Table:
             )
         return found
 
-    @property
+    @cached_property
     def id_column(self) -> int:
-        """The first column, or the second if the first only counts the rows."""
-        if len(self.header) > 2 and words.is_row_counter(self.header[0], self.column(0)):
-            second = self.column(1)
-            if words.word(self.header[1]) in words.ID_HEADERS:
-                return 1
-            if words.word(self.header[0]) != "id" and len(set(second)) == len(second):
-                return 0 if words.is_numeric(second) else 1
+        """The first column, unless it only counts the rows or cannot be IDs, and another column can."""
+        first = self.column(0)
+        counts = words.is_row_counter(self.header[0], first)
+        numbers = words.is_numeric(first) and words.word(self.header[0]) not in words.ID_HEADERS
+        if counts or numbers or len(set(first)) < len(first):
+            for i, name in enumerate(self.header[1:], 1):
+                headed = words.word(name) in words.SAMPLE_AXIS | {"id", "name"}
+                after_counter = i == 1 and counts and len(self.header) > 2
+                cells = self.column(i) if headed or after_counter else []
+                if len(set(cells)) == len(first) and (headed or not words.is_numeric(cells)):
+                    return i
         return 0
+
+    def beside(self, id_column: int) -> list[int]:
+        """The other columns, but for row numbers."""
+        counts = words.is_row_counter(self.header[0], self.column(0))
+        return [i for i in range(counts, len(self.header)) if i != id_column]
 
 
 def read_table(path: Path, warn: Warn) -> Table:

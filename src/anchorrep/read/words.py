@@ -26,6 +26,7 @@ SAMPLE_AXIS = frozenset(
     "sample samples sampleid sampid samplename subject subjectid subjid donor donorid individual "
     "individualid iid patient patientid participant participantid barcode".split()
 )
+SAMPLE_LABELS = SAMPLE_AXIS.union("age sex gender batch tissue group condition libsize librarysize".split())
 ID_HEADERS = GENE_AXIS | SAMPLE_AXIS | {"id", "name"}
 _UNNAMED = frozenset(["", "x", "index", "id", "row", "unnamed0"])
 
@@ -48,8 +49,8 @@ def is_missing(cell: str) -> bool:
 
 def is_numeric(cells: list[str]) -> bool:
     """Whether cells are meant as numbers. A little text among them is a fault, not a category."""
-    present = [cell for cell in cells if not is_missing(cell)]
-    numbers = sum(bool(NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)) for cell in present)
+    present = [cell for cell in cells if cell.lower() not in MISSING]
+    numbers = len([cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)])
     return 2 * numbers >= len(present)
 
 

@@ -4,7 +4,6 @@ import datetime
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,10 @@ import openpyxl
 
 from anchorrep.errors import AnchorrepError
 from anchorrep.read import limits
-from anchorrep.read.files import open_seekable, plain
+from anchorrep.read.files import Warn, open_seekable, plain
 
 
-def sheet_lines(path: Path, warn: Callable[[str], None]) -> list[str]:
+def sheet_lines(path: Path, warn: Warn) -> list[str]:
     """The lines of the first visible sheet that holds a table."""
     with open_seekable(path) as content, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of styles and extensions, which hold no data

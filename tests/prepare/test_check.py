@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from anchorrep.config import load_config, parse_config
+from anchorrep.errors import AnchorrepError
+from anchorrep.prepare.check import check, prepare_all
+from anchorrep.prepare.share import share_genes
+
+
+def test_check_says_what_a_run_would_do_and_writes_nothing(study):
+    study.covariates = study.covariates[2:]
+    study.expression["A"].iloc[0] = 1.0
+    study.expression["C"] = study.expression["B"].iloc[:, :5]
+    text = check(study.config(targets=4))
+    assert " ".join(text.splitlines()[1].split()) == "A 18 11 5 5 2 samples: no covariates; 1 gene: constant"
+    for part in ("Dropped tissue C: 3 samples", "share 11 genes: 4 targets", "Estimated time", "GB"):
+        assert part in text
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize("name", ["fpkm", "brain"])
+def test_the_reference_studies_have_the_expected_samples_genes_and_targets(shared, repo, monkeypatch, name):
+    monkeypatch.chdir(repo)
+    config = load_config(shared / "reference" / name / "config.yaml")
+    infos, dropped = prepare_all(config)
+    genes = share_genes(config, infos, dropped)
+    expected = pd.read_csv(shared / "reference" / name / "fits.tsv", sep="\t", usecols=range(4))
+    found = {(i.name, genes.genes[t], len(i.samples), len(genes.genes)) for i in infos for t in genes.targets}
+    assert found == set(expected.itertuples(index=False, name=None))
+
+
+@pytest.fixture
+def real(shared, monkeypatch):
+    monkeypatch.chdir(shared / "data")
+    return lambda files, **settings: prepare_all(parse_config({"input": files} | settings))
+
+
+def test_gtex_tpm_with_the_subject_table(real):
+    files = {
+        "expression": "gtex_v8_tpm/gene_tpm.first97.gct.gz",
+        "samples": "gtex_v8_tpm/sample_tissues.tsv",
+        "covariates": "formats/GTEx_Analysis_v8_Annotations_SubjectPhenotypesDS.txt",
+    }
+    settings = {"tissues": {"include": ["Muscle - Skeletal", "Uterus", "Bladder"]}}
+    (muscle, uterus), dropped = real(files, anchors={"covariates": ["SEX", "AGE"]}, **settings)
+    assert (len(muscle.samples), muscle.anchor_rank, uterus.anchor_rank) == (794, 6, 5)
+    assert (list(dropped), "DVL1" in muscle.symbols) == (["Bladder"], True)
+    assert "declares 56200 genes" in muscle.warnings[0]
+    assert "110 of the 17382 samples" in muscle.warnings[1]
+    with pytest.raises(AnchorrepError, match=r"DTHHRDY of GTEX-.*missing"):
+        real(files, **settings)
+
+
+@pytest.mark.parametrize(
+    ("covariates", "rank"),
+    [("fastqtl.covariates.txt.gz", 4), ("GEUVADIS.445_samples.covariates.txt", 26), ("populations.tsv", 1)],
+)
+def test_geuvadis_by_population(real, covariates, rank):
+    files = {
+        "expression": "geuvadis/fastqtl.phenotypes.bed.gz",
+        "samples": "geuvadis/populations.tsv",
+        "tissue_column": "pop",
+        "covariates": f"geuvadis/{covariates}",
+    }
+    infos, _ = real(files)
+    assert [info.name for info in infos] == ["CEU", "FIN", "GBR", "TSI"]
+    assert (len(infos[2].genes), infos[2].anchor_rank) == (364, rank)
+
+
+def test_the_real_gtf_without_types(real):
+    files = {
+        "expression": "gtex_brain/counts.tsv.gz",
+        "samples": "gtex_brain/samples.tsv",
+        "annotation": "formats/gencode.v26.annotation.chr21.gtf.gz",
+    }
+    with pytest.raises(AnchorrepError, match="has no gene types"):
+        real(files, genes={"types": ["protein_coding"]})

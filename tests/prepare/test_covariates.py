@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
+from anchorrep.prepare.covariates import code_covariates, join_covariates
+from anchorrep.read.table import read_table
+
+
+def test_constant_and_collinear_covariates_add_no_rank(study):
+    study.covariates = study.covariates.assign(sex=2, lab="x", twice=2 * study.covariates.PC1 + 1)
+    info = study.tissue().info
+    assert (len(info.anchor_names), info.anchor_rank) == (7, 5)
+
+
+def test_columns_that_are_not_picked_are_not_read(study):
+    study.covariates["RIN"] = ["", "bad", *range(18)]
+    assert study.tissue(anchors={"covariates": ["pc*"]}).info.anchor_names == ["PC1", "PC2"]
+    with pytest.raises(AnchorrepError, match=r"no covariate PC3\. The nearest are PC"):
+        study.tissue(anchors={"covariates": ["PC3"]})
+
+
+@pytest.mark.parametrize("in_rows", [False, True])
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("", "missing"),
+        ("NA", "missing"),
+        ("inf", "missing"),
+        ("unknown", "not a number"),
+        ("<5", "not a num"),
+    ],
+)
+def test_a_fault_in_a_numeric_covariate_is_never_a_category(study, in_rows, cell, message):
+    study.covariates["sex"] = [1, cell, *[1, 2] * 9]
+    study.covariates = study.covariates.T if in_rows else study.covariates
+    line = 5 if in_rows else 3
+    with pytest.raises(
+        AnchorrepError, match=f"covariates.tsv, line {line}, covariate sex of GTEX-01.*{message}"
+    ):
+        study.tissue()
+    study.expression["A"] = study.expression["A"].drop(columns="GTEX-01-A-SM")
+    assert "sex" in study.tissue().info.anchor_names
+
+
+def test_numbers_can_be_declared_labels(study):
+    study.covariates["batch"] = [1, 2, 3, "3b"] * 5
+    names = study.tissue(anchors={"covariates": "batch", "categorical": "batch"}).info.anchor_names
+    assert names == ["batch=2", "batch=3", "batch=3b"]
+
+
+def test_doubtful_categories_are_reported(study):
+    study.covariates["site"] = ["a", "A", "", "b"] * 5
+    study.covariates["note"] = [f"note {i}" for i in range(20)]
+    info = study.tissue().info
+    assert [text.split(": ")[1][:24] for text in info.warnings] == [
+        "note is text that differ",
+        "the covariate site is mi",
+        "the covariate site has c",
+    ]
+    with pytest.raises(AnchorrepError, match="20 categories for 20 samples"):
+        study.tissue(anchors={"covariates": "note"})
+
+
+def test_the_ids_may_be_in_any_column(study):
+    expected = study.tissue().digest()
+    study.covariates = study.covariates.assign(SUBJID=study.donors).set_index("PC1")
+    assert study.tissue().digest() == expected
+
+
+def test_no_matching_samples_shows_both_sides(study):
+    study.covariates.index = [f"P{i}" for i in range(20)]
+    with pytest.raises(AnchorrepError, match=r"no samples of .*A.tsv match .*GTEX-00-A-SM.*P0, P1"):
+        study.tissue()
+
+
+def test_duplicate_samples(study):
+    study.covariates = study.covariates.iloc[[0, *range(20)]]
+    with pytest.raises(AnchorrepError, match="duplicate sample GTEX-00"):
+        study.tissue()
+
+
+def test_an_orientation_that_cannot_be_told(tmp_path):
+    (tmp_path / "peer").write_text("ID\t1\t2\n1\t0.1\t0.2\n2\t0.3\t0.4\n")
+    table = read_table(tmp_path / "peer", pytest.fail)
+    with pytest.raises(AnchorrepError, match=r"cannot be told.*input.covariates_in"):
+        join_covariates(table, ["1", "2"], "auto", "expression")
+    for side, first in (("rows", [0.1, 0.2]), ("columns", [0.1, 0.3])):
+        _, anchors = code_covariates(Config(), *join_covariates(table, ["1", "2"], side, ""), pytest.fail)
+        assert anchors[:, 0].tolist() == first
+
+
+def test_every_real_file_of_covariates_in_rows(shared):
+    data = shared / "data"
+    paths = [
+        *data.glob("gtex_v7_covariates/*"),
+        *data.glob("formats/*covariates*"),
+        *data.glob("geuvadis/*cov*"),
+    ]
+    assert len(paths) == 51
+    for path in paths:
+        cells = np.char.strip(np.loadtxt(path, dtype=str, delimiter="\t"))
+        joined = join_covariates(read_table(path, pytest.fail), cells[0, 1:].tolist(), "auto", "")
+        names, anchors = code_covariates(Config(), *joined, pytest.fail)
+        assert dict(zip(names, anchors.T.tolist(), strict=True)) == {
+            row[0]: row[1:].astype(float).tolist() for row in cells[1:]
+        }

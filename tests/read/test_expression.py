@@ -1,0 +1,270 @@
+import csv
+import datetime
+import gzip
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.read import delimited, limits
+from anchorrep.read.block import join
+from anchorrep.read.expression import read_blocks
+from anchorrep.read.orientation import Hints
+
+GENES = ["NA", "NAN", "007", "HLA-A", "TP53", "Gène"]
+SAMPLES = ["001", "002", "010", "S4", "S5"]
+VALUES = np.random.default_rng(0).normal(size=(6, 5)) * 10.0 ** np.arange(-5, 5, 2)
+FRAME = pd.DataFrame(VALUES, pd.Index(GENES, name="gene"), SAMPLES)
+TSV = FRAME.to_csv(sep="\t")
+KNOWN = Hints(samples=SAMPLES, samples_from="covariates.txt")
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """Reads content under a name that says nothing of its format, in blocks of a few rows."""
+    monkeypatch.setattr(delimited, "BLOCK_VALUES", 20)
+    monkeypatch.setattr("anchorrep.read.parquet._BLOCK_VALUES", 20)
+
+    def read(content, hints=KNOWN):
+        path = tmp_path / "my data"
+        if callable(content):
+            with path.open("wb") as file:
+                content(file)
+        else:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        read.warnings = []
+        return join(path, read_blocks(path, hints, read.warnings.append))
+
+    return read
+
+
+def labelled(before, after=None, frame=FRAME):
+    columns = before | {name: frame[name].to_numpy() for name in frame} | (after or {})
+    return pd.DataFrame(columns).to_csv(sep="\t", index=False)
+
+
+def bgzip(data, end=True):
+    blocks = [*data.splitlines(keepends=True), *([b""] if end else [])]
+    header = bytes.fromhex("1f8b08040000000000ff060042430200")
+    packed = [zlib.compress(block, wbits=-15) for block in blocks]
+    return b"".join(
+        header + struct.pack("<H", len(body) + 25) + body + struct.pack("<II", zlib.crc32(block), len(block))
+        for block, body in zip(blocks, packed, strict=True)
+    )
+
+
+def write_table(frame, sep):
+    return frame.to_csv(sep=sep, index_label=False, quoting=csv.QUOTE_NONNUMERIC)
+
+
+POSITIONS = {"#chr": "chr1", "start": range(6), "end": range(1, 7)}
+GCT = labelled({"Name": GENES, "Description": "na"})
+GCT13 = labelled({"id": GENES, "length": range(6)}).replace("\n", "\nbatch\tna" + "\t1" * 5 + "\n", 1)
+FORMS = {
+    "tsv": TSV,
+    "csv": FRAME.to_csv(),
+    "spaces": FRAME.to_csv(sep=" "),
+    "aligned": FRAME.to_csv(sep="|").replace("|", "   "),
+    "transposed": FRAME.T.to_csv(),
+    "transposed with the old corner": FRAME.T.rename_axis("gene").to_csv(),
+    "transposed with labels": pd.DataFrame({"id": SAMPLES, "site": "Liver", "age": 40})
+    .join(FRAME.T, on="id")
+    .to_csv(),
+    "bed": labelled(POSITIONS | {"phenotype_id": GENES}),
+    "qtltools": labelled(POSITIONS | {"pid": GENES, "gid": range(6), "strand": "+"}),
+    "gct 1.2": "#1.2\n6\t5\n" + GCT,
+    "gct from excel": "#1.2" + "\t" * 6 + "\n6\t5" + "\t" * 5 + "\n" + GCT,
+    "gct 1.3": "#1.3\n6\t5\t1\t1\n" + GCT13,
+    "entrez": labelled({"Hugo_Symbol": GENES, "Entrez_Gene_Id": range(6)}),
+    "featurecounts": "# Program:featureCounts v2; Command:x\n"
+    + labelled({"Geneid": GENES, "Chr": "1;1", "Start": "1;5", "End": "2;9", "Strand": "+;+", "Length": 7}),
+    "label last": labelled({"gene": GENES}, {"description": 'a "kinase", 5\' end'}),
+    "id last": labelled({}, {"gene_id": GENES}),
+    "row numbers and blank columns": FRAME.reset_index().to_csv().replace("\n", ",,\n"),
+    "row numbers": FRAME.reset_index().to_csv(),
+    "gzip": gzip.compress(TSV.encode()),
+    "bgzip": bgzip(TSV.encode()),
+    "bom": TSV.encode("utf-8-sig"),
+    "utf-16": TSV.encode("utf-16"),
+    "utf-16 without a mark": TSV.encode("utf-16-be"),
+    "utf-16 in gzip": gzip.compress(TSV.encode("utf-16")),
+    "cp1252": TSV.encode("cp1252"),
+    "decomposed accents": TSV.replace("è", "e\u0300"),
+    "crlf": TSV.replace("\n", "\r\n"),
+    "cr": TSV.replace("\n", "\r"),
+    "no final newline": TSV.rstrip(),
+    "decimal commas": FRAME.to_csv(sep=";", decimal=","),
+    "decimal commas with tabs": FRAME.to_csv(sep="\t", decimal=","),
+    "decimal commas in quotes": FRAME.to_csv(decimal=","),
+    "padded": TSV.replace("\t", " \t\xa0"),
+    "padded csv": FRAME.to_csv().replace(",", " , "),
+    "blank rows": "\n\t\t\n" + TSV.replace("\n", "\n\n\t\t\t\t\t\n"),
+    "trailing tabs": TSV.replace("\n", "\t\n"),
+    "trailing tabs on rows": TSV.replace("\n", "\t\n").replace("\t\n", "\n", 1),
+    "title": "Expression, by gene; 2024\n\n" + TSV,
+    "title in csv": "Expression, by gene\n" + FRAME.to_csv(),
+    "padded title": "Table 1;;;;;\n" + FRAME.to_csv(sep=";", decimal=","),
+    "all quoted": FRAME.to_csv(quoting=csv.QUOTE_ALL),
+    "write.table": write_table(FRAME, " "),
+    "write.table with tabs": write_table(FRAME, "\t"),
+    "write.table transposed": write_table(FRAME.T, " "),
+    "write.table with row numbers": write_table(FRAME.reset_index().set_axis(list("123456")), "\t"),
+    "line break in a label": labelled({"gene": GENES, "description": "two\nlines"}),
+    "parquet": FRAME.to_parquet,
+    "parquet with an id column": FRAME.reset_index().to_parquet,
+    "parquet transposed": FRAME.T.to_parquet,
+    "parquet of text": FRAME.map(repr).to_parquet,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_bits(read, form):
+    block = read(FORMS[form])
+    assert [gene.id for gene in block.genes] == GENES
+    assert block.samples == SAMPLES
+    np.testing.assert_array_equal(block.values, VALUES)
+    assert len(set(read.warnings)) == (form == "cp1252")
+
+
+@pytest.mark.parametrize("offset", [0, 2])
+def test_xlsx(read, offset):
+    block = read(lambda file: FRAME.to_excel(file, startrow=offset, startcol=offset, engine="openpyxl"))
+    assert ([gene.id for gene in block.genes], block.samples) == (GENES, SAMPLES)
+    np.testing.assert_allclose(block.values, VALUES, rtol=1e-15)
+
+
+def test_xlsx_keeps_shown_zeros_and_skips_a_cover_sheet(read):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me"])
+    sheet = book.create_sheet()
+    for row in [["gene", 7, 8], [datetime.datetime(2024, 9, 2), 1.5, 2], ["B", 3, None]]:
+        sheet.append(row)
+    sheet["B1"].number_format = "000"
+    block = read(book.save, Hints())
+    assert (block.genes[0].id, block.samples) == ("2024-09-02", ["007", "8"])
+    np.testing.assert_array_equal(block.values, [[1.5, 2], [3, np.nan]])
+
+
+@pytest.mark.parametrize("layout", ["dense", "csr", "csc"])
+def test_h5ad_as_anndata_writes_it(read, layout, monkeypatch):
+    monkeypatch.setattr("anchorrep.read.h5ad._BLOCK_VALUES", 50)
+    block = read(gzip.decompress((Path(__file__).parent / "data" / f"{layout}.h5ad.gz").read_bytes()))
+    genes, samples = np.indices((5, 24))
+    np.testing.assert_array_equal(block.values, (samples * (genes + 2) + genes) % 7 / 4)
+    assert (block.samples[:2], block.genes[0]) == (["000", "001"], ("ENSG00000000000", "NA", ""))
+
+
+def test_symbols_and_chromosomes_come_from_label_columns(read):
+    block = read(labelled(POSITIONS | {"gene_id": GENES, "gene_name": list("abcdef")}))
+    assert block.genes[1] == ("NAN", "b", "chr1")
+
+
+def test_a_column_after_the_first_sample_is_not_left_out_silently(read):
+    assert read(labelled({"gene": GENES}, {"Mean": 1.5, "remark": "x"})).samples == SAMPLES
+    assert "taken as labels, not data: Mean, remark" in read.warnings[0]
+
+
+def test_missing_values_are_nan(read):
+    block = read("gene\ta\tb\tc\nA\tNA\t\t1\nB\t#N/A\t2\tnan\n", Hints())
+    np.testing.assert_array_equal(block.values, [[np.nan, np.nan, 1], [np.nan, 2, np.nan]])
+
+
+def test_decimal_commas_that_first_appear_far_down(read):
+    rows = "".join(f"G{i};1;2\n" for i in range(300))
+    assert read(f"gene;a;b\n{rows}H;0,5;3\n", Hints()).values[-1].tolist() == [0.5, 3]
+
+
+def test_a_gct_of_another_size_than_it_declares_is_reported(read):
+    assert len(read("#1.2\n9\t5\n" + GCT).genes) == 6
+    assert "declares 9 genes × 5 samples, but holds 6 × 5" in read.warnings[0]
+
+
+PLAIN = "id\ta\tb\tc\nx\t1\t2\t3\ny\t4\t5\t6\nz\t7\t8\t9\n"
+
+
+@pytest.mark.parametrize(
+    ("hints", "samples"),
+    [
+        (Hints("rows"), "abc"),
+        (Hints("columns"), "xyz"),
+        (Hints(samples=list("XYZ")), "xyz"),
+        (Hints(gene_keys=lambda: set("ABC")), "xyz"),
+    ],
+)
+def test_what_settles_an_orientation(read, hints, samples):
+    assert read(PLAIN, hints).samples == list(samples)
+
+
+LONG = "gene\ta\tb\n" + "".join(f"G{i}\t{i}\t{i * 7 % 1000}\n" for i in range(2000))
+PACKED = gzip.compress(LONG.encode())
+REFUSED = {
+    "empty": (b"", "is empty"),
+    "blank": ("\n \n", "is empty"),
+    "empty gzip": (gzip.compress(b""), "is empty"),
+    "header only": ("gene\ta\tb\n", "no rows below"),
+    "no header": ("ENSG00000000001\t1\t2\nENSG00000000002\t3\t4\n", "has no header"),
+    "cut gzip": (PACKED[:-300], "is cut off.*again"),
+    "gzip without its checksum": (PACKED[:-4], "is cut off"),
+    "damaged gzip": (PACKED[:-8] + b"\0" * 8, "is damaged"),
+    "cut bgzip": (bgzip(TSV.encode(), end=False), "is cut off"),
+    "cut row": (LONG + "H\t1", "line 2002.*'H' has 2 cells, but the header has 3.*copy it again"),
+    "long row": (LONG + "H\t1\t2\t3\n", "line 2002.*has 4 cells"),
+    "rows that make up for each other": (LONG + "H\t1\nI\t1\t2\t3\n", "line 2002"),
+    "lost name": (TSV.replace("\tS4", ""), "line 1.*lost its name"),
+    "blank name": (TSV.replace("\tS4", "\t"), "column 5 has no name"),
+    "open quote": (LONG + '"H\t1\t2\n', "line 2002.*not closed"),
+    "text": (LONG + "H\t1\thigh\n", "line 2002, column b: 'high' is not a number"),
+    "text in the first row": ("gene\ta\tb\nA\tlow\t1\nB\t2\t3\nC\t4\t5\n", "line 2, column a: 'low'"),
+    "a sample of text": (labelled({"gene": GENES}, frame=FRAME.assign(S4="x")), "line 2, column S4"),
+    "text in parquet": (FRAME.map(repr).assign(S4=[*"12345", "x"]).to_parquet, "row 6, column S4: 'x'"),
+    "two decimal marks": ("gene;a;b\nA;0,5;1,5\nB;2.5;3,5\n", "line 3, column a.*one kind of decimal"),
+    "thousands": ("gene\ta\tb\nA\t1,234\t5\nB\t6\t7\n", "line 2, column a.*decimals or thousands"),
+    "german thousands": ("gene;a;b\nA;1.234;5\nB;6;7\n", "decimals or thousands"),
+    "many thousands": ("\t".join(["gene", *map(str, range(40))]) + "\nA" + "\t1.230\t5" * 20, "or thousands"),
+    "duplicate samples": ("gene\ta\tb\ta\nA\t1\t2\t3\n", "duplicate sample a"),
+    "duplicate rows": ("sample\tA\tB\na\t1\t2\na\t3\t4\n", "duplicate sample a"),
+    "orientation": (PLAIN, "orientation cannot be told.*input.genes_in"),
+    "cut parquet": (FRAME.to_parquet()[:-20], "damaged Parquet"),
+    "cut xlsx": (b"PK\x03\x04" + b"\1" * 99, "not a whole xlsx"),
+    "cut h5ad": (b"\x89HDF\r\n\x1a\n" + b"\0" * 99, "damaged AnnData"),
+    "binary": (bytes(range(256)), "not text"),
+    "web page": ("<!DOCTYPE html><html>", "web page"),
+    "huge gct": ("#1.2\n900000000\t5\n" + GCT, "more than 1,000,000 genes"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_refusals_name_the_file_and_the_cause(read, case):
+    content, cause = REFUSED[case]
+    with pytest.raises(AnchorrepError, match=f"my data.*{cause}"):
+        read(content, Hints())
+
+
+@pytest.mark.parametrize("limit", ["GENES", "SAMPLES", "VALUES", "TISSUE_VALUES", "LINE_LENGTH"])
+def test_limits_stop_the_reading_early(read, monkeypatch, limit):
+    monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(AnchorrepError, match=r"more than 1 .*the limit"):
+        read(LONG + "H\t1\tnever reached\n", Hints())
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "gene", "sample", "value", "warns"),
+    [
+        ("formats/v8_per_tissue_gct13.sample.gct", (56200, 4), "ENSG00000223972.5", "GTEX-R55E", 0.0673, 1),
+        ("gtex_v8_tpm/gene_tpm.first97.gct.gz", (97, 17382), "ENSG00000223972.5", "GTEX-1117F", 0, 1),
+        ("geuvadis/fastqtl.phenotypes.bed.gz", (364, 373), "ENSG00000237438.1", "HG00096", -0.38064969, 0),
+        ("gtex_brain/counts.tsv.gz", (200, 1257), "ENSG00000000419.8", "GTEX-11ZU8", 246, 0),
+        ("gtex_fpkm/Uterus.fpkm.txt.gz", (19316, 82), "PDGFD", "GTEX-WWYW", 239.52, 0),
+    ],
+)
+def test_real_files(shared, name, shape, gene, sample, value, warns):
+    warnings = []
+    block = join(Path(name), read_blocks(shared / "data" / name, Hints(), warnings.append))
+    assert (block.values.shape, block.genes[0].id, len(warnings)) == (shape, gene, warns)
+    assert block.samples[0].startswith(sample)
+    assert block.values[0, 0] == pytest.approx(value)

@@ -1,0 +1,97 @@
+import pytest
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.read.gene_list import read_gene_list
+from anchorrep.read.gtf import read_gtf
+from anchorrep.read.table import read_table
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "file").write_text(text)
+        return tmp_path / "file"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sample\ttissue\n01\tWhole Blood\n02\tSkin, leg\n",
+        'sample,tissue\n01,Whole Blood\n02,"Skin, leg"\n',
+        "Samples\nsample;tissue\n01;Whole Blood\n02;Skin, leg\n",
+        "My samples\t\n\nsample\ttissue\n01\tWhole Blood\n02\tSkin, leg\n",
+        'Exported today, by me\nsample,tissue\n01,Whole Blood\n02,"Skin, leg"\n',
+        ";sample;tissue\n;01;Whole Blood\n;02;Skin, leg\n",
+        "Title;;\n;sample;tissue\n;01;Whole Blood\n;02;Skin, leg\n",
+        '"tissue"\n"01" "Whole Blood"\n"02" "Skin, leg"\n',
+        '"","tissue"\n"01","Whole Blood"\n"02","Skin, leg"\n',
+        '"sample" "tissue"\n"1" "01" "Whole Blood"\n"2" "02" "Skin, leg"\n',
+        'sample\ttissue\tnote\n01\tWhole Blood\t5" long\n02\tSkin, leg\t\n',
+    ],
+)
+def test_narrow_tables(file, text):
+    table = read_table(file(text), pytest.fail)
+    assert table.column(table.id_column) == ["01", "02"]
+    assert table.column(table.find("tissue")) == ["Whole Blood", "Skin, leg"]
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        ("formats/GTEx_Analysis_v8_Annotations_SubjectPhenotypesDS.txt", (980, 4)),
+        ("formats/GTEx_v7_Annotations_SubjectPhenotypesDS.txt", (752, 4)),
+        ("formats/GTEx_Data_2014-01-17_Annotations_SampleAttributesDS.txt", (4501, 59)),
+        ("formats/Heart_Left_Ventricle.v8.covariates.txt", (68, 387)),
+        ("geuvadis/GEUVADIS.445_samples.covariates.txt", (26, 446)),
+        ("geuvadis/fastqtl.covariates.txt.gz", (4, 374)),
+        ("geuvadis/populations.tsv", (359, 3)),
+        ("gtex_v8_tpm/sample_tissues.tsv", (17272, 2)),
+    ],
+)
+def test_real_tables(shared, name, shape):
+    table = read_table(shared / "data" / name, pytest.fail)
+    assert (len(table.rows), len(table.header), table.id_column) == (*shape, 0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NA\nTP53\n",
+        "\ufeff# mine\r\n NA \r\n\r\nTP53  # why\r\n",
+        "gene_id\tscore\nNA\t1\nTP53\t2\n",
+        "NA, TP53",
+        '"x"\n"1" "NA"\n"2" "TP53"\n',
+        '"","x"\n"1","NA"\n"2","TP53"\n',
+    ],
+)
+def test_gene_lists(file, text):
+    assert read_gene_list(file(text), pytest.fail) == ["NA", "TP53"]
+
+
+LINE = "{}\tsrc\t{}\t1\t9\t.\t+\t.\t{}\n"
+
+
+def test_gtf_of_gencode_and_of_ensembl_without_gene_lines(file):
+    text = (
+        "##format: gtf\n"
+        + LINE.format("chr1", "gene", 'gene_id "A.1"; gene_type "lncRNA"; gene_name "NA"; havana_gene "H";')
+        + LINE.format("chr1", "exon", 'gene_id "A.1"; gene_type "lncRNA"; gene_name "NA";')
+        + LINE.format("X", "exon", 'gene_id "B"; gene_biotype "protein_coding";')
+    )
+    assert read_gtf(file(text)) == [("A.1", "NA", "lncRNA", "chr1"), ("B", "", "protein_coding", "X")]
+
+
+@pytest.mark.parametrize(
+    "end", ["chr1\tsrc\tgene\t1", LINE.format("1", "gene", 'gene_id "B"; gene_type "pro')]
+)
+def test_a_cut_off_gtf_is_refused(file, end):
+    with pytest.raises(AnchorrepError, match=r"line 2.*cut off"):
+        read_gtf(file(LINE.format("1", "gene", 'gene_id "A";') + end))
+
+
+def test_real_gtf(shared):
+    genes = read_gtf(shared / "data/formats/gencode.v26.annotation.chr21.gtf.gz")
+    assert genes[0] == ("ENSG00000279493.1", "CH507-9B2.2", "", "chr21")
+    assert "APP" in {gene.symbol for gene in genes}
