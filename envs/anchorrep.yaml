@@ -8,6 +8,7 @@ dependencies:
   - python >=3.11
   - pip
   - h5py >=3.11
+  - python-isal >=1.7
   - jinja2 >=3.1
   - joblib >=1.4
   - markupsafe >=2.1

@@ -12,7 +12,7 @@ from packaging.utils import canonicalize_name
 
 from anchorrep.config import json_schema
 
-CONDA_NAMES = {"matplotlib": "matplotlib-base", "snakemake": "snakemake-minimal"}
+CONDA_NAMES = {"isal": "python-isal", "matplotlib": "matplotlib-base", "snakemake": "snakemake-minimal"}
 
 
 @pytest.fixture(scope="module")
