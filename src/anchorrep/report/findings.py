@@ -13,6 +13,7 @@ from anchorrep.tally.pairs import FDR_LEVEL
 
 # With fewer targets than this, an interval is too rough to rest a verdict on.
 MIN_TARGETS = 10
+MUCH_SHORTER = 0.75  # one ranking's mean list length, as a share of the other's
 
 
 def summary(config: Config) -> str:
@@ -38,54 +39,61 @@ def _at(tables: Tables, table: str, ranking: str, k: int) -> pd.Series:
 
 def _comparison(tables: Tables) -> str:
     opening = f"Over {len(tables.tissues)} tissues and {count(tables.n_targets, 'target')}"
-    if len(tables.main) < 2 or tables["differences"].empty:
-        rows = {name: _at(tables, "replication", name, tables.top_k) for name in tables.main}
-        parts = [f"{number(row['overlap'])}{_interval(row)} for {_name(name)}" for name, row in rows.items()]
-        return f"{opening}, the overlap at K = {tables.top_k} is {listing(parts)}."
+    depths = sorted({1, tables.top_k})
+    rows = {name: _at(tables, "replication", name, tables.top_k) for name in tables.main}
+    ends = [_at(tables, "replication", name, k) for name in tables.main for k in depths]
+    overlaps = listing(
+        f"{number(row['overlap'])} for {_name(name)} ({_interval(row)}; chance {number(row['chance'])})"
+        for name, row in rows.items()
+    )
+    overlaps = f"at K = {tables.top_k} the overlap is {overlaps}"
+    if tables.n_targets < MIN_TARGETS:
+        return f"{opening}, too few for a verdict, {overlaps}."
+    # Which ranking has more matches is beside the point if all of them may be chance.
+    if not any(row["low"] > row["chance"] for row in ends):
+        return f"{opening}, the lists do not clearly replicate beyond chance: {overlaps}."
+    if tables["differences"].empty:
+        return f"{opening}, {overlaps}."
     base, other = tables.main
-    parts = []
-    for k in sorted({1, tables.top_k}):
+    parts: list[str] = []
+    for k in depths:
         row = _at(tables, "differences", other, k)
-        if tables.n_targets < MIN_TARGETS:
-            verdict = "cannot be told from"
-        elif row["low"] > 0:
-            verdict = "replicates more often than"
-        elif row["high"] < 0:
-            verdict = "replicates less often than"
-        else:
-            verdict = "does not clearly differ from"
+        verdict = "does not clearly differ from"
+        if row["low"] > 0 or row["high"] < 0:
+            verdict = f"replicates {'more' if row['low'] > 0 else 'less'} often than"
         ours, theirs = (number(_at(tables, "replication", name, k)["overlap"]) for name in (other, base))
         parts.append(
-            f"{verdict} {'it' if parts else _name(base)} at K = {k} (overlap {ours} against {theirs}; "
-            f"difference {number(row['difference'], sign=True)}{_interval(row, sign=True)})"
+            f"at K = {k} {'it' if parts else _name(other)} {verdict} {_name(base)} (overlap {ours} against "
+            f"{theirs}; difference {number(row['difference'], sign=True)}, {_interval(row, sign=True)})"
         )
-    return f"{opening}, {_name(other)} {', and '.join(parts)}."
+    return f"{opening}: {'; '.join(parts)}."
 
 
 def _interval(row: pd.Series, sign: bool = False) -> str:
     if math.isnan(row["low"]):
-        return ""
-    limits = f"95% interval {number(row['low'], sign)} to {number(row['high'], sign)}"
-    return f", {limits}" if sign else f" ({limits})"
+        return "no interval"
+    return f"95% interval {number(row['low'], sign)} to {number(row['high'], sign)}"
 
 
 def _lengths(tables: Tables) -> str:
-    parts = []
-    for name in reversed(tables.main):
-        row = _at(tables, "replication", name, tables.top_k)
+    rows = {name: _at(tables, "replication", name, tables.top_k) for name in reversed(tables.main)}
+    lengths = pd.Series({name: row["list_length"] for name, row in rows.items()})
+    parts, elsewhere = [], " in a given other tissue"
+    for name, row in rows.items():
         if row["list_length"] == 0:
             parts.append(f"{_name(name)} lists no gene at all")
             continue
         chance = row["chance"] / (row["list_length"] * (len(tables.tissues) - 1))
-        text = f"{_name(name)} lists {number(row['list_length'])} genes per target"
-        text += f", of which {percent(row['precision'])} recur" + (
-            "" if parts else " in a given other tissue"
+        parts.append(
+            f"{_name(name)} lists {number(row['list_length'])} genes per target, of which "
+            f"{percent(row['precision'])} recur{elsewhere}"
+            + ("" if math.isnan(chance) else f" ({percent(chance)} by chance)")
         )
-        if not math.isnan(chance):
-            clear = row["low"] > row["chance"]
-            text += f" ({'' if clear else 'not clearly above the '}{percent(chance)} by chance)"
-        parts.append(text)
-    return f"At K = {tables.top_k}, {'; '.join(parts)}."
+        elsewhere = ""
+    opening = "At"
+    if lengths.min() < MUCH_SHORTER * lengths.max():
+        opening = f"Short lists limit the overlap of {_name(lengths.idxmin())}: at"
+    return f"{opening} K = {tables.top_k}, {'; '.join(parts)}."
 
 
 def _pairs(tables: Tables) -> str:

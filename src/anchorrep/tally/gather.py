@@ -137,7 +137,7 @@ class _Kept:
             "cv_error": error,
             "cv_r2": 1 - error / np.where(fits.null_error > 0, fits.null_error, np.nan),
             "n_selected": np.where(failed, np.nan, np.diff(lasso.indptr)),
-            "kkt_violation": fits.kkt_violation,
+            "kkt_violation": [float(f"{value:.3g}") for value in fits.kkt_violation],
             "status": [Status(status).name.lower() for status in fits.status],
         }
         self.tables.append(pd.DataFrame(columns, index=self.rows[fits.target]))

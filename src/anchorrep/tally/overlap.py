@@ -30,7 +30,7 @@ def shared_counts(discovery: Sequence[Lists], validation: Sequence[Lists]) -> In
     return np.concatenate(counts).cumsum(axis=1)
 
 
-def _new_matches(a: Ints, b: Ints) -> Ints:
+def _new_matches(a: np.ndarray, b: np.ndarray) -> Ints:
     """Targets × K: equal entries of two tissues × targets × K arrays, at the place of the later one."""
     _, n_targets, top_k = a.shape
     span = 1 + max(int(a.max()), int(b.max()), 0)

@@ -45,7 +45,7 @@ def find_pairs(ranking: Sequence[Lists], shared: SharedGenes) -> Pairs:
     row, gene = np.divmod(np.concatenate(cells), n_genes)
     listed, mean_rank = sparse.vstack(signs, format="csr"), np.concatenate(ranks)
     n_tissues = np.diff(listed.indptr)
-    _, fdr, expected = ShuffledTargets(ranking, shared.targets, n_genes).test(row, gene, n_tissues)
+    fdr, expected = ShuffledTargets(ranking, shared.targets, n_genes).test(row, gene, n_tissues)
     fdr = _round_up(fdr)
     target = np.array(shared.targets)[row]
     order = np.lexsort((gene, target, mean_rank, -n_tissues, fdr))

@@ -43,6 +43,7 @@ def replication_tables(
         counts = shared_counts(rankings[a], rankings[b])[order]
         other_targets = any_target_counts(rankings[a], rankings[b]) - counts.sum(axis=0)
         curve = estimate(counts, "overlap")
+        curve["low"], curve["high"] = (curve[end].clip(0, k * (n_tissues - 1)) for end in ("low", "high"))
         curve["chance"] = ratio(other_targets, n_tissues * n_targets * (n_targets - 1))
         # The sum runs over both orders of each pair of tissues, so the two rankings can change places.
         for discovery, validation in ((a, b), (b, a)):

@@ -49,9 +49,9 @@ class ShuffledTargets:
             tails[1 : t + 2] += chance * (tails[: t + 1] - tails[1 : t + 2])
         return tails
 
-    def test(self, row: Ints, gene: Ints, n_tissues: Ints) -> tuple[Floats, Floats, Floats]:
-        """Given every pair that is listed in two or more tissues: each one's p-value and false discovery
-        rate, and how many pairs chance would put in exactly 0, 1, ... tissues (from 2 on).
+    def test(self, row: Ints, gene: Ints, n_tissues: Ints) -> tuple[Floats, Floats]:
+        """Given every pair that is listed in two or more tissues: each one's false discovery rate,
+        and how many pairs chance would put in exactly 0, 1, ... tissues (from 2 on).
         """
         p = np.ones(len(row))
         for start in range(0, len(row), _PAIRS_AT_ONCE):
@@ -63,7 +63,8 @@ class ShuffledTargets:
         rates = by_step.cumsum() / np.maximum(found, 1)
         # A pair's rate is that of the best threshold that admits it.
         rates = np.minimum.accumulate(np.minimum(rates, 1)[::-1])[::-1]
-        return p, rates[step], by_tissues
+        # Among many true pairs even a hub's would get a low rate, so none gets less than its own p-value.
+        return np.maximum(rates[step], p), by_tissues
 
     def _expected(self) -> tuple[Floats, Floats]:
         """The expected number of pairs in two or more tissues, by step of p and by number of tissues."""

@@ -8,16 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
 from anchorrep.rank.lists import POOLED_K
 from anchorrep.report.figures.style import GREY, VERMILION, k_axis, legend, look, new_figure, short
 from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import count, describe
 
+_Curve = tuple[str, str, str, dict[str, Any]]  # discovery, validation, label and style
+
 _CHANCE: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 1.1}
-_MIXED: dict[str, Any] = {"color": VERMILION, "marker": "^", "linestyle": "--"}
+_MIXED: dict[str, Any] = {"color": VERMILION, "marker": "^", "linestyle": "--", "zorder": 3.5}
 _OVERLAP = "Genes in both top K,\nsummed over the other tissues"
+
+
+def _percent(share: float, _: int) -> str:
+    return f"{100 * share:.4g}%"
 
 
 def _line(axes: Axes, rows: pd.DataFrame, column: str, name: str, style: dict[str, Any]) -> Line2D:
@@ -32,8 +37,8 @@ def _band(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
         axes.fill_between(rows["k"], rows["low"], rows["high"], color=colour, alpha=0.14, linewidth=0)
 
 
-def _three(tables: Tables, ranking: str) -> list[tuple[str, str, str, dict[str, Any]]]:
-    """The paper's curves for a ranking: discovery, validation, label and style."""
+def _three(tables: Tables, ranking: str) -> list[_Curve]:
+    """The paper's curves for a ranking."""
     base = tables.main[0]
     pairs = dict.fromkeys([(base, base), (ranking, base), (ranking, ranking)])
     return [
@@ -42,9 +47,9 @@ def _three(tables: Tables, ranking: str) -> list[tuple[str, str, str, dict[str, 
     ]
 
 
-def _overlaps(axes: Axes, tables: Tables, ranking: str) -> list[Artist]:
+def _overlaps(axes: Axes, tables: Tables, curves: list[_Curve]) -> list[Artist]:
     handles: list[Artist] = []
-    for a, b, name, style in _three(tables, ranking):
+    for a, b, name, style in curves:
         rows = tables.curve("replication", a, b)
         _band(axes, rows, style["color"])
         marker = "_" if len(rows) == 1 else ""
@@ -64,7 +69,7 @@ def _keys() -> list[Artist]:
 def replication(tables: Tables) -> Figure:
     compared = not tables["differences"].empty
     figure, panels = new_figure(3.5, 1, 1 + compared, width_ratios=[1.3, 1][: 1 + compared])
-    handles = _overlaps(panels[0], tables, tables.main[-1])
+    handles = _overlaps(panels[0], tables, _three(tables, tables.main[-1]))
     panels[0].set_ylim(bottom=0)
     panels[0].set_ylabel(_OVERLAP)
     panels[0].set_title(f"Replication: {len(tables.tissues)} tissues, {count(tables.n_targets, 'target')}")
@@ -87,17 +92,22 @@ def other_rankings(tables: Tables) -> Figure | None:
     columns = 2 if len(tables.others) in (1, 2, 4) else 3
     rows = -(-len(tables.others) // columns)
     figure, panels = new_figure(0.5 + 2.5 * rows, rows, min(columns, len(tables.others)), sharey=True)
+    base, other = short(label(tables.main[0]), 20), tables.main[1]
+    names = [f"{base}–{base}", f"ranking–{base}", "ranking–ranking"]
     for axes, ranking in zip(panels, tables.others, strict=False):
-        handles = _overlaps(axes, tables, ranking)
+        # Every panel has the first figure's colours, so that one legend serves them all.
+        curves = [
+            (ranking if a == other else a, ranking if b == other else b, name, style)
+            for (a, b, _, style), name in zip(_three(tables, other), names, strict=True)
+        ]
+        handles = _overlaps(axes, tables, curves)
         axes.set_title(f"{short(ranking, 24)}\n{describe(tables.config.active_rankings[ranking])}")
-        names = [short(str(handle.get_label()), 26) for handle in handles]
-        axes.legend(handles, names, fontsize=6.5, loc="best")
     for axes in panels[len(tables.others) :]:
         axes.remove()
     for axes in panels[::columns]:
         axes.set_ylabel(_OVERLAP)
     panels[0].set_ylim(bottom=0)
-    legend(figure, _keys())
+    legend(figure, handles + _keys())
     return figure
 
 
@@ -114,7 +124,7 @@ def precision(tables: Tables) -> Figure:
     lengths.set_ylabel("Genes in the top K, mean per target")
     shares.set_title("Precision")
     shares.set_ylabel("Listed genes that are also in the\ntop K of a given other tissue")
-    shares.yaxis.set_major_formatter(PercentFormatter(1))
+    shares.yaxis.set_major_formatter(_percent)
     for axes in (lengths, shares):
         k_axis(axes, tables.top_k)
         axes.set_ylim(bottom=0)
@@ -148,7 +158,7 @@ def recovery(tables: Tables) -> Figure | None:
         return None
     figure, panels = new_figure(5, 2, 2, sharey=True)
     titles = {
-        "precision": ("Precision: regulators", "Listed genes that regulate the target"),
+        "precision": ("Precision: regulators", "Listed genes that are regulators"),
         "recall": ("Recall: regulators", "True regulators that are listed"),
         "neighbour_precision": ("Precision: either direction", "Listed genes that are neighbours"),
         "neighbour_recall": ("Recall: either direction", "True neighbours that are listed"),
@@ -159,7 +169,7 @@ def recovery(tables: Tables) -> Figure | None:
             for name in [*tables.main, *tables.others]
         ]
         axes.set(title=title, ylabel=meaning, ylim=(0, 1))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(_percent)
         k_axis(axes, tables.top_k)
     legend(figure, handles)
     return figure

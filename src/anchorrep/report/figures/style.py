@@ -1,5 +1,6 @@
 """One look for all figures: a journal's full width, and never colour alone to tell two things apart."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -60,7 +61,11 @@ def new_figure(height: float, rows: int = 1, columns: int = 1, **options: Any) -
 def look(tables: Tables, ranking: str) -> dict[str, Any]:
     """A ranking's colour and marker, which are the same in every figure."""
     place = [*tables.main, *tables.others].index(ranking)
-    return {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+    style = {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+    # Curves often coincide. The leading two lie on top, and the second shows through the first's rings.
+    if place == 0:
+        return style | {"zorder": 3, "markersize": 5.5, "markerfacecolor": "none", "markeredgewidth": 0.8}
+    return style | {"zorder": 4 if place == 1 else 2}
 
 
 def short(name: str, most: int = 40) -> str:
@@ -78,10 +83,12 @@ def k_axis(axes: Axes, top_k: int, label: str = "K") -> None:
     axes.grid(axis="y")
 
 
-def legend(figure: Figure, handles: Sequence[Artist], title: str | None = None) -> None:
+def legend(figure: Figure, handles: Sequence[Artist]) -> None:
     labels = [str(handle.get_label()) for handle in handles]
-    columns = max(1, min(len(labels), 6, 118 // (10 + max(map(len, labels)))))
-    figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)
+    widths = [len(text) + 9 for text in labels]  # in characters, of which about 115 fill a line
+    rows = 1 if sum(widths) <= 115 else math.ceil(len(labels) / max(1, 115 // max(widths)))
+    columns = math.ceil(len(labels) / rows)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.5)
 
 
 def save(figure: Figure, stem: Path) -> None:

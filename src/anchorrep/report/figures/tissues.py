@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from anchorrep.arrays import Floats
-from anchorrep.report.figures.style import legend, look, new_figure, short
+from anchorrep.report.figures.style import WIDTH, legend, look, new_figure, short
 from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import number
 
@@ -25,13 +25,15 @@ def tissue_overlap(tables: Tables) -> Figure:
     # Tissues that agree lie together, in one order for both maps.
     likeness = np.sum(list(maps.values()), axis=0)[np.triu_indices(n, 1)]
     order = leaves_list(linkage(likeness.max() - likeness, "average", optimal_ordering=True))
-    names = [short(tables.tissues[i]) for i in order]
-    size = float(np.clip(330 / n, 3, 7))
-    margin = 0.0075 * size * max(map(len, names))  # inches that the names take
+    # Columns go by number, since their names would take as much room as the map.
+    numbers = [str(i + 1) for i in range(n)]
+    names = [f"{short(tables.tissues[i])}  {place:\u2007>2}" for i, place in zip(order, numbers, strict=True)]
+    size = float(np.clip(280 / n, 3, 7))
+    side = WIDTH - 0.9 - 0.0078 * size * max(map(len, names))  # inches left by the names and the scale
     if n <= _SIDE_BY_SIDE:
-        figure, panels = new_figure(3.3 + 0.4 * margin, 1, len(maps), sharey=True)
+        figure, panels = new_figure(0.6 + min(3.5, side / len(maps)), 1, len(maps), sharey=True)
     else:
-        figure, panels = new_figure(4.9 * len(maps) + margin, len(maps), 1, sharex=True)
+        figure, panels = new_figure((0.5 + min(4.4, side)) * len(maps), len(maps), 1)
     figure.set_layout_engine("compressed")
     top = max(np.nanmax(values) for values in maps.values()) or 1.0
     colours = colormaps["viridis"].with_extremes(bad="white")
@@ -39,17 +41,15 @@ def tissue_overlap(tables: Tables) -> Figure:
         values = values[np.ix_(order, order)]
         image = axes.imshow(values, cmap=colours, vmin=0, vmax=top, interpolation="none")
         axes.set_title(f"{short(label(ranking), 16)}–{short(label(ranking), 16)}")
-        axes.set_xticks(range(n), names, rotation=90 if n > _SIDE_BY_SIDE else 45, ha="right")
+        axes.set_xticks(range(n), numbers, rotation=90 if n > 30 else 0)
         axes.set_yticks(range(n), names)
-        for text in axes.get_xticklabels():
-            text.set(rotation_mode="anchor", verticalalignment="center")
-        axes.tick_params(length=0, pad=4, labelsize=size)
+        axes.tick_params(length=0, labelsize=size)
         axes.spines[:].set_visible(False)
         for i, j in np.argwhere(np.isfinite(values)) if n <= _WITH_NUMBERS else []:
             ink = "black" if values[i, j] > 0.55 * top else "white"
             axes.text(j, i, number(values[i, j]), ha="center", va="center", color=ink, fontsize=7)
-    shape = {} if n <= _SIDE_BY_SIDE else {"shrink": 0.35}
-    figure.colorbar(image, ax=panels, label=f"Genes in both top {tables.top_k}, mean per target", **shape)  # type: ignore[arg-type]
+    scale = figure.colorbar(image, ax=panels, shrink=1 if n <= _SIDE_BY_SIDE else 0.35)
+    scale.set_label(f"Genes in both top {tables.top_k},\nmean per target")
     return figure
 
 
@@ -59,16 +59,13 @@ def shared_donors(tables: Tables) -> Figure:
     for name in tables.main:
         rows = tables.curve("tissue_pairs", name, name)
         rows = rows[rows["tissue"] < rows["other_tissue"]]
+        style = look(tables, name) | {
+            "linestyle": "",
+            "markersize": 4 if len(rows) < 200 else 2,
+            "alpha": 0.7,
+        }
         handles += axes.plot(
-            rows["shared_donors"],
-            rows["overlap"],
-            linestyle="",
-            markersize=4.5 if len(rows) < 200 else 2.5,
-            markeredgewidth=0,
-            alpha=0.7,
-            clip_on=False,
-            label=short(label(name)),
-            **look(tables, name),
+            rows["shared_donors"], rows["overlap"], clip_on=False, label=short(label(name)), **style
         )
     axes.set_xlim(max(-0.5, axes.get_xlim()[0] - 1), axes.get_xlim()[1] + 1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

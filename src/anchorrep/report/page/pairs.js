@@ -23,6 +23,7 @@
 
   const digits = (value, n) => String(Number(value.toPrecision(n))).replace(/^-/, "−");
   const geneCell = (gene) => (gene.name === gene.id ? [gene.id] : [gene.name, make("small", {}, gene.id)]);
+  const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, make("wbr")]);
   const fdrText = (fdr) => (fdr < 1e-6 ? "< 1e-6" : fdr < 0.001 ? fdr.toExponential(1) : String(fdr));
   const agreeing = (pair) => `${Math.round(pair.agreement * pair.tissues.length)} of ${pair.tissues.length}`;
 
@@ -123,7 +124,7 @@
       `Dashed grey: the others.`;
     detail.querySelector(".panels").replaceChildren(
       ...data.tissues.map((name, t) =>
-        make("div", { class: pair.tissues.includes(t) ? "panel listed" : "panel" }, make("span", {}, name),
+        make("div", { class: pair.tissues.includes(t) ? "panel listed" : "panel" }, make("span", {}, ...breakable(name)),
           drawPath(name, paths[t], low, high)),
       ),
     );

@@ -1,0 +1,78 @@
+import pandas as pd
+import pytest
+
+from anchorrep.report import summary
+from anchorrep.report.words import listing, number, percent
+from anchorrep.solver.fits import Status
+from anchorrep.tally import write_tables
+from anchorrep.tally.tsv import write_table
+
+
+@pytest.fixture
+def summarise(make_run, tmp_path):
+    def build(edit=None, **options):
+        run = make_run(tmp_path, **({"targets": 30} | options))
+        write_tables(*run.arguments)
+        for name, (query, values) in (edit or {}).items():
+            table = run.table(name)
+            table.update(pd.DataFrame(values, index=table.query(query).index))
+            write_table(run.layout.tables / name, table)
+        return " ".join(summary(run.config).split())
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "verdict"),
+    [
+        (0.1, 0.5, "replicates more often than"),
+        (-0.5, -0.1, "replicates less often than"),
+        (-0.1, 0.5, "does not"),
+    ],
+)
+def test_the_verdict_follows_the_interval_either_way(summarise, low, high, verdict):
+    text = summarise({"differences.tsv": ("discovery == validation and k == 5", {"low": low, "high": high})})
+    assert f"at K = 5 it {verdict}" in text
+    assert f"95% interval {number(low, True)} to {number(high, True)}" in text
+    assert "Warning" not in text
+
+
+def test_short_lists_are_named(summarise):
+    text = summarise({"replication.tsv": ("discovery == 'anchor'", {"list_length": 1.5})})
+    assert (
+        "Short lists limit the overlap of the anchor ranking: at K = 5, the anchor ranking lists 1.50" in text
+    )
+
+
+def test_noise_gets_no_verdict(summarise):
+    text = summarise(signal=0)
+    assert "do not clearly replicate beyond chance" in text
+    assert "no gene pair replicates" in text
+
+
+def test_few_targets_get_no_verdict(summarise):
+    text = summarise(targets=1)
+    assert "too few for a verdict" in text
+    assert "Warning: With only 1 target," in text
+
+
+def test_warnings(summarise):
+    status = {("Lung", i): Status.NO_VARIANCE for i in range(30)} | {("Skin", 3): Status.NOT_CONVERGED}
+    text = summarise(status=status, cv={"anchors": "global"})
+    assert "Warning: 1 of 90 fits" in text
+    assert "in Skin) did not converge" in text
+    assert "Warning: 30 of 90 fits" in text
+    assert "Warning: cv.anchors: global leaks" in text
+    assert "Warning: Many lists are empty: 33.7% for Lasso" in text
+
+
+def test_words():
+    assert [number(x) for x in (0, 0.0075, 0.954, -14.46, 1234.5)] == [
+        "0",
+        "0.0075",
+        "0.95",
+        "−14.5",
+        "1,234.5",
+    ]
+    assert [percent(x) for x in (0, 0.0002, 0.132, 1)] == ["0%", "under 0.1%", "13.2%", "100%"]
+    assert [listing("a"), listing("ab"), listing("abcde")] == ["a", "a and b", "a, b, c and 2 more"]

@@ -1,0 +1,157 @@
+"""The page, opened from its file in headless Chromium."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from anchorrep.report import figures, write, write_report
+from anchorrep.solver.fits import Status
+from anchorrep.tally import write_tables
+
+MARKUP = "</script><img src=x onerror=document.title=1>"
+TISSUES = ["Liver", "Lung", "_Skin$^$皮膚<i>"]
+FLAGS = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+)
+
+
+@pytest.fixture(scope="module")
+def run(make_run, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    (folder / "truth.tsv").write_text("tissue\tregulator\ttarget\nLung\tG001\tG002\n")
+    run = make_run(
+        folder,
+        tissues=TISSUES,
+        targets=40,
+        symbols=[MARKUP, *(f"Sym{i}x" for i in range(1, 40))],
+        status={("Lung", 0): Status.NOT_CONVERGED},
+        input={"truth": str(folder / "truth.tsv")},
+        rankings={"wide": {"gamma": [0, 16]}},
+        cv={"anchors": "global"},
+        targets_per_job=15,
+    )
+    write_tables(*run.arguments)
+    write_report(*run.arguments)
+    return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=[*FLAGS.split(), "--disable-sync"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, run):
+    page, faults = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda sent: sent.url.startswith(("data:", "file:")) or faults.append(sent.url))
+    page.goto(run.layout.report.as_uri())
+    yield page
+    page.close()
+    assert faults == []
+
+
+def cells(page, column):
+    return page.locator(f"#pair-table tbody td:nth-child({column})").all_text_contents()
+
+
+def test_each_figure_is_saved_twice(run):
+    for name in figures.FIGURES:
+        assert (run.layout.plots / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (run.layout.plots / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_opens_with_the_finding_and_warnings_and_shows_everything_offline(page):
+    assert page.locator("#finding p").count() == 3
+    warnings = page.inner_text("#warnings")
+    for text in ("did not converge", "global leaks", "3 samples dropped", "Kidney (4 samples)", "share 56%"):
+        assert text in warnings
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * len(figures.FIGURES)
+    assert "data/<b>counts</b>.tsv" in page.text_content("#inputs")
+    assert "All pairs are on this page" in page.inner_text("#left-out")
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_search_filter_sort_and_paging(page, run):
+    pairs = run.table("pairs.tsv")
+    assert f"1–10 of {len(pairs)}." in page.inner_text("#position")
+    page.click("#next")
+    assert page.inner_text("#position").startswith("11–20")
+
+    page.fill("#search", "SYM7X lung")
+    wanted = pairs[
+        (pairs[["regulator", "target"]] == "G007").any(axis=1) & pairs["tissues"].str.contains("Lung")
+    ]
+    assert f" of {len(wanted)}." in page.inner_text("#position")
+    assert all("Sym7x" in a + b for a, b in zip(cells(page, 1), cells(page, 2), strict=True))
+
+    page.fill("#search", "no such gene")
+    assert cells(page, 1) == []
+    assert page.is_hidden("#detail")
+
+    page.fill("#search", "")
+    page.select_option("#ranking", label="anchor")
+    ranks = pairs.query("ranking == 'anchor'")["mean_rank"].sort_values()
+    for expected in (ranks, ranks[::-1]):
+        page.get_by_role("button", name="Mean rank").click()
+        assert list(map(float, cells(page, 5))) == pytest.approx(expected[:10].tolist(), abs=0.051)
+    page.check("#significant")
+    assert f" of {(pairs['fdr'][ranks.index] <= 0.05).sum()}." in page.inner_text("#position")
+
+
+def test_choosing_a_pair_shows_its_coefficients_in_each_tissue(page, run):
+    page.select_option("#ranking", label="Lasso")
+    pair = run.table("pairs.tsv").iloc[3]
+    page.locator("#pair-table tbody tr").nth(3).click()
+    assert (
+        page.text_content("#detail h3")
+        == f"{pair['regulator_symbol']} as a predictor of {pair['target_symbol']}"
+    )
+    assert page.locator("#detail .panel span").all_text_contents() == TISSUES
+    assert page.locator("#detail .listed span").all_text_contents() == pair["tissues"].split(",")
+    row, gene = run.shared.targets.index(int(pair["target"][1:])), int(pair["regulator"][1:])
+    for t, name in enumerate(TISSUES):
+        points = page.locator("#detail .panel").nth(t).locator("circle title").all_text_contents()
+        shown = np.array([text[4:].replace("−", "-").split(": ") for text in points], dtype=float)
+        assert shown[:, 0] == pytest.approx(run.config.gammas)
+        assert shown[:, 1] == pytest.approx(run.coef[name][row, gene], rel=0.01, abs=1e-4)
+
+
+def test_a_failed_fit_is_not_drawn_as_zero(page, run):
+    target = run.shared.genes[run.shared.targets[0]]
+    page.fill("#search", target)
+    page.locator(f"#pair-table tbody tr:has(td:nth-child(2):has-text('{target}'))").first.press("Enter")
+    lung = page.locator("#detail .panel").nth(1)
+    assert "did not converge" in lung.text_content()
+    assert lung.locator("polyline").count() == 0
+
+
+def test_markup_in_a_name_stays_text(page):
+    page.fill("#search", "onerror")
+    assert MARKUP in page.text_content("#pair-table tbody tr")
+    assert MARKUP in page.text_content("#detail h3")
+    assert page.locator("img").count() == len(figures.FIGURES)
+    assert TISSUES[2] in page.text_content("#tissue-table")
+
+
+def test_a_page_that_runs_out_of_room_keeps_its_limit_and_says_so(make_run, page, tmp_path, monkeypatch):
+    monkeypatch.setattr(write, "_draw", lambda tables: dict.fromkeys(figures.FIGURES, ""))
+    monkeypatch.setattr(write, "PAGE_BYTES", 40_000)
+    run = make_run(tmp_path, targets=40, rankings={"wide": {"gamma": [0, 16]}})
+    write_tables(*run.arguments)
+    write_report(*run.arguments)
+    assert 39_000 < run.layout.report.stat().st_size <= 40_000
+    page.goto(run.layout.report.as_uri())
+    shown = page.evaluate("JSON.parse(document.getElementById('pair-data').textContent).rows.length")
+    assert f"leaves out {len(run.table('pairs.tsv')) - shown} pairs" in page.inner_text("#left-out")

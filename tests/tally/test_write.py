@@ -1,0 +1,158 @@
+import csv
+from dataclasses import replace
+
+import networkx
+import numpy as np
+import openpyxl
+import pytest
+
+from anchorrep.errors import AnchorrepError
+from anchorrep.solver.fits import Status
+from anchorrep.store.chunk import read_chunk
+from anchorrep.tally import write, write_tables
+
+ALL_KINDS = {"mean": {"gamma": [0, 1], "reduce": "mean"}, "four": {"gamma": 4}, "r": {"correlation": True}}
+NAMES = ["=1+1", "+A", "-B", "@C", "'D", "NA", "007", "SEPT2", '"E" & <F>', "G\tH", "<r>&</r>", "é\x01"]
+
+
+@pytest.fixture(scope="module")
+def run(make_run, tmp_path_factory):
+    status = {("Lung", 0): Status.NOT_CONVERGED, ("Lung", 1): Status.NO_VARIANCE}
+    run = make_run(tmp_path_factory.mktemp("run"), status=status, rankings=ALL_KINDS, targets_per_job=5)
+    write_tables(*run.arguments)
+    return run
+
+
+def test_fits_has_the_promised_columns_and_values(run):
+    fits = run.table("fits.tsv")
+    assert " ".join(fits.columns) == (
+        "tissue target n_samples n_genes lambda lambda_index cv_error cv_r2 n_selected kkt_violation status"
+    )
+    target, selected = run.shared.genes[run.shared.targets[0]], np.count_nonzero(run.coef["Liver"][0, :, 0])
+    assert fits.iloc[0].tolist() == ["Liver", target, 30, 40, 0.15, 25, 1.5, 0.25, selected, 1e-9, "ok"]
+
+
+def test_a_failed_fit_is_neither_a_result_nor_an_empty_list(run):
+    failed, flat = run.table("fits.tsv").query("tissue == 'Lung'").head(2).to_dict("records")
+    assert (failed["status"], flat["status"], flat["n_selected"]) == ("not_converged", "no_variance", 0)
+    assert np.isnan([failed[name] for name in ("lambda", "lambda_index", "cv_r2", "n_selected")]).all()
+    lengths = run.table("list_lengths.tsv").query("tissue == 'Lung'").set_index("ranking")
+    assert lengths.loc["lasso", ["n_lists", "n_empty", "n_not_converged"]].tolist() == [11, 1, 1]
+    assert lengths.loc["r", ["n_lists", "n_empty", "n_not_converged"]].tolist() == [12, 0, 0]
+
+
+def test_rankings_hold_the_largest_coefficients(run):
+    table = run.table("rankings.tsv.gz")
+    assert " ".join(table.columns) == "tissue target ranking rank gene score sign target_symbol gene_symbol"
+    for i, target in enumerate(run.shared.targets):
+        b = run.coef["Skin"][i, :, -1]
+        best = [g for g in np.argsort(-np.abs(b))[:5] if b[g]]
+        rows = table.query(
+            f"tissue == 'Skin' and ranking == 'four' and target == '{run.shared.genes[target]}'"
+        )
+        assert rows["gene"].tolist() == [run.shared.genes[g] for g in best]
+        assert rows["rank"].tolist() == list(range(1, len(best) + 1))
+        assert (rows["score"] * rows["sign"]).tolist() == pytest.approx(b[best])
+
+
+def test_r2_across_tissues_is_that_of_the_other_tissues_residuals(run):
+    other = run.tissues["Skin"]
+    design = np.column_stack([np.ones(30), other.anchors])
+    Z = other.expression - design @ np.linalg.lstsq(design, other.expression)[0]
+    Y = Z[:, run.shared.targets]
+    r2 = (1 - ((Y - Z @ run.coef["Lung"][:, :, 0].T) ** 2).sum(axis=0) / (Y**2).sum(axis=0))[2:]
+    table = run.table("r2.tsv").set_index(["tissue", "other_tissue"])
+    assert table.loc["Lung", "Skin"].tolist() == pytest.approx([10, r2.mean(), np.median(r2)], abs=1e-4)
+    assert table.loc["Lung", "Lung"].tolist() == [10, 0.25, 0.25]
+
+
+def test_tables_depend_on_neither_chunk_size_nor_order(run, make_run, tmp_path):
+    status = {("Lung", 0): Status.NOT_CONVERGED, ("Lung", 1): Status.NO_VARIANCE}
+    again = make_run(tmp_path, status=status, rankings=ALL_KINDS, targets_per_job=1)
+    chunks = {name: paths[::-1] for name, paths in again.chunk_files.items()}
+    write_tables(again.config, dict(reversed(again.tissue_files.items())), chunks, again.shared)
+    names = sorted(path.name for path in run.layout.tables.iterdir())
+    assert len(names) == 12
+    for name in names:
+        assert (again.layout.tables / name).read_bytes() == (run.layout.tables / name).read_bytes(), name
+
+    write_tables(*again.arguments[:3], replace(again.shared, targets=again.shared.targets[::-1]))
+    for name in ("replication.tsv", "differences.tsv", "pooled.tsv", "pairs.tsv"):
+        assert (again.layout.tables / name).read_bytes() == (run.layout.tables / name).read_bytes(), name
+
+
+def test_chunks_may_hold_more_gammas_than_are_needed(run, tmp_path):
+    fewer = {name: run.config.rankings[name] for name in ("lasso", "anchor")}
+    write_tables(
+        run.config.model_copy(update={"results": str(tmp_path), "rankings": fewer}), *run.arguments[1:]
+    )
+    lines = (tmp_path / "tables" / "replication.tsv").read_text().splitlines()
+    assert len(lines) == 21
+    assert set(lines) < set((run.layout.tables / "replication.tsv").read_text().splitlines())
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda chunk: {"tissue": "Liver"}, "holds fits of Liver"),
+        (lambda chunk: {"tissue_digest": "0" * 64}, "other data of Skin"),
+        (lambda chunk: {"genes": [*chunk.genes[:-1], "OTHER"]}, "other shared genes"),
+        (lambda chunk: {"settings": chunk.settings | {"seed": 2}}, "seed = 2, not 1"),
+        (lambda chunk: {"fits": replace(chunk.fits, gammas=np.array([0, 0.5, 1]))}, "no fit at γ = 0.25"),
+        (lambda chunk: {"fits": replace(chunk.fits, target=chunk.fits.target[[0, 0]])}, "holds targets"),
+    ],
+)
+def test_a_stale_chunk_is_refused_before_anything_is_written(make_run, tmp_path, change, message):
+    run = make_run(tmp_path, targets_per_job=10)
+    path = run.chunk_files["Skin"][-1]
+    run.alter_chunk(path, **change(read_chunk(path)))
+    with pytest.raises(AnchorrepError, match=f"{path.name} does not belong.*{message}"):
+        write_tables(*run.arguments)
+    assert not run.layout.tables.exists()
+
+
+def test_missing_repeated_and_foreign_targets_are_refused(run):
+    first, *rest = run.chunk_files["Lung"]
+    for paths, message in (
+        (rest, "Lung has no fit for 5 of"),
+        ([first, first, *rest], "another chunk holds"),
+    ):
+        with pytest.raises(AnchorrepError, match=message):
+            write_tables(run.config, run.tissue_files, run.chunk_files | {"Lung": paths}, run.shared)
+    with pytest.raises(AnchorrepError, match="not asked for"):
+        write_tables(*run.arguments[:3], replace(run.shared, targets=run.shared.targets[1:]))
+    with pytest.raises(AnchorrepError, match="other predictors"):
+        write_tables(*run.arguments[:3], replace(run.shared, predictors=[0, 1]))
+
+
+def test_names_stay_text_in_every_format(make_run, tmp_path):
+    run = make_run(tmp_path, tissues=("-1", "NA", "Côlon"), genes=NAMES, symbols=NAMES[::-1])
+    write_tables(*run.arguments)
+    pairs = run.table("pairs.tsv")
+    assert set(pairs["target"]) == set(run.table("rankings.tsv.gz")["gene_symbol"]) == set(NAMES)
+    for path in run.layout.tables.glob("*.tsv"):
+        with path.open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file, delimiter="\t"):
+                assert not {"=1+1", "+A", "-B", "@C"} & set(row.values())
+                assert not row.get("tissues", row.get("tissue", "")).startswith("-")
+
+    sheet = openpyxl.load_workbook(run.layout.tables / "pairs.xlsx")["pairs"]
+    assert {cell.data_type for column in "ABCDEK" for cell in sheet[column]} == {"s"}
+    assert {cell.value for cell in sheet["C"]} >= set(NAMES[:-1])
+
+    graph = networkx.read_graphml(run.layout.tables / "pairs.graphml")
+    assert graph.is_directed()
+    assert graph.nodes["'D"]["name"] == "SEPT2"
+    written = pairs[["regulator", "target", "ranking", "fdr"]].replace("é\x01", "é\ufffd").values.tolist()
+    assert sorted([a, b, edge["ranking"], edge["fdr"]] for a, b, edge in graph.edges(data=True)) == sorted(
+        written
+    )
+
+
+def test_a_capped_export_says_what_it_left_out(make_run, tmp_path, monkeypatch):
+    monkeypatch.setattr(write, "EXPORTED_PAIRS", 6)
+    run = make_run(tmp_path)
+    write_tables(*run.arguments)
+    graph = networkx.read_graphml(run.layout.tables / "pairs.graphml")
+    assert graph.number_of_edges() == 6
+    assert graph.graph["note"].startswith(f"6 of the {len(run.table('pairs.tsv'))} rows")
