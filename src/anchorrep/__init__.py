@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from anchorrep.estimators.regression import gamma_from_quantile as gamma_from_quantile
     from anchorrep.estimators.regression_cv import AnchorRegressionCV as AnchorRegressionCV
     from anchorrep.estimators.structural import StructuralModel as StructuralModel
+    from anchorrep.pipeline.locate import snakefile as snakefile
     from anchorrep.results import Results as Results
     from anchorrep.results import load_results as load_results
 
@@ -36,6 +37,7 @@ _EXPORTS = {
     "anchor_stability": "anchorrep.estimators.diagnostics",
     "gamma_from_quantile": "anchorrep.estimators.regression",
     "load_results": "anchorrep.results",
+    "snakefile": "anchorrep.pipeline.locate",
     "projectability": "anchorrep.estimators.diagnostics",
     "worst_case_risk": "anchorrep.estimators.diagnostics",
 }

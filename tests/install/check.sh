@@ -25,10 +25,10 @@ import sys
 from pathlib import Path
 
 import anchorrep
-from anchorrep.pipeline.launch import snakefile
 
-assert snakefile().is_relative_to(sys.prefix), snakefile()
-assert (snakefile().parents[1] / "envs/anchorrep.yaml").is_file()
+snakefile = Path(anchorrep.snakefile())
+assert snakefile.is_relative_to(sys.prefix), snakefile
+assert (snakefile.parents[1] / "envs/anchorrep.yaml").is_file()
 assert Path("demo/results/plots/replication.png").stat().st_size > 0
 assert anchorrep.load_results("demo/results").replication["overlap"].max() > 0
 PYTHON

@@ -18,7 +18,7 @@ MISTAKES = {
     "missing file": (no_file, "Artery_Tibial.covariates.txt"),
     "bad value": (lambda project: project.configure(cv={"folds": 1}), "cv.folds"),
     "one tissue": (lambda project: project.configure(tissues={"include": ["Lung"]}), "two tissues"),
-    "no shared genes": (other_genes, "share no genes"),
+    "no shared genes": (other_genes, "no shared genes"),
     "unknown target": (lambda project: project.configure(targets=["NOSUCH"]), "NOSUCH"),
     "too few samples": (lambda project: project.configure(anchors={"expression_pcs": 44}), "too few"),
 }

@@ -5,7 +5,10 @@ import json
 import shutil
 import subprocess
 import sys
+import threading
 import zipfile
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pandas as pd
 import yaml
@@ -128,3 +131,22 @@ def test_a_fit_job_and_its_snakemake_import_nothing_heavy():
         "print(*{'pandas', 'sklearn', 'matplotlib', 'pyarrow', 'scipy.stats'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_downloads_come_first_and_only_once(fresh, analysed, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    shutil.make_archive(tmp_path / "study", "gztar", fresh.root / "data")
+    shutil.rmtree(fresh.root / "data")
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            fresh.configure(
+                downloads=[{"url": f"http://127.0.0.1:{server.server_port}/study.tar.gz", "to": "data"}]
+            )
+            fresh.run("--", "--dry-run")
+            assert not (fresh.root / "data").exists()
+            fresh.tally()
+        finally:
+            server.shutdown()
+    assert fresh.tables() == analysed.tables()
+    assert "Nothing to be done" in fresh.tally().output

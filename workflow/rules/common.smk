@@ -6,7 +6,7 @@ from pathlib import Path
 if find_spec("anchorrep") is None:
     sys.path.append(str(Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "src"))
 
-from anchorrep.pipeline.resources import Cost, requests
+from anchorrep.pipeline.resources import FETCH_COST, PLAN_COST, requests
 from anchorrep.pipeline.wiring import Wiring, one_message
 
 with one_message():

@@ -12,7 +12,7 @@ checkpoint plan:
     conda:
         "../../envs/anchorrep.yaml"
     resources:
-        **requests(lambda wildcards, threads: Cost(seconds=60, megabytes=300)),
+        **requests(lambda wildcards, threads: PLAN_COST),
     params:
         job=wiring.command,
     shell:

@@ -8,7 +8,7 @@ checkpoint fetch:
     conda:
         "../../envs/anchorrep.yaml"
     resources:
-        **requests(lambda wildcards, threads: Cost(seconds=3600, megabytes=300)),
+        **requests(lambda wildcards, threads: FETCH_COST),
     params:
         job=wiring.command,
     shell:

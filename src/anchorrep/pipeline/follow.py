@@ -1,5 +1,6 @@
 """Tell the user what the jobs are doing, by reading their logs. That works wherever the jobs run."""
 
+import os
 import re
 import threading
 from collections.abc import Callable, Iterator
@@ -10,12 +11,14 @@ from typing import TextIO
 from tqdm import tqdm
 
 from anchorrep.errors import AnchorrepError
+from anchorrep.pipeline.job import FOLLOWED
 from anchorrep.pipeline.study import Study
 from anchorrep.progress import progress
 
 _FITTED = re.compile(r"^fitting [\w-]+: (\d+)/\d+ targets.*\n", re.MULTILINE)
 _ERROR = re.compile(r"^error: ", re.MULTILINE)
-_ANY_PROGRESS = re.compile(r".*: \d+/\d+ \w+")
+# Other steps' progress is passed on, but for its first and last line, which are all that a short step has.
+_UNSAID = re.compile(r"fitting [\w-]+: \d+/|.*: (0/\d+|(\d+)/\2) ")
 
 
 class Follower:
@@ -27,7 +30,7 @@ class Follower:
         self._bar = ExitStack()
         self._advance: Callable[[int], object] | None = None
         self._left = 0
-        self.errors: dict[Path, str] = {}  # by log
+        self._errors: dict[Path, str] = {}  # by log
 
     def _logs(self) -> dict[Path, tuple[int, int]]:
         found = {}
@@ -49,13 +52,13 @@ class Follower:
             except OSError:
                 continue
             text, *error = _ERROR.split(text, maxsplit=1)
-            self.errors.pop(path, None)
+            self._errors.pop(path, None)
             if error:
-                self.errors[path] = error[0].strip()
+                self._errors[path] = error[0].strip()
             if counts := _FITTED.findall(text):
                 self._count(path, int(counts[-1]), changed)
             for line in text.split("\n")[:-1]:
-                if line not in self._said and not _ANY_PROGRESS.match(line):
+                if line not in self._said and not _UNSAID.match(line):
                     self._said.add(line)
                     tqdm.write(line, file=self._stream)
                     self._stream.flush()
@@ -84,6 +87,13 @@ class Follower:
             if not path.exists() or self._study.fit_log(tissue, index) in started
         )
 
+    def failure(self) -> str | None:
+        if not self._errors:
+            return None
+        (_, message), *others = sorted(self._errors.items())
+        different = [str(log) for log, other in others if other != message]
+        return message + (f"\nOther jobs failed too: see {', '.join(different)}." if different else "")
+
     def close(self) -> None:
         self._bar.close()
 
@@ -98,9 +108,11 @@ def following(study: Study, stream: TextIO) -> Iterator[Follower]:
 
     thread = threading.Thread(target=follow, daemon=True)
     thread.start()
+    os.environ[FOLLOWED] = "1"
     try:
         yield follower
     finally:
+        del os.environ[FOLLOWED]
         stop.set()
         thread.join()
         follower.poll()

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from anchorrep.errors import AnchorrepError
 
-# Set while `anchorrep run` reads the logs aloud, so that jobs need not.
+# Set while the scheduler passes the logs on to the user, so that jobs need not.
 FOLLOWED = "ANCHORREP_FOLLOWED"
 
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -15,24 +14,17 @@ from snakemake.utils import update_config
 from anchorrep.config import Config, load_config, parse_config, read_config
 from anchorrep.errors import AnchorrepError
 from anchorrep.pipeline import lock
-from anchorrep.pipeline.follow import Follower, following
-from anchorrep.pipeline.job import FOLLOWED
+from anchorrep.pipeline.follow import following
+from anchorrep.pipeline.locate import snakefile
 from anchorrep.pipeline.study import Study
 from anchorrep.store.atomic import atomic
-
-
-def snakefile() -> Path:
-    """The workflow's Snakefile, inside an installed package or in the checkout around the source."""
-    package = Path(__file__).parents[1]
-    bundled = package / "bundle" / "workflow" / "Snakefile"
-    return bundled if bundled.exists() else package.parents[1] / "workflow" / "Snakefile"
 
 
 def run(path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str]) -> None:
     """Run the workflow and print its summary. Snakemake's own output is shown if it is given arguments."""
     config = load_config(path)
     try:
-        parser, args = snakemake.parse_args([*extra, "--snakefile", str(snakefile())])
+        parser, args = snakemake.parse_args([*extra, "--snakefile", snakefile()])
         overrides = snakemake.parse_config(args.config)
     except Exception as error:
         raise AnchorrepError(f"Snakemake refuses its arguments: {error}") from None
@@ -51,13 +43,14 @@ def run(path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str
             if not (args.dryrun or study.must_fetch()):
                 study.withdraw_void_receipts()  # as the Snakefile will, but here its warnings are seen
             with following(study, sys.stderr) as follower:
-                os.environ[FOLLOWED] = "1"
                 output = io.StringIO()
                 # In this process, so that the lock's owner and the scheduler live and die together.
                 with nullcontext() if extra else redirect_stderr(output):
                     succeeded = _snakemake(args, parser, output)
+            if not succeeded and "on user request" in output.getvalue():
+                raise KeyboardInterrupt  # which Snakemake caught, to cancel its jobs
             if not succeeded:
-                raise AnchorrepError(_failure(follower, output.getvalue()))
+                raise AnchorrepError(follower.failure() or _snakemakes_failure(output.getvalue()))
             if study.reported.exists() and not (args.dryrun or args.unlock or _prints_instead(args)):
                 from anchorrep.report import summary
 
@@ -124,11 +117,7 @@ def _prints_instead(args: Namespace) -> bool:
     return any(getattr(args, mode, None) for mode in modes.split())
 
 
-def _failure(follower: Follower, output: str) -> str:
-    if follower.errors:
-        (_, message), *others = sorted(follower.errors.items())
-        different = [str(log) for log, other in others if other != message]
-        return message + (f"\nOther jobs failed too: see {', '.join(different)}." if different else "")
+def _snakemakes_failure(output: str) -> str:
     if not output:
         return "the workflow did not finish. Snakemake's messages above say why."
     return "the workflow did not finish. Snakemake's last words:\n" + "\n".join(output.splitlines()[-25:])

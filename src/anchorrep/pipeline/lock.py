@@ -132,10 +132,7 @@ def break_lock(layout: Layout) -> None:
 
 @contextmanager
 def locked(layout: Layout) -> Iterator[None]:
-    """Hold the lock, or refuse. A process that holds it already may enter again."""
-    if any(_is_ours(owner) for _, owner in _owners(layout)):
-        yield
-        return
+    """Hold the lock, or refuse."""
     clear_if_dead(layout)
     folder, name = _folder(layout).absolute(), uuid.uuid4().hex
     claim = folder.with_name(f".lock.{name}")

@@ -36,6 +36,11 @@ class Cost:
         return math.ceil(_START_MINUTES + _TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
 
 
+# These two run where Snakemake does, so their requests only tell the local scheduler what to expect.
+FETCH_COST = Cost(seconds=3600, megabytes=300)
+PLAN_COST = Cost(seconds=10, megabytes=300)
+
+
 def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
     size = (config, plan.n_samples[tissue], plan.n_genes, plan.chunk_size(chunk))
     start = fit_seconds(*size[:3], 0)

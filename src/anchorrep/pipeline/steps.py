@@ -25,6 +25,7 @@ def fetch(study: Study) -> None:
 
     example.write_if_missing(study.config)
     fetch_downloads(study.config)
+    study.withdraw_void_receipts()
     write_document(study.fetched, {"tissues": list(study.sources)})
 
 

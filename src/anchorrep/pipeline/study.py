@@ -107,9 +107,10 @@ class Study:
         chunks = self.plan().chunk_files(self.layout).values()
         return [self.planned, *(path for paths in chunks for path in paths)]
 
-    def withdraw_all_receipts(self) -> None:
-        for path in [*self.layout.work.glob("*.json"), *self.layout.work.glob("prepared/*.json")]:
-            path.unlink()
+    def await_inputs(self) -> None:
+        """Make the run go by way of the fetch step, which looks at the other receipts once it can."""
+        for path in (self.fetched, self.planned, self.tallied, self.reported):
+            path.unlink(missing_ok=True)
 
     def withdraw_void_receipts(self) -> None:
         """Each step lists the receipts before it among its inputs, so one void receipt voids the rest."""

@@ -1,6 +1,7 @@
 """What the rules ask of the running Snakemake: its config, its mode and its cores."""
 
 import atexit
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +17,8 @@ from snakemake.utils import update_config
 from anchorrep.config import Config, parse_config, read_config
 from anchorrep.errors import AnchorrepError
 from anchorrep.pipeline import lock, resources
+from anchorrep.pipeline.follow import Follower, following
+from anchorrep.pipeline.job import FOLLOWED
 from anchorrep.pipeline.resources import Cost
 from anchorrep.pipeline.study import Study
 from anchorrep.prepare.cost import prepare_cost, split_cost
@@ -48,6 +51,8 @@ class Wiring:
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self._workflow = workflow
+        self._running = ExitStack()
+        self._follower: Follower | None = None
         self.study = study = Study(_resolve(workflow, config))
         self._config_file = Path(".snakemake", "anchorrep", f"{study.stamp}.json")
         if not self._config_file.exists():
@@ -56,7 +61,7 @@ class Wiring:
         self.awaits_inputs = workflow.is_main_process and self._awaits_inputs()
         if workflow.is_main_process and lock.clear_if_dead(study.layout):
             if self.awaits_inputs:
-                study.withdraw_all_receipts()
+                study.await_inputs()
             else:
                 study.withdraw_void_receipts()
         elif workflow.is_main_process and not workflow.output_settings.dryrun:
@@ -73,11 +78,19 @@ class Wiring:
                 raise
             return True
 
-    def hold_lock(self) -> None:
-        with one_message():
-            held = ExitStack()
-            held.enter_context(lock.locked(self.study.layout))
-            atexit.register(held.close)
+    def start(self) -> None:
+        """Lock the results and follow the jobs, unless `anchorrep run` is doing both."""
+        if FOLLOWED not in os.environ:
+            atexit.register(self._running.close)
+            with one_message():
+                self._running.enter_context(lock.locked(self.study.layout))
+            self._follower = self._running.enter_context(following(self.study, sys.stderr))
+
+    def finish(self) -> None:
+        """If a job failed, its reason comes last, where Snakemake's own messages do not bury it."""
+        self._running.close()
+        if self._follower and (failure := self._follower.failure()):
+            sys.exit(f"error: {failure}")
 
     def command(self, wildcards: Any, threads: int) -> str:
         """How a job starts. It takes `threads` since Snakemake then does not rerun jobs when it changes."""
