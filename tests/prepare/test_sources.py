@@ -36,7 +36,7 @@ def test_one_matrix_gives_the_tissues_that_separate_files_do(study, write, monke
 def test_samples_without_a_tissue_are_reported(study):
     one_matrix(study)
     lines = Path("samples.csv").read_text().splitlines()
-    Path("samples.csv").write_text("\n".join([lines[0], lines[1][:-1], *lines[3:], "other,C"]))
+    Path("samples.csv").write_text("\n".join([lines[0], lines[1][:-1], *lines[3:], "other,C\n"]))
     info = study.tissue(input=MATRIX).info
     assert len(info.samples) == 18
     assert "2 of the 40 samples of all have no tissue" in info.warnings[0]

@@ -128,7 +128,7 @@ def test_every_form_gives_the_same_bits(read, form):
     assert [gene.id for gene in block.genes] == GENES
     assert block.samples == SAMPLES
     np.testing.assert_array_equal(block.values, VALUES)
-    assert len(set(read.warnings)) == (form == "cp1252")
+    assert len(set(read.warnings)) == (form in ("cp1252", "no final newline"))
 
 
 @pytest.mark.parametrize("offset", [0, 2])

@@ -137,6 +137,8 @@ def read_lines(path: Path, warn: Warn | None = None) -> Iterator[str]:
                                 f"{path}, line {number} is not UTF-8, and was read as Windows-1252. "
                                 "If names look garbled, save the file as UTF-8."
                             )
+                    if warn and not line.endswith(("\n", "\x1a")) and line.strip():
+                        warn(f"{path} has no line break after its last row. Check that it is not cut off.")
                     yield plain(line).rstrip("\n\x1a")
         except UnicodeError:
             raise AnchorrepError(

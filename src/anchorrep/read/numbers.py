@@ -26,6 +26,11 @@ class NumberReader:
 
     def read_rows(self, rows: Sequence[str], delimiter: str, width: int, place: Place) -> Floats | None:
         """The cells of these rows, or None unless each has `width` of them."""
+        if self._mark != ",":
+            text = delimiter.join([*rows, ""]).encode()
+            settled = self._mark == "." or (b"." not in text and b"," not in text)
+            if settled and (numbers := _cast_in_place(text, delimiter, rows, width)) is not None:
+                return numbers
         cells = pc.split_pattern(pa.array(rows, pa.string()), delimiter)
         if (np.diff(cells.offsets.to_numpy()) != width).any():
             return None
@@ -82,6 +87,27 @@ class NumberReader:
 
 def _matching(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def _cast_in_place(text: bytes, delimiter: str, rows: Sequence[str], width: int) -> Floats | None:
+    """The numbers of rows that hold nothing else, without copying each cell out of the text.
+
+    Arrow's strings must touch, so each delimiter is made a string too, and marked as null.
+    """
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(delimiter))
+    row_ends = np.cumsum([len(row) + 1 for row in rows]) - 1
+    if len(ends) != len(rows) * width or (ends[width - 1 :: width] != row_ends).any() or len(text) >= 2**31:
+        return None
+    offsets = np.zeros(2 * len(ends) + 1, np.int32)
+    offsets[1::2] = ends
+    offsets[2::2] = offsets[1::2] + 1
+    valid = bytes([0b01010101]) * (len(ends) // 4 + 1)
+    cells = pa.StringArray.from_buffers(2 * len(ends), *map(pa.py_buffer, (offsets, text, valid)))
+    try:
+        numbers = pc.cast(cells, pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return np.frombuffer(numbers.buffers()[1], np.float64, len(cells))[::2].copy()
 
 
 def _cast(cells: pa.Array) -> Floats | None:
