@@ -80,12 +80,10 @@ def compare(title: str, workload: Workload, options: argparse.Namespace) -> None
         glmnet = run_peer("Rscript", PEERS / "glmnet.R", folder)
         others = run_peer(options.peer_python, PEERS / "paths.py", folder)
 
-    print(
-        f"\n{title}: {len(workload.X)} samples × {len(workload.genes):,} genes, {workload.anchors.shape[1]} anchors\n"
-    )
-    print(
-        "| work | solver | CPU s per target | worst KKT violation / λ | anchorrep is faster by |\n|---|---|---|---|---|"
-    )
+    n, p = workload.X.shape
+    print(f"\n{title}: {n} samples × {p:,} genes, {workload.anchors.shape[1]} anchors\n")
+    print("| work | solver | CPU s per target | worst KKT violation / λ | anchorrep is faster by |")
+    print("|---|---|--:|--:|--:|")
     for work, (seconds, kkt) in ours.items():
         print(f"| {work} | anchorrep | {seconds:.3g} | {kkt:.1g} | |")
         for peer, timing in ({"glmnet": glmnet[work]} | (others if work == "path" else {})).items():
