@@ -4,7 +4,7 @@ import numpy as np
 
 from anchorrep.arrays import Floats
 from anchorrep.projection import anchor_basis, transform
-from anchorrep.rank.lists import POOLED_K, Lists, kth_largest
+from anchorrep.rank.lists import POOLED_K, Lists, Scores, kth_largest
 from anchorrep.solver.problem import NO_VARIANCE, centre
 from anchorrep.store.genes import SharedGenes
 from anchorrep.store.tissue import Tissue
@@ -27,21 +27,32 @@ def rank_by_correlation(tissue: Tissue, shared: SharedGenes, top_k: int) -> List
     unit /= np.where(norms > 0, norms, 1.0)
     targets = np.array(shared.targets)
     predictors = np.arange(len(unit)) if shared.predictors is None else np.unique(shared.predictors)
-    k = min(top_k, len(predictors))
     # Single precision finds the candidates, within its worst rounding error, and double scores them.
     rough = unit[predictors].astype(np.float32)
     margin = 2 * (unit.shape[1] + 2) * float(np.finfo(np.float32).eps)
     lists = Lists.empty(len(targets), top_k)
     for start in range(0, len(targets), _BLOCK):
         block = targets[start : start + _BLOCK]
-        size = np.abs(unit[block].astype(np.float32) @ rough.T)
-        size[(block[:, None] == predictors) | (norms[block] == 0)] = -1.0
-        top = np.partition(size, -k, axis=1)[:, -k:]
-        floor = np.minimum(top[:, :1], kth_largest(top.ravel(), POOLED_K))
-        row, column = np.nonzero(size >= np.maximum(floor - margin, 0))
+        size = unit[block].astype(np.float32) @ rough.T
+        np.abs(size, out=size)
+        own = np.isin(block, predictors)
+        size[own, np.searchsorted(predictors, block[own])] = size[norms[block, 0] == 0] = -1.0
+        row, column = np.divmod(
+            np.flatnonzero(size >= np.maximum(_floor(size, top_k) - margin, 0)), len(rough)
+        )
         gene = predictors[column]
         by_row = np.split(gene, np.searchsorted(row, np.arange(1, len(block))))
         exact = np.concatenate([unit[g] @ unit[t] for t, g in zip(block, by_row, strict=True)])
         exact[np.abs(exact) < _ROUNDING] = 0.0
         lists.add(shared, start + row, gene, exact.astype(np.float32))
     return lists
+
+
+def _floor(size: Scores, top_k: int) -> Scores:
+    """For each row, a size below which nothing is in the row's top K or among the best pairs of all rows."""
+    # The K-th largest of the maxima of some groups is no more than the K-th largest value, and far cheaper.
+    groups = min(size.shape[1], 16 * top_k)
+    maxima = size[:, : size.shape[1] // groups * groups].reshape(len(size), -1, groups).max(axis=1)
+    k = min(top_k, groups)
+    top = np.partition(maxima, -k, axis=1)[:, -k:]
+    return np.minimum(top[:, :1], np.float32(kth_largest(top.ravel(), POOLED_K)))

@@ -19,8 +19,7 @@ from anchorrep.store.genes import SharedGenes
 from anchorrep.tally.gather import current_fits
 from anchorrep.tally.pairs import FDR_LEVEL
 
-# The most rows on the page, shared evenly among the rankings.
-MOST_PAIRS = 10_000
+MOST_PAIRS = 10_000  # on the page, of all rankings together
 
 _LEVELS = 32767  # a coefficient is stored in 16 bits, as a share of the largest in its pair
 
@@ -39,7 +38,7 @@ def browser_data(
     """What pairs.js reads, in at most about `room` bytes of JSON."""
     config = tables.config
     # By place within the ranking, so that running out of room cuts each ranking at the same depth.
-    pairs = tables.best_pairs(MOST_PAIRS // len(tables.rankings)).sort_index(kind="stable")
+    pairs = tables.best_pairs(MOST_PAIRS).sort_index(kind="stable").head(MOST_PAIRS)
     place = {gene: i for i, gene in enumerate(shared.genes)}
     cells = [
         place[y] * len(place) + place[x] for x, y in zip(pairs["regulator"], pairs["target"], strict=True)

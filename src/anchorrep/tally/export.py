@@ -11,8 +11,7 @@ import xlsxwriter
 from anchorrep.store.atomic import atomic
 from anchorrep.tally.tsv import TEXT_COLUMNS, printable
 
-# The most pairs that either file holds, shared evenly among the rankings.
-EXPORTED_PAIRS = 30_000
+EXPORTED_PAIRS = 30_000  # the most that either file holds, of all rankings together
 
 _EDGE_TYPES = {
     "ranking": "string",

@@ -23,10 +23,12 @@ def shared_counts(discovery: Sequence[Lists], validation: Sequence[Lists]) -> In
     counts = []
     for start in range(0, n_targets, step):
         a, b = (np.stack([lists.gene[start : start + step] for lists in r]) for r in (discovery, validation))
-        # A tissue against itself is taken off by counting again, with a name of its own for each gene.
-        own = n_genes * np.arange(len(a))[:, None, None]
-        apart = (np.where(genes < 0, -1, genes + own) for genes in (a, b))
-        counts.append(_new_matches(a, b) - _new_matches(*apart))
+        if discovery is validation:
+            same_tissue = np.count_nonzero(a >= 0, axis=0)
+        else:  # counted like the rest, once each tissue has names of its own for the genes
+            own = n_genes * np.arange(len(a))[:, None, None]
+            same_tissue = _new_matches(*(np.where(genes < 0, -1, genes + own) for genes in (a, b)))
+        counts.append(_new_matches(a, b) - same_tissue)
     return np.concatenate(counts).cumsum(axis=1)
 
 

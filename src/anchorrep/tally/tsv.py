@@ -21,7 +21,7 @@ TEXT_COLUMNS = frozenset(
 
 # Text that starts like a formula gets an apostrophe. So does text that starts with one, to be undone safely.
 _FORMULA = r"^(\s*[=+\-@'])"
-_ROWS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 200_000
 
 
 def write_table(path: Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) -> None:

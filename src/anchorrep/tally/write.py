@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -61,8 +62,9 @@ def write_tables(
 def _write_pairs(folder: Path, study: Study, symbols: list[str], pairs: Mapping[str, Pairs]) -> None:
     names = (study.shared.genes, symbols, study.tissues)
     write_table(folder / "pairs.tsv", (part for each in pairs.items() for part in pair_rows(*each, *names)))
-    share = EXPORTED_PAIRS // len(pairs)
-    best = pd.concat([next(pair_rows(*each, *names)).head(share) for each in pairs.items()])
+    # Every ranking is cut at the same depth, so room that one does not need goes to the others.
+    best = pd.concat([next(pair_rows(*each, *names)).head(EXPORTED_PAIRS) for each in pairs.items()])
+    best = best.iloc[np.sort(np.argsort(best.index, kind="stable")[:EXPORTED_PAIRS])]
     total = sum(len(found.gene) for found in pairs.values())
     note = f"{len(best):,} of the {total:,} rows of pairs.tsv, those with the lowest FDR in each ranking."
     write_graphml(folder / "pairs.graphml", best, note)

@@ -21,7 +21,7 @@ _MIXED: dict[str, Any] = {"color": VERMILION, "marker": "^", "linestyle": "--", 
 _OVERLAP = "Genes in both top K,\nsummed over the other tissues"
 
 
-def _percent(share: float, _: int) -> str:
+def _percent(share: float, _: float) -> str:
     return f"{100 * share:.4g}%"
 
 

@@ -1,5 +1,7 @@
 """The figures about pairs of tissues."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
@@ -59,7 +61,7 @@ def shared_donors(tables: Tables) -> Figure:
     for name in tables.main:
         rows = tables.curve("tissue_pairs", name, name)
         rows = rows[rows["tissue"] < rows["other_tissue"]]
-        style = look(tables, name) | {
+        style: dict[str, Any] = look(tables, name) | {
             "linestyle": "",
             "markersize": 4 if len(rows) < 200 else 2,
             "alpha": 0.7,
