@@ -17,7 +17,7 @@ demo: $(VENV)/.installed ## simulate a study in demo/ and analyse it
 
 test: $(VENV)/.installed-dev ## run the tests on all cores
 	$(BIN)/python -c "from anchorrep.solver.kernels.compile import ensure_compiled; ensure_compiled()"
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/.installed-dev ## check style, types and the workflow
 	$(BIN)/ruff check .

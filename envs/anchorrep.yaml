@@ -11,6 +11,7 @@ dependencies:
   - python-isal >=1.7
   - jinja2 >=3.1
   - joblib >=1.4
+  - llvmlite >=0.44
   - markupsafe >=2.1
   - matplotlib-base >=3.9
   - numba >=0.61

@@ -20,7 +20,10 @@ MISTAKES = {
     "one tissue": (lambda project: project.configure(tissues={"include": ["Lung"]}), "two tissues"),
     "no shared genes": (other_genes, "no shared genes"),
     "unknown target": (lambda project: project.configure(targets=["NOSUCH"]), "NOSUCH"),
-    "too few samples": (lambda project: project.configure(anchors={"expression_pcs": 44}), "too few"),
+    "too few samples": (
+        lambda project: project.configure(anchors={"expression_pcs": 30}, cv={"folds": 2}),
+        "too few samples for the anchors and folds",
+    ),
 }
 
 

@@ -95,7 +95,7 @@ def test_a_write_that_fails_half_way_names_the_file_and_leaves_none(finished, an
         ok=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
     )
     assert "error: cannot write results/fits/Artery_Tibial/0.h5" in failed.stderr
-    assert not list(chunk.parent.iterdir())
+    assert not finished.files("fits/Artery_Tibial/*")
     assert finished.refits(finished.tally) == {"Artery_Tibial"}
     assert finished.tables() == analysed.tables()
 

@@ -20,7 +20,9 @@ def test_real_gtex_data_give_the_expected_tables(name, shared, repo, empty, tmp_
     empty.root = tmp_path / "project"
     empty.root.mkdir()
     folder = shared / "reference" / name
-    empty.snakemake("--snakefile", repo / "Snakefile", "--configfile", folder / "config.yaml")
+    # The figures take longer than the fits, so they are drawn for one config.
+    target = [] if name == "brain" else ["tally"]
+    empty.snakemake(*target, "--snakefile", repo / "Snakefile", "--configfile", folder / "config.yaml")
     results = load_results(empty.root / "results" / name)
 
     ours, theirs = (

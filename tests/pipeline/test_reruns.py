@@ -63,7 +63,7 @@ def test_rerun_refits_that_tissue(finished):
 
 def test_deleted_fits_are_made_again(finished):
     shutil.rmtree(finished.results / "fits" / "Artery_Tibial")
-    assert finished.refits(finished.bare) == {"Artery_Tibial"}
+    assert finished.refits(lambda: finished.bare("tally")) == {"Artery_Tibial"}
 
 
 def test_other_shared_genes_refit_all_and_the_log_says_why(finished):

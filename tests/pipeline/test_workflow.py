@@ -150,3 +150,16 @@ def test_downloads_come_first_and_only_once(fresh, analysed, tmp_path, monkeypat
             server.shutdown()
     assert fresh.tables() == analysed.tables()
     assert "Nothing to be done" in fresh.tally().output
+
+
+def test_paths_stay_text_for_snakemake_and_the_shell(fresh, analysed):
+    folder = "-d {x} <y> $(exit 1) 'é'"
+    (fresh.root / "data").rename(fresh.root / folder)
+    inputs = load_config(fresh.root / "config.yaml").input.model_dump(include={"expression", "covariates"})
+    fresh.results = fresh.root / "-r $HOME 'q' [a]"
+    fresh.configure(
+        input={name: path.replace("data", folder) for name, path in inputs.items()},
+        results=fresh.results.name,
+    )
+    fresh.tally()
+    assert fresh.tables() == analysed.tables()

@@ -7,6 +7,7 @@ if find_spec("anchorrep") is None:
     sys.path.append(str(Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "src"))
 
 from anchorrep.pipeline.resources import FETCH_COST, PLAN_COST, requests
+from anchorrep.pipeline.study import declarable
 from anchorrep.pipeline.wiring import Wiring, one_message
 
 with one_message():
@@ -28,18 +29,18 @@ def wait_for_inputs():
 
 def split_inputs(wildcards):
     wait_for_inputs()
-    return study.split_inputs()
+    return declarable(study.split_inputs())
 
 
 def prepare_inputs(wildcards):
     wait_for_inputs()
     parts = [study.parts] if study.part(wildcards.tissue) else []
-    return study.prepare_inputs(wildcards.tissue) + parts
+    return declarable(study.prepare_inputs(wildcards.tissue) + parts)
 
 
 def plan_inputs(wildcards):
     wait_for_inputs()
-    return study.plan_inputs()
+    return declarable(study.plan_inputs())
 
 
 def fit_inputs(wildcards):

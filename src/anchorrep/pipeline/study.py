@@ -27,9 +27,14 @@ _AFTER_PREPARING: dict[str, Any] = {
 }
 
 
+def declarable(paths: list[Path]) -> list[Path]:
+    """The paths that Snakemake would not read as variables. The receipts watch the others all the same."""
+    return [path for path in paths if not set(str(path)) & set("{}<>")]
+
+
 class Study:
     def __init__(self, config: Config) -> None:
-        if any(character in config.results for character in "{}<>"):
+        if not declarable([Path(config.results)]):
             raise AnchorrepError(
                 f"results: {config.results} has a brace or an angle bracket, which Snakemake reads as a "
                 "variable. Choose another folder."
