@@ -1,3 +1,4 @@
+# Find the shared genes and the targets, and remove the chunks that no longer fit them.
 checkpoint plan:
     input:
         plan_inputs,
@@ -7,7 +8,6 @@ checkpoint plan:
         genes=layout.genes,
     log:
         layout.logs / "plan.log",
-    """Find the shared genes and the targets, and remove the chunks that no longer fit them."""
     localrule: True
     conda:
         "../../envs/anchorrep.yaml"
@@ -19,8 +19,8 @@ checkpoint plan:
         "exec {params.job} plan --log={log:q}"
 
 
+# Choose lambda and fit along gamma, for one chunk of targets in one tissue.
 rule fit:
-    """Choose lambda and fit along gamma, for one chunk of targets in one tissue."""
     input:
         fit_inputs,
     output:
@@ -39,10 +39,10 @@ rule fit:
         " --threads={threads} --log={log:q}"
 
 
+# One tissue's fits alone: ask for <results>/fits/<tissue>.done.
 rule fit_tissue:
     input:
         tissue_chunks,
     output:
         touch(study.fitted("{tissue}")),
-    """One tissue's fits alone: ask for <results>/fits/<tissue>.done."""
     localrule: True

@@ -1,9 +1,9 @@
+# Download or simulate the inputs that are missing. Compute nodes often have no internet.
 checkpoint fetch:
     output:
         receipt=study.fetched,
     log:
         layout.logs / "fetch.log",
-    """Download or simulate the inputs that are missing. Compute nodes often have no internet."""
     localrule: True
     conda:
         "../../envs/anchorrep.yaml"
@@ -15,8 +15,8 @@ checkpoint fetch:
         "exec {params.job} fetch --log={log:q}"
 
 
+# Read one matrix of all samples, once, and write each tissue's part of it.
 rule split:
-    """Read one matrix of all samples, once, and write each tissue's part of it."""
     input:
         split_inputs,
     output:
@@ -34,8 +34,8 @@ rule split:
         "exec {params.job} split --log={log:q}"
 
 
+# Write tissues/<tissue>.h5. A tissue with too few samples has none, so the output is the receipt.
 rule prepare:
-    """Write tissues/<tissue>.h5. A tissue with too few samples has none, so the output is the receipt."""
     input:
         prepare_inputs,
     output:

@@ -1,5 +1,5 @@
+# Rank the genes and count how often they replicate.
 rule tally:
-    """Rank the genes and count how often they replicate."""
     input:
         tally_inputs,
     output:
@@ -22,8 +22,8 @@ rule tally:
         "exec {params.job} tally --log={log:q}"
 
 
+# Draw the figures and write report.html.
 rule report:
-    """Draw the figures and write report.html."""
     input:
         rules.tally.output,
     output:
