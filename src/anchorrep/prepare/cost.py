@@ -1,4 +1,4 @@
-"""What reading and preparing cost, for planning. docs/inputs.md compares these with measured use."""
+"""What reading and preparing cost, for planning. benchmarks/split_matrix.py measures both."""
 
 from pathlib import Path
 

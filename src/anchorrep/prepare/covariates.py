@@ -62,7 +62,7 @@ def join_covariates(
             f"no samples of {expression} match {table.path}. The first has {examples(samples)}. The second "
             f"has {examples(header)} in its header and {examples(table.column(first))} "
             "in its first column. Use the same sample or donor IDs in both"
-            + (", or correct input.covariates_in." if covariates_in != "auto" else ".")
+            + (", or correct input.covariates_in." if covariates_in != "auto" else ", or exclude the tissue.")
         )
     if 2 * min(down, across) > max(down, across):
         raise AnchorrepError(

@@ -56,7 +56,9 @@ def prepare_tissue(config: Config, source: Source, part: Path | None = None) -> 
     samples = block.samples
     reasons = {"no values": ~np.isfinite(block.values).any(axis=0)}
     if table is not None:
-        covariates, rows = join_covariates(table, samples, config.input.covariates_in, path)
+        covariates, rows = join_covariates(
+            table, samples, config.input.covariates_in, f"{source.name} in {path}"
+        )
         reasons["no covariates"] = (rows < 0) & ~reasons["no values"]
         samples = [
             unmangled(s, covariates.ids[row]) if row >= 0 else s for s, row in zip(samples, rows, strict=True)
