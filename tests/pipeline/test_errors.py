@@ -14,12 +14,17 @@ def other_genes(project):
     path.write_bytes(gzip.compress(gzip.decompress(path.read_bytes()).replace(b"ENSG", b"OTHER")))
 
 
+def target_that_snakemake_reads_as_7(project):
+    path = project.root / "config.yaml"
+    path.write_text(path.read_text().replace("targets: 6", "targets: [007]"))
+
+
 MISTAKES = {
     "missing file": (no_file, "Artery_Tibial.covariates.txt"),
     "bad value": (lambda project: project.configure(cv={"folds": 1}), "cv.folds"),
     "one tissue": (lambda project: project.configure(tissues={"include": ["Lung"]}), "two tissues"),
     "no shared genes": (other_genes, "no shared genes"),
-    "unknown target": (lambda project: project.configure(targets=["NOSUCH"]), "NOSUCH"),
+    "unknown target": (target_that_snakemake_reads_as_7, "unknown target 007"),
     "too few samples": (
         lambda project: project.configure(anchors={"expression_pcs": 30}, cv={"folds": 2}),
         "too few samples for the anchors and folds",

@@ -11,6 +11,7 @@ checkpoint plan:
     localrule: True
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(lambda wildcards, threads: PLAN_COST),
     params:

@@ -7,6 +7,7 @@ checkpoint fetch:
     localrule: True
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(lambda wildcards, threads: FETCH_COST),
     params:
@@ -26,6 +27,7 @@ rule split:
         layout.logs / "split.log",
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(wiring.split_cost),
     params:
@@ -44,6 +46,7 @@ rule prepare:
         layout.logs / "prepare" / "{tissue}.log",
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(wiring.prepare_cost),
     params:

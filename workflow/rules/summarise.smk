@@ -13,6 +13,7 @@ rule tally:
         layout.logs / "tally.log",
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(wiring.tally_cost),
     params:
@@ -37,6 +38,7 @@ rule report:
         layout.logs / "report.log",
     conda:
         "../../envs/anchorrep.yaml"
+    threads: 1
     resources:
         **requests(wiring.report_cost),
     params:

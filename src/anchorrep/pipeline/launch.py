@@ -1,7 +1,6 @@
 """`anchorrep run`: Snakemake, with a lock on the results, progress, and one message if a job fails."""
 
 import io
-import json
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -81,7 +80,7 @@ def _configure(args: Namespace, study: Study, cores: int | None) -> None:
     # A copy, so that editing the config cannot reach the jobs of a run that is under way.
     resolved = Path(".snakemake", "anchorrep", f"{study.stamp}.config.json").absolute()
     with atomic(resolved) as scratch:
-        scratch.write_text(json.dumps(study.config.model_dump(mode="json")))
+        scratch.write_text(study.config.model_dump_json(), encoding="utf-8")
     args.configfile, args.config, args.directory = [resolved], None, None
     if cores is not None:
         args.cores = cores
