@@ -88,7 +88,8 @@ def test_cv_at_zero_is_the_pipelines(draw, rule):
     )
     fits = fit_targets(problem, [100])
     model = AnchorLassoCV(0, cv=PredefinedSplit(fold), rule=rule, standardize=True).fit(X, y, anchors=A)
-    assert_allclose(model.cv_error_, fits.cv_error[0][~np.isnan(fits.cv_error[0])], rtol=1e-6)
+    reached = ~np.isnan(fits.cv_error[0])
+    assert_allclose(model.cv_error_[reached], fits.cv_error[0, reached], rtol=1e-6)
     assert model.alpha_ == pytest.approx(fits.chosen(fits.lambdas)[0])
     assert_allclose(model.coef_[fits.gene], fits.coef[:, 0], rtol=1e-5)
 
@@ -127,14 +128,39 @@ def test_removing_the_anchors_before_splitting_would_leak(by_definition):
     assert 1 - model.cv_error_.min() / model.cv_error_[0] > 0.5
 
 
-def test_cv_predicts_a_level_it_has_not_seen_by_the_overall_mean(draw_levels):
+@pytest.mark.parametrize("gamma", [0, 0.3])
+def test_cv_scores_a_level_it_has_not_seen_by_that_levels_own_mean(draw_levels, gamma):
     X, y, site = draw_levels()
-    errors = np.empty(len(y))
+    losses = []
     for level in set(site):
         test = site == level
-        errors[test] = y[test] - AnchorLasso(0, 0.1).fit(X[~test], y[~test], site[~test]).predict(X[test])
-    model = AnchorLassoCV(0, alphas=[0.1], cv=LeaveOneGroupOut()).fit(X, y, anchors=site)
-    assert_allclose(model.cv_error_, np.mean(errors**2))
+        r = y[test] - AnchorLasso(gamma, 0.1).fit(X[~test], y[~test], site[~test]).predict(X[test])
+        losses.append(len(r) * (r.var() + gamma * r.mean() ** 2))
+    model = AnchorLassoCV(gamma, alphas=[0.1], cv=LeaveOneGroupOut()).fit(X, y, anchors=site)
+    assert_allclose(model.cv_error_, sum(losses) / len(y))
+
+
+@pytest.mark.parametrize("more_anchors", [False, True])
+def test_cv_at_zero_finds_an_effect_within_levels_when_the_rows_are_sorted_by_level(more_anchors):
+    rng = np.random.default_rng(0)
+    codes = np.repeat(np.arange(21), 30)  # so that folds hold levels both seen and unseen
+    shift, X = 3 * rng.normal(size=21)[codes], rng.normal(size=(630, 10))
+    X[:, 0] += shift
+    y = X[:, 0] - 1.5 * shift + 0.5 * rng.normal(size=630)
+    anchors = {"site": codes.astype(str)}
+    if more_anchors:
+        anchors |= {"male": rng.random(630) < 0.5, "age": rng.normal(size=630)}
+    model = AnchorLassoCV(0).fit(X, y, anchors=anchors)
+    assert model.coef_[0] == pytest.approx(1, abs=0.1)
+    assert model.cv_error_.min() == pytest.approx(0.25, abs=0.05)
+
+
+def test_the_grid_goes_on_when_a_feature_in_large_units_has_given_all_it_can():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(600, 5))
+    y = X[:, 0] + X[:, 1] + 0.5 * rng.normal(size=600)
+    X[:, 0] *= 500
+    assert AnchorLassoCV(1).fit(X, y).coef_[1] == pytest.approx(1, abs=0.15)
 
 
 def test_a_constant_response_has_no_model(draw):

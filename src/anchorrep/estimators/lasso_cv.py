@@ -9,11 +9,11 @@ from anchorrep.arrays import Floats, Ints
 from anchorrep.estimators.anchors import Anchors
 from anchorrep.estimators.base import AnchorEstimator
 from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
-from anchorrep.estimators.least_squares import AnchorLoss
+from anchorrep.estimators.least_squares import AnchorLoss, compress
 from anchorrep.estimators.penalised import LassoProblem, report_convergence
 from anchorrep.estimators.splits import split_rows
 from anchorrep.projection import Projection
-from anchorrep.solver.selection import choose, cv_curve, grid_length, lambda_grid
+from anchorrep.solver.selection import choose, cv_curve, lambda_grid
 
 
 class AnchorLassoCV(AnchorEstimator):
@@ -24,6 +24,7 @@ class AnchorLassoCV(AnchorEstimator):
 
     - for γ ≤ 1, the mean of γ r² + (1 − γ)(r − r̂)², where r̂ is what the training rows' regression on the
       anchors predicts. At γ = 0 this is the pipeline's ``cv.anchors: per_fold``, and at 1 plain CV.
+      In a level that the training rows lack, r̂ is the mean of that level's held-out rows.
     - for γ > 1, the mean of r² + (γ − 1)(Πr)², with the held-out rows' own Π. The fit has pressed r̂
       towards 0, so r̂ would flatter it.
 
@@ -31,8 +32,8 @@ class AnchorLassoCV(AnchorEstimator):
     ----------
     gamma : float, default=2
     alphas : array-like, optional
-        The candidates. By default the pipeline's grid: up to 100 values, down from the smallest that
-        selects nothing.
+        The candidates. By default the pipeline's 100 values, down from the smallest that selects
+        nothing, but with no early end.
     cv : int, splitter or iterable of (train, test) rows, default=5
         A number makes consecutive blocks of rows. A splitter such as ``GroupKFold`` is given the levels
         of the categorical anchors as its groups.
@@ -94,10 +95,9 @@ class AnchorLassoCV(AnchorEstimator):
             return alphas, *problem.solve(alphas)
         if problem.alpha_max == 0:  # nothing to explain, so any penalty will do
             return np.ones(1), *problem.solve(np.ones(1))
+        # The pipeline stops where R² stalls. In unlike units, it stalls before some features have joined.
         alphas = lambda_grid(problem.alpha_max, len(data), data.shape[1] - 1)
-        coef, kkt = problem.solve(alphas)
-        end = grid_length(problem.r2(coef))
-        return alphas[:end], coef[:end], kkt[:end]
+        return alphas, *problem.solve(alphas)
 
     def _fold(
         self, data: Floats, anchors: Anchors, train: Ints, test: Ints, alphas: Floats
@@ -113,11 +113,27 @@ class AnchorLassoCV(AnchorEstimator):
         used = np.append(coef.any(axis=0), True)
         contrasts = np.column_stack([-coef, np.ones(len(coef))])[:, used].T
         columns = applied.centre(data[np.ix_(rows, used)])
-        residuals = columns[len(train) :] @ contrasts
+        plain = columns[len(train) :]
         if self.gamma <= 1:
-            adjusted = applied.transform(columns, 0.0)[len(train) :] @ contrasts
-            squares = self.gamma * residuals**2 + (1 - self.gamma) * adjusted**2
+            adjusted = applied.transform(columns, 0.0)[len(train) :]
+            _remove_unseen_levels(adjusted, training, held_out, test_weights)
+            terms = [(self.gamma, plain), (1 - self.gamma, adjusted)]
         else:
-            shifts = Projection(held_out.numeric, held_out.factors, test_weights).project(residuals)
-            squares = residuals**2 + (self.gamma - 1) * shifts**2
-        return np.average(squares, axis=0, weights=test_weights), kkt
+            shifts = Projection(held_out.numeric, held_out.factors, test_weights).project(plain)
+            terms = [(1.0, plain), (self.gamma - 1, shifts)]
+        roots = np.sqrt(test_weights / test_weights.sum())[:, None]
+        errors = [share * ((compress(roots * part) @ contrasts) ** 2).sum(axis=0) for share, part in terms]
+        return np.sum(errors, axis=0), kkt
+
+
+def _remove_unseen_levels(columns: Floats, training: Anchors, held_out: Anchors, weights: Floats) -> None:
+    """Take the means of levels that the training rows lack out of the held-out `columns`, in place.
+
+    Left in, a level's shift would count in full at any γ. Its rows shaped no fit, so nothing can leak.
+    """
+    pairs = zip(held_out.factors, training.factors, strict=True)
+    unseen = [np.where(np.isin(codes, seen), 0, codes + 1) for codes, seen in pairs]
+    if unseen := [codes for codes in unseen if codes.any()]:
+        rows = np.flatnonzero(np.any(unseen, axis=0))
+        levels = Projection(np.empty((len(rows), 0)), [codes[rows] for codes in unseen], weights[rows])
+        columns[rows] -= levels.project(columns[rows])

@@ -39,9 +39,6 @@ class LassoProblem:
             coef[active], kkt[active] = lasso_path(self.X, self.y, alphas[active], self.standardize)
         return coef, kkt
 
-    def r2(self, coef: Floats) -> Floats:
-        return 1 - ((self.y - coef @ self.X.T) ** 2).sum(axis=1) / (self.y @ self.y)
-
 
 def report_convergence(kkt: Floats) -> float:
     """The worst violation of the KKT conditions, with a warning if it is too large to trust the fit."""
