@@ -148,3 +148,19 @@ def test_gamma_from_a_quantile():
     assert (gamma_from_quantile(0), gamma_from_quantile(1)) == (0, np.inf)
     with pytest.raises(ValueError, match="quantile must be at most 1"):
         gamma_from_quantile(95)
+
+
+@pytest.mark.parametrize("gamma", [0, 2, np.inf])
+@pytest.mark.parametrize("unit", [1e9, 1e12, 1e16])
+def test_large_units_do_not_matter_beside_collinear_features(draw, gamma, unit):
+    X, y, A = draw()
+    X = np.column_stack([np.eye(3)[np.arange(len(y)) % 3], np.ones(len(y)), X])
+    units = np.array([1, 1, 1, 1, 0.01, 1, unit, 1])
+    expected = AnchorRegression(gamma).fit(X, y, A).coef_
+    assert_allclose(AnchorRegression(gamma).fit(X * units, y, A).coef_ * units, expected, atol=1e-9)
+
+
+def test_series_in_a_dict_of_anchors_are_matched_by_position(draw):
+    X, y, A = draw()
+    anchors = {"a": pd.Series(A[:, 0], index=np.arange(len(y))[::-1]), "b": pd.Series(A[:, 1])}
+    assert_allclose(AnchorRegression().fit(X, y, anchors).coef_, AnchorRegression().fit(X, y, A).coef_)

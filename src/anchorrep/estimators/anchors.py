@@ -1,5 +1,6 @@
 """A user's anchors, sorted into numeric columns and factors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,6 +85,8 @@ def parse_anchors(anchors: Any, n_samples: int) -> Anchors:
 def _as_table(anchors: Any) -> pd.DataFrame:
     if sparse.issparse(anchors):
         raise ValueError("anchors cannot be sparse. Pass the column of labels, not its one-hot encoding.")
+    if isinstance(anchors, Mapping):  # by position: pandas would align Series by their index
+        anchors = {name: c.array if isinstance(c, pd.Series) else c for name, c in anchors.items()}
     try:
         # Not through numpy, which would turn the numbers in a mixed list into strings.
         return pd.DataFrame(anchors.to_pandas() if hasattr(anchors, "to_pandas") else anchors)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from anchorrep.arrays import Floats
 from anchorrep.projection import RANK_TOLERANCE, Projection
@@ -73,12 +74,21 @@ class AnchorLoss:
         solution = np.tile(rotation @ (light_left.T @ light[:, -1]), (len(ratios), 1))
         pull = cosines * (axes[:, :rank].T @ heavy[:, -1])
         solution[:, :rank] = (pull + ratio * solution[:, :rank]) / (ratio + (1 - ratio) * cosines**2)
-        coef = (solution @ rotation / values) @ right * (self.scale[-1] / self.scale[:-1])
-        if len(values) < coef.shape[1]:
-            row_space = np.linalg.qr((right * self.scale[:-1]).T)[0]
-            coef = coef @ row_space @ row_space.T
-            coef[:, np.linalg.norm(right, axis=0) < RANK_TOLERANCE] = 0.0
-        return coef
+        scaled = (solution @ rotation / values) @ right
+        if len(values) < scaled.shape[1]:
+            scaled = _least_norm(scaled, right, self.scale[:-1])
+        return scaled * (self.scale[-1] / self.scale[:-1])
+
+
+def _least_norm(scaled: Floats, determined: Floats, scale: Floats) -> Floats:
+    """Move each row of `scaled` to the least ‖row / scale‖, keeping its part in the span of `determined`."""
+    # With its largest rows first and its columns pivoted, QR is accurate in the small rows too.
+    order = np.argsort(-scale, kind="stable")
+    basis = linalg.qr((determined * scale).T[order], mode="economic", pivoting=True)[0][np.argsort(order)]
+    least = (scaled / scale) @ basis @ basis.T * scale
+    least += (scaled - least) @ determined.T @ determined  # so that rounding never moves the fitted values
+    least[:, np.linalg.norm(determined, axis=0) < RANK_TOLERANCE] = 0.0
+    return least
 
 
 def compress(matrix: Floats) -> Floats:
