@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
+from anchorrep.config import parse_config
+from anchorrep.rank.coefficients import coefficient_scores
 from anchorrep.solver import design
 from anchorrep.solver.fits import KKT_BOUND, Fits, Status
 from anchorrep.solver.run import fit_targets
@@ -55,6 +57,20 @@ def test_the_back_ends_agree(arrays, seed, anchors, standardize, patience, p):
     problem = arrays.problem(*arrays.data(seed, n=47, p=p), predictors=np.arange(p) % 5 != 4, **options)
     fits = assert_backends_agree(arrays, problem, [0, 4])
     assert problem.predictors[fits.gene].all()
+
+
+@given(seeds, cv_anchors)
+def test_the_anchor_score_is_at_most_the_lasso_score(arrays, seed, cv):
+    config = parse_config({})
+    problem = arrays.problem(*arrays.data(seed), cv_anchors=cv, gammas=np.array(config.gammas))
+    fits = fit_targets(problem, [0, 1, 2, 3])
+    lasso, anchor = (
+        coefficient_scores(fits, ranking, ranking.gammas(config.gamma))
+        for ranking in (config.rankings["lasso"], config.rankings["anchor"])
+    )
+    assert (np.abs(anchor) <= np.abs(lasso)).all()
+    assert (anchor * lasso >= 0).all()
+    assert ((anchor != 0) & (anchor != lasso)).any()
 
 
 @given(seeds, cv_anchors)
