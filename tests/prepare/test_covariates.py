@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -43,6 +45,45 @@ def test_a_fault_in_a_numeric_covariate_is_never_a_category(study, in_rows, cell
     assert "sex" in study.tissue().info.anchor_names
 
 
+def test_whole_numbers_that_are_mostly_unreported_are_not_categories(study):
+    study.covariates["age"] = [*range(40, 48), *["not reported"] * 12]
+    with pytest.raises(AnchorrepError, match="covariate age of GTEX-08: 'not reported' is not a number"):
+        study.tissue()
+
+
+def test_numbers_with_units_are_reported(study):
+    study.covariates["age"] = [f"{40 + i // 2} years" for i in range(20)]
+    assert "is used as 10 categories" in study.tissue().info.warnings[0]
+    assert not study.tissue(anchors={"categorical": "age"}).info.warnings
+
+
+@pytest.mark.parametrize("name", ["Unnamed: 0", "X"])
+def test_old_row_numbers_are_not_an_anchor(study, name):
+    expected = study.tissue().digest()
+    study.covariates[name] = range(20)
+    assert study.tissue().digest() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("7,40,F\n8,50,M\n9,60,M\n", "no header: it starts with the sample 7"),
+        ("7,8,9\n40,50,60\n1,2,2\n", "no column of names"),
+        (",Run,age\n7,9,40\n8,8,50\n9,7,60\n", "both the row numbers and the column Run"),
+    ],
+)
+def test_a_table_whose_ids_are_in_doubt_is_refused(study, text, message):
+    Path("table").write_text(text)
+    with pytest.raises(AnchorrepError, match=message):
+        join_covariates(read_table(Path("table"), pytest.fail), ["7", "8", "9"], "auto", "")
+
+
+def test_ids_that_repeat_the_row_numbers_are_not_an_anchor(study):
+    Path("table").write_text(",Run,age\n1,1,40\n2,2,50\n3,3,60\n")
+    covariates, _ = join_covariates(read_table(Path("table"), pytest.fail), ["1", "2", "3"], "auto", "")
+    assert covariates.names == ["age"]
+
+
 def test_numbers_can_be_declared_labels(study):
     study.covariates["batch"] = [1, 2, 3, "3b"] * 5
     names = study.tissue(anchors={"covariates": "batch", "categorical": "batch"}).info.anchor_names
@@ -62,9 +103,10 @@ def test_doubtful_categories_are_reported(study):
         study.tissue(anchors={"covariates": "note"})
 
 
-def test_the_ids_may_be_in_any_column(study):
+@pytest.mark.parametrize("name", ["SUBJID", "Run"])
+def test_the_ids_may_be_in_any_column(study, name):
     expected = study.tissue().digest()
-    study.covariates = study.covariates.assign(SUBJID=study.donors).set_index("PC1")
+    study.covariates = study.covariates.assign(**{name: study.donors}).set_index("PC1")
     assert study.tissue().digest() == expected
 
 

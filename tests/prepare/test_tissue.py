@@ -158,3 +158,21 @@ def test_filters_that_cannot_work_are_errors(study):
     ]:
         with pytest.raises(AnchorrepError, match=message):
             study.tissue(input=files(), genes=genes)
+
+
+def test_chromosomes_as_featurecounts_lists_them(study):
+    places = ["chrX;chrX", "chrX;chrY", "chrY;chrY", *["chr1;chr1"] * 9]
+    study.expression["A"].insert(0, "Chr", places)
+    assert study.tissue(genes={"exclude_chromosomes": ["X"]}).info.genes == study.genes[2:]
+
+
+@pytest.mark.parametrize(
+    ("ids", "message"),
+    [
+        (range(1, 13), "only row numbers"),
+        ([*(f"ENSG{i:011}" for i in range(11)), "RIN"], "RIN were read as genes"),
+    ],
+)
+def test_doubtful_gene_ids_are_reported(study, ids, message):
+    study.expression["A"].index = ids
+    assert message in study.tissue().info.warnings[0]

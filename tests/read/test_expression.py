@@ -1,10 +1,12 @@
 import csv
 import datetime
 import gzip
+import io
 import struct
 import zlib
 from pathlib import Path
 
+import h5py
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -85,6 +87,8 @@ FORMS = {
     + labelled({"Geneid": GENES, "Chr": "1;1", "Start": "1;5", "End": "2;9", "Strand": "+;+", "Length": 7}),
     "label last": labelled({"gene": GENES}, {"description": 'a "kinase", 5\' end'}),
     "id last": labelled({}, {"gene_id": GENES}),
+    "ranges": labelled(POSITIONS | {"width": 1, "strand": "+", "gene_id": GENES}),
+    "decimal commas with spaces": FRAME.to_csv(sep=" ", decimal=","),
     "row numbers and blank columns": FRAME.reset_index().to_csv().replace("\n", ",,\n"),
     "row numbers": FRAME.reset_index().to_csv(),
     "gzip": gzip.compress(TSV.encode()),
@@ -131,6 +135,57 @@ def test_every_form_gives_the_same_bits(read, form):
     assert len(set(read.warnings)) == (form in ("cp1252", "no final newline"))
 
 
+ENTREZ = FRAME.set_axis(pd.RangeIndex(7157, 7163))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ENTREZ.to_parquet,
+        ENTREZ.rename_axis("gene_id").to_parquet,
+        ENTREZ.assign(gene=ENTREZ.index).to_csv(index=False),
+        ENTREZ.assign(description=[f"protein {i}" for i in range(6)]).to_csv(),
+        ENTREZ.assign(kind="protein_coding").to_csv(),
+    ],
+    ids=["range", "named range", "last", "with descriptions", "with types"],
+)
+def test_numbers_as_gene_ids(read, content):
+    block = read(content)
+    assert ([gene.id for gene in block.genes], block.samples) == (list(map(str, ENTREZ.index)), SAMPLES)
+    np.testing.assert_array_equal(block.values, VALUES)
+
+
+def test_row_numbers_as_sample_ids_are_reported(read):
+    read(FRAME.T.reset_index(drop=True).to_csv(), Hints("columns"))
+    assert "row numbers were taken as the sample IDs" in read.warnings[0]
+
+
+def test_bars_in_ids_do_not_part_cells(read):
+    block = read(FRAME.rename(lambda gene: f"{gene}|1").to_csv(sep=" ", index_label=False))
+    assert [gene.id for gene in block.genes] == [f"{gene}|1" for gene in GENES]
+
+
+@pytest.mark.parametrize("frame", [FRAME, FRAME.rank().astype(int)], ids=["fractions", "counts"])
+@pytest.mark.parametrize("before", [{}, POSITIONS], ids=["bare", "bed"])
+def test_a_sample_is_never_taken_for_the_gene_ids(read, before, frame):
+    with pytest.raises(AnchorrepError, match="no column of gene IDs: 001 holds"):
+        read(labelled(before, frame=frame))
+
+
+def test_a_sample_of_mostly_text_is_not_a_label(read):
+    frame = pd.DataFrame({"a": ["ND"] * 6 + [1.5, 2.5, 3.5, 4.5], "b": 1.0}, list("ABCDEFGHIJ"))
+    with pytest.raises(AnchorrepError, match="line 2, column a: 'ND' is not a number"):
+        read(frame.to_csv(), Hints("rows"))
+
+
+def test_covariates_beside_genes_in_columns_are_labels(read):
+    frame = FRAME.T.assign(PMI=range(5))
+    frame.insert(0, "RIN", 7.5)
+    block = read(frame.to_csv(), Hints(samples=[*SAMPLES, "RIN", "PMI"]))
+    assert [gene.id for gene in block.genes] == GENES
+    assert "labels, not data: RIN, PMI" in read.warnings[0]
+
+
 @pytest.mark.parametrize("offset", [0, 2])
 def test_xlsx(read, offset):
     block = read(lambda file: FRAME.to_excel(file, startrow=offset, startcol=offset, engine="openpyxl"))
@@ -157,6 +212,23 @@ def test_h5ad_as_anndata_writes_it(read, layout, monkeypatch):
     genes, samples = np.indices((5, 24))
     np.testing.assert_array_equal(block.values, (samples * (genes + 2) + genes) % 7 / 4)
     assert (block.samples[:2], block.genes[0]) == (["000", "001"], ("ENSG00000000000", "NA", ""))
+
+
+def test_h5ad_with_a_default_index_takes_its_ids_from_var(read):
+    def write(content):
+        with h5py.File(content, "w") as file:
+            file["X"], file["obs/i"] = VALUES.T, SAMPLES
+            file["var/i"], file["var/gene_id"] = list("012345"), GENES
+            file["obs"].attrs["_index"] = "i"
+            file["var"].attrs.update({"_index": "i", "column-order": ["gene_id"]})
+
+    write(content := io.BytesIO())
+    assert [gene.id for gene in read(content.getvalue()).genes] == GENES
+
+
+def test_a_gene_column_may_have_the_name_of_a_covariate(read):
+    block = read(labelled({"V1": GENES}), Hints(samples=["V1", *SAMPLES]))
+    assert [gene.id for gene in block.genes] == GENES
 
 
 def test_symbols_and_chromosomes_come_from_label_columns(read):

@@ -64,10 +64,25 @@ def test_real_tables(shared, name, shape):
         "NA, TP53",
         '"x"\n"1" "NA"\n"2" "TP53"\n',
         '"","x"\n"1","NA"\n"2","TP53"\n',
+        '"V1"\n"1" "NA"\n"2" "TP53"\n',
+        '"1" "NA"\n"2" "TP53"\n',
+        ",0\n0,NA\n1,TP53\n",
+        "0\nNA\nTP53\n",
+        "0,NA\n1,TP53\n",
+        "rank,gene\n5,NA\n9,TP53\n",
+        "NA 0\nTP53 0.2\n",
+        "Gene stable ID\nNA\nTP53\n",
+        "A list of genes\ngene score\nNA 1\nTP53 2\n",
     ],
 )
 def test_gene_lists(file, text):
     assert read_gene_list(file(text), pytest.fail) == ["NA", "TP53"]
+
+
+def test_genes_that_a_list_holds_beside_its_first_column_are_reported(file):
+    warnings = []
+    assert read_gene_list(file("A, B, C,\nD, E\n"), warnings.append) == ["A", "D"]
+    assert "not B, C, E" in warnings[0]
 
 
 LINE = "{}\tsrc\t{}\t1\t9\t.\t+\t.\t{}\n"

@@ -26,6 +26,12 @@ def _chromosome(name: str) -> str:
     return "MT" if bare == "M" else bare
 
 
+def _listed_chromosomes(gene: Gene) -> set[str]:
+    """featureCounts lists a chromosome for each exon."""
+    places = {_chromosome(name.strip()) for name in gene.chromosome.split(";")}
+    return places - {"Y"} if "X" in places else places
+
+
 def annotate(config: Config, kept: GeneSet, path: str, warn: Warn) -> None:
     annotations, gtf = _annotations(config), config.input.annotation
     _check_types(config, annotations)
@@ -59,7 +65,7 @@ def annotate(config: Config, kept: GeneSet, path: str, warn: Warn) -> None:
         kept.drop(others, "other type")
     if config.genes.exclude_chromosomes and kept.genes:
         places = [
-            {_chromosome(entry.chromosome) for entry in entries[gene.id]} or {_chromosome(gene.chromosome)}
+            {_chromosome(entry.chromosome) for entry in entries[gene.id]} or _listed_chromosomes(gene)
             for gene in kept.genes
         ]
         _exclude_chromosomes(config, kept, places, path, warn)

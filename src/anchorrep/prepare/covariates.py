@@ -12,13 +12,14 @@ import numpy as np
 from anchorrep.arrays import Floats, Ints
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
-from anchorrep.ids import SampleIndex, examples, key_order, r_key
+from anchorrep.ids import SampleIndex, donor, examples, key, key_order, r_key
 from anchorrep.read import words
 from anchorrep.read.files import Warn
 from anchorrep.read.numbers import NumberReader
 from anchorrep.read.table import Table
 
 _ID_COLUMNS = words.SAMPLE_AXIS | {"id", "fid"}
+_AMOUNT = re.compile(r"\d+([.,]\d+)? ?[^\W\d]*")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,16 @@ def join_covariates(
     column = max([first, *others, 0], key=lambda i: count(table.column(i)))
     down = count(table.column(column)) if covariates_in != "rows" else 0
     across = count(header) if covariates_in != "columns" else 0
+    if covariates_in != "rows" and not across and (not down or table.counts_rows(column)):
+        for i in _columns_of_samples(table, samples):
+            if down and count(table.column(i)) >= down and table.column(i) != table.column(column):
+                raise AnchorrepError(
+                    f"{table.path}: both the row numbers and the column {table.header[i]} match the samples. "
+                    "Head the column of IDs sample."
+                )
+            if count(table.column(i)) >= down:
+                column, down = i, count(table.column(i))
+                break
     if not (down or across):
         raise AnchorrepError(
             f"no samples of {expression} match {table.path}. The first has {examples(samples)}. The second "
@@ -68,6 +79,13 @@ def join_covariates(
         raise AnchorrepError(
             f"{table.path}: the orientation cannot be told, since both its header and its first column "
             "have IDs of samples. Set input.covariates_in to rows or columns."
+        )
+    corner = table.header[first if across > down else column]
+    if words.word(corner) not in words.ID_HEADERS and count([corner]):
+        lacks = "column of names" if across > down else "header"
+        raise AnchorrepError(
+            f"{table.path} has no {lacks}: it starts with the sample {corner}. "
+            "Add one that names the covariates."
         )
     if across > down:
         rest = table.beside(first)
@@ -86,6 +104,16 @@ def join_covariates(
                 f"{'columns' if covariates.in_rows else 'rows'}. Keep one."
             )
     return covariates, positions
+
+
+def _columns_of_samples(table: Table, samples: Sequence[str]) -> list[int]:
+    """The columns that hold IDs of these samples or their donors, whatever their headers."""
+    known = {*map(key, samples), *map(donor, samples)}
+    least = min(len(samples), len(table.rows)) / 2
+    columns = ((i, set(table.column(i))) for i in range(len(table.header)) if not table.counts_rows(i))
+    return [
+        i for i, cells in columns if len(cells) == len(table.rows) and len({*map(key, cells)} & known) > least
+    ]
 
 
 def _pick(patterns: Sequence[str], covariates: Covariates, role: str) -> set[int]:
@@ -129,6 +157,11 @@ def code_covariates(
         elif i not in categorical and _is_numeric(covariates, i):
             anchors[name] = _numbers(covariates, i, positions)
         elif len(set(cells)) < 0.9 * len(cells):
+            if i not in categorical and len(amounts := sorted(filter(_AMOUNT.fullmatch, set(cells)))) > 9:
+                warn(
+                    f"{path}: {name} ({examples(amounts)}) is used as {len(set(cells))} categories. If it is "
+                    "a measurement, write plain numbers; if not, list it under anchors.categorical."
+                )
             anchors |= _indicators(name, cells, f"{path}: the covariate {name}", warn)
         elif take_all and i not in categorical:
             warn(
@@ -144,9 +177,7 @@ def code_covariates(
 
 def _is_numeric(covariates: Covariates, i: int) -> bool:
     cells = covariates.cells[i]
-    fractions = [cell for cell in cells if words.NUMBER.fullmatch(cell) and ("." in cell or "," in cell)]
-    # Several fractions are measurements, even if most cells say something like "below detection".
-    if len(set(fractions)) > 3:
+    if words.has_measurements(cells):
         return True
     return covariates.names[i] not in covariates.table.categorical and words.is_numeric(cells)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from anchorrep.arrays import Bools, Floats
 from anchorrep.ids import examples, key
+from anchorrep.read import words
 from anchorrep.read.block import Gene
 from anchorrep.read.files import Warn
 
@@ -50,6 +51,7 @@ def clean(kept: GeneSet, path: str, warn: Warn) -> None:
     kept.drop((not gene.id for gene in kept.genes), "no ID")
     if ids := kept.drop((bool(_SUMMARY.fullmatch(gene.id)) for gene in kept.genes), "summary, not a gene"):
         warn(f"{path}: rows that sum up others were dropped: {examples(ids)}.")
+    _warn_of_odd_ids([gene.id for gene in kept.genes], path, warn)
     if dates := _dates([gene.id for gene in kept.genes]):
         # MARC1 and MARCH1 both become 1-Mar, so such rows are not copies of one gene.
         ids = kept.drop((dates[gene.id] > 1 for gene in kept.genes), "ambiguous date as ID")
@@ -67,6 +69,20 @@ def clean(kept: GeneSet, path: str, warn: Warn) -> None:
             "Of each, the row with the highest mean was kept."
         )
     kept.drop(_par_copies(kept), "_PAR_Y copy")
+
+
+def _warn_of_odd_ids(ids: list[str], path: str, warn: Warn) -> None:
+    if ids and words.are_positions(ids):
+        warn(
+            f"{path}: the gene IDs are only row numbers, so genes are paired across tissues by position. "
+            "If the file has other IDs, head their column gene_id."
+        )
+    odd = [name for name in ids if not words.ENSEMBL.match(name)]
+    if 0 < len(odd) <= len(ids) / 10:
+        warn(
+            f"{path}: {examples(odd)} were read as genes but are named unlike the rest. "
+            "Delete any that is not."
+        )
 
 
 def _dates(ids: list[str]) -> Counter[str]:

@@ -27,7 +27,11 @@ class _Preview:
         self.path, self.header = grid.path, grid.header
         self.names = [words.word(name) for name in grid.header]
         self.cells = [list(column) for column in zip(*grid.preview, strict=True)]
-        self.text = [i for i, column in enumerate(self.cells) if not words.is_numeric(column)]
+        self.text = [
+            i
+            for i, column in enumerate(self.cells)
+            if not (words.is_numeric(column) or words.has_measurements(column))
+        ]
         self.used = [i for i, name in enumerate(self.header) if name or any(self.cells[i])]
 
     def counts_rows(self, i: int) -> bool:
@@ -44,6 +48,7 @@ class _Preview:
             return [self.used[1], first]
         # A file may start with its data, and have its IDs further right.
         headed = [i for i in self.text if self.names[i] in words.ID_HEADERS]
+        headed += [i for i in self.used if self.names[i] in words.GENE_AXIS]
         is_label = first in self.text or self.names[first] in {"", *words.GENE_LABELS, *words.SAMPLE_AXIS}
         return [headed[0] if headed and headed[0] > first + 2 and not is_label else first]
 
@@ -55,12 +60,17 @@ def find_columns(grid: Grid, hints: Hints, warn: Warn) -> Columns:
     axes = [preview.cells[i] for i in leading + preview.text[:3]]
     in_rows = bed or grid.gct_rows is not None or genes_in_rows(grid, hints, axes, preview.names[leading[0]])
     declared = preview.used[: 4 if bed else grid.gct_labels]
+    # A table of ranges starts as a BED file does, but may have the strand or width next.
+    bed = bed and preview.names[declared[3]] not in words.GENE_LABELS - words.ID_HEADERS
     values = _value_columns(preview, {*leading, *declared}, in_rows, hints, warn)
     labels = [i for i in sorted({*preview.used} - {*values}) if any(preview.cells[i])]
     if not labels:
         raise AnchorrepError(f"{grid.path}: the first column has no IDs. Add them.")
     if not in_rows:
-        return Columns(False, _sample_column(preview, labels, hints), None, None, values)
+        sample = _sample_column(preview, labels, hints)
+        if preview.counts_rows(sample) and words.are_positions(preview.cells[sample]):
+            warn(f"{grid.path}: its row numbers were taken as the sample IDs. Head the column of IDs sample.")
+        return Columns(False, sample, None, None, values)
 
     def named(choices: Sequence[str]) -> int | None:
         return next((i for name in choices for i in labels if preview.names[i] == name), None)
@@ -68,8 +78,20 @@ def find_columns(grid: Grid, hints: Hints, warn: Warn) -> Columns:
     gene = declared[3] if bed else named(words.GENE_ID)
     if gene is None:
         gene = _gene_column(preview, labels)
+    unheaded = gene not in preview.text and preview.names[gene] not in words.ID_HEADERS | {""}
+    if unheaded and (
+        share(preview.cells[gene], words.is_fraction) > 0.5 or _is_sample(grid.header[gene], hints)
+    ):
+        raise AnchorrepError(
+            f"{grid.path} has no column of gene IDs: {grid.header[gene]} holds "
+            f"{examples(preview.cells[gene])}. Add one, and head it gene_id."
+        )
     symbol = named([name for name in [*words.SYMBOL, "gene", "name"] if name != preview.names[gene]])
     return Columns(True, gene, symbol, named(words.CHROMOSOME), values)
+
+
+def _is_sample(name: str, hints: Hints) -> bool:
+    return bool(words.SAMPLE_ID.match(name) or hints.find_samples([name])[0] >= 0)
 
 
 def _require_header(grid: Grid) -> None:
@@ -91,9 +113,7 @@ def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hi
 
     def is_data(i: int) -> bool:
         """Whether the header is a sample's or a gene's, whatever the column holds."""
-        if in_rows:
-            return bool(words.SAMPLE_ID.match(header[i]) or hints.find_samples([header[i]])[0] >= 0)
-        return bool(words.ENSEMBL.match(header[i]))
+        return _is_sample(header[i], hints) if in_rows else bool(words.ENSEMBL.match(header[i]))
 
     labels = labels | {i for i in preview.used if names[i] in known}
     labels |= {i for i in preview.text if i not in labels and not is_data(i)}
@@ -111,6 +131,12 @@ def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hi
         doubtful.append(values.pop(0))
     else:
         values = sorted(values + among)
+    if not in_rows:
+        # Covariates that were joined on before or after the genes.
+        covariates = {name for name in hints.samples if not (name.isdecimal() or words.ENSEMBL.match(name))}
+        for end in (0, -1):
+            while len(values) > 1 and header[values[end]] in covariates:
+                doubtful.append(values.pop(end))
     if unnamed := [i for i in values if not header[i]]:
         raise AnchorrepError(f"{path}: column {unnamed[0] + 1} has no name in the header. Add one.")
     if doubtful := sorted({*doubtful} - {*values}):
@@ -122,10 +148,17 @@ def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hi
 
 def _gene_column(preview: _Preview, labels: list[int]) -> int:
     def unlikely(i: int) -> tuple[bool, ...]:
+        cells = preview.cells[i]
         return (
             preview.names[i] in words.CHROMOSOME + words.POSITION,
+            share(cells, words.is_fraction) > 0.5,
+            preview.names[i] not in words.ID_HEADERS and len(set(cells)) < len(cells) / 2,
+            preview.names[i] not in words.ID_HEADERS - {"description"}
+            and share(cells, lambda cell: " " in cell) > 0.5
+            # Entrez IDs as row names look like row numbers, but for their size.
+            and any(preview.counts_rows(j) and not words.are_positions(preview.cells[j]) for j in labels),
             preview.counts_rows(i),
-            share(preview.cells[i], words.ENSEMBL.match) < 0.5,
+            share(cells, words.ENSEMBL.match) < 0.5,
         )
 
     return min(labels, key=unlikely)

@@ -47,6 +47,8 @@ def _find_delimiter(lines: list[str]) -> str:
     present = [d for d in DELIMITERS if 2 * sum(d in line for line in lines) > len(lines)]
     if not present or present[0] == "\t":
         return "\t"
+    if " " in present[1:] and _only_within_cells(present[0], lines):
+        return " "
 
     def regularity(delimiter: str) -> int:
         widths = [len(split(line, delimiter)) for line in lines]
@@ -58,6 +60,15 @@ def _find_delimiter(lines: list[str]) -> str:
     # taken if an earlier one fails on many lines.
     best = max(map(regularity, present))
     return next(d for d in present if regularity(d) >= (0.5 if d == ";" else 0.75) * best or best < 0)
+
+
+def _only_within_cells(mark: str, lines: list[str]) -> bool:
+    """Whether spaces part the cells, and the mark is that of decimals or of IDs such as A1BG|1."""
+    header, *rows = (split(line, " ") for line in lines)
+    if mark in lines[0] or {len(row) for row in rows} not in ({len(header)}, {len(header) + 1}):
+        return False
+    spaced, marked = (sum(bool(words.NUMBER.fullmatch(c)) for c in split(lines[-1], d)) for d in (" ", mark))
+    return spaced > marked
 
 
 def _find_header(rows: list[list[str]]) -> int:

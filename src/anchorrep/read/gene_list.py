@@ -4,13 +4,17 @@ import re
 from pathlib import Path
 
 from anchorrep.errors import AnchorrepError
+from anchorrep.ids import examples
 from anchorrep.read import words
 from anchorrep.read.files import Format, Warn, file_format, read_lines
 from anchorrep.read.table import read_table
 
+# R heads a bare vector with x or V1, and pandas with 0.
+_HEADERS = words.ID_HEADERS | {"x", "v1", "0", "target", "targets", "predictor", "predictors"}
+
 
 def read_gene_list(path: Path, warn: Warn) -> list[str]:
-    """The first cell of each line, or every cell if there is one line. A header is optional."""
+    """The column that a header names, or else the first, or every cell if there is one line."""
     kind = file_format(path)
     if kind is Format.TEXT:
         lines = read_lines(path)
@@ -19,24 +23,44 @@ def read_gene_list(path: Path, warn: Warn) -> list[str]:
 
         lines = iter(sheet_lines(path, warn))
     else:
-        lines = iter(read_table(path, warn).column(0))
-    rows = [
-        [cell.strip("\"' ") for cell in re.split(r"[\t,;]", line.split(" #")[0])]
-        for line in lines
-        if not line.lstrip().startswith("#")
-    ]
-    rows = [cells for row in rows if (cells := [cell for cell in row if cell])]
-    # R heads a bare vector with x, and numbers its rows.
-    headers = [i for i, row in enumerate(rows[:5]) if words.word(row[0]) in words.ID_HEADERS | _HEADERS]
-    if headers:
-        header, rows = rows[headers[0]], rows[headers[0] + 1 :]
-        rows = [row[0].replace('"', " ").split() if len(row) == 1 else row for row in rows]
-        rows = [row[1:] if len(row) > len(header) and row[0].isdecimal() else row for row in rows]
+        table = read_table(path, warn)
+        lines = iter(table.column(table.id_column))
+    rows = [_cells(line.split(" #")[0]) for line in lines if not line.lstrip().startswith("#")]
+    rows = [row for row in rows if any(row)]
+    if header := _find_header(rows):
+        row, column = header
+        # R leaves out the header above its row names.
+        column += all(len(cells) > len(rows[row]) and cells[0].isdecimal() for cells in rows[row + 1 :])
+        genes = [cells[column] for cells in rows[row + 1 :] if column < len(cells) and cells[column]]
     elif len(rows) == 1:
-        rows = [[name] for cell in rows[0] for name in cell.split()]
-    if not rows:
+        genes = [name for cell in rows[0] for name in cell.split()]
+    else:
+        rows = [[cell for cell in cells if cell] for cells in rows]
+        if all(len(cells) > 1 for cells in rows) and words.are_positions([cells[0] for cells in rows]):
+            rows = [cells[1:] for cells in rows]
+        genes = [cells[0] for cells in rows]
+        if unread := [cell for cells in rows for cell in cells[1:] if not words.NUMBER.fullmatch(cell)]:
+            warn(f"{path}: only the first gene of each line was read, and not {examples(unread)}.")
+    if not genes:
         raise AnchorrepError(f"{path} lists no genes. Put an ID or a symbol on each line.")
-    return [row[0] for row in rows]
+    return genes
 
 
-_HEADERS = {"x", "target", "targets", "predictor", "predictors"}
+def _cells(line: str) -> list[str]:
+    whole = re.search(r"[\t,;]", line) or words.word(line) in _HEADERS
+    return [cell.strip("\"' ") for cell in (re.split(r"[\t,;]", line) if whole else line.split())]
+
+
+def _find_header(rows: list[list[str]]) -> tuple[int, int] | None:
+    """The row and column of the name that heads the genes. A title may stand above it."""
+    for i, row in enumerate(rows[:5]):
+        below = rows[i + 1] if i + 1 < len(rows) else row
+        if any(row[len(below) :]):
+            continue
+        found = [j for j, cell in enumerate(row) if words.word(cell) in _HEADERS]
+        # Further right, a 0 or the word target is more likely a value than a name.
+        named = [j for j in found if words.word(row[j]) in words.GENE_AXIS - {"description"}]
+        first = [j for j in found if not any(row[:j]) and not (row[j] == "0" and any(row[j + 1 :]))]
+        if columns := named or first:
+            return i, columns[0]
+    return None

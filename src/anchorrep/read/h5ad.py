@@ -96,6 +96,10 @@ def _genes(var: h5py.Group) -> list[Gene]:
     def first(names: list[str]) -> list[str]:
         return next((by_word[name] for name in names if name in by_word), [""] * len(ids))
 
+    if words.are_positions(ids):  # the index that AnnData makes up when it is given none
+        ids = next(
+            (cells for name in [*words.GENE_ID, "geneids", "gene"] if (cells := by_word.get(name))), ids
+        )
     symbols = first([*words.SYMBOL[:-1], "featurename", "description"])
     return list(map(Gene, ids, symbols, first(words.CHROMOSOME)))
 

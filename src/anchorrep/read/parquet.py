@@ -38,14 +38,27 @@ class Parquet:
             # pandas stores its index, which holds the IDs, after the other columns.
             index = (schema.pandas_metadata or {}).get("index_columns", [])
             self._names = sorted(schema.names, key=lambda name: name not in index)
+            # An index in even steps is stored as its range alone. The default one says nothing.
+            self._ranges = {
+                entry["name"] or "__index_level_0__": range(entry["start"], entry["stop"], entry["step"])
+                for entry in index
+                if isinstance(entry, dict) and (entry["name"] or (entry["start"], entry["step"]) != (0, 1))
+            }
+            self._ranges = {
+                str(name): ids
+                for name, ids in self._ranges.items()
+                if len(ids) == n_rows and name not in schema.names
+            }
+            stored, self._names = self._names, [*self._ranges, *self._names]
             self.header = ["" if name.startswith("__index_level_") else _text(name) for name in self._names]
             self._step = max(1, _BLOCK_VALUES // n_rows)
             count = max(10, min(PREVIEW_ROWS, 200_000 // len(schema)))
             first: list[list[object]] = []
             for start in range(0, len(schema), self._step):
-                names = self._names[start : start + self._step]
+                names = stored[start : start + self._step]
                 batch = next(file.iter_batches(count, columns=names, use_threads=False))
                 first += [batch.column(name).to_pylist() for name in names]
+        first[:0] = [list(ids[: len(first[0])]) for ids in self._ranges.values()]
         self.preview = _cells(first)
 
     @contextmanager
@@ -61,8 +74,12 @@ class Parquet:
 
     def _read(self, file: pq.ParquetFile, columns: Sequence[int]) -> list[pa.ChunkedArray]:
         names = [self._names[i] for i in columns]
-        table = file.read(list(dict.fromkeys(names)), use_threads=False)
-        return [table.column(name) for name in names]
+        stored = [name for name in dict.fromkeys(names) if name not in self._ranges]
+        table = file.read(stored, use_threads=False)
+        return [
+            pa.chunked_array([self._ranges[name]]) if name in self._ranges else table.column(name)
+            for name in names
+        ]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         with self._open() as file:

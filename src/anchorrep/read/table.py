@@ -60,8 +60,14 @@ class Table:
 
     def beside(self, id_column: int) -> list[int]:
         """The other columns, but for row numbers."""
-        counts = words.is_row_counter(self.header[0], self.column(0))
-        return [i for i in range(counts, len(self.header)) if i != id_column]
+        return [i for i in range(len(self.header)) if i != id_column and not self.counts_rows(i)]
+
+    def counts_rows(self, index: int) -> bool:
+        """A table that was saved, read and saved again has its old row numbers further right."""
+        cells = self.column(index)
+        return words.is_row_counter(self.header[index], cells) and (
+            not index or len(set(cells)) == len(cells)
+        )
 
 
 def read_table(path: Path, warn: Warn) -> Table:

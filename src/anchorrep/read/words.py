@@ -6,15 +6,16 @@ import re
 
 # Headers are compared as `word` spells them. Gene ID columns are in order of preference.
 GENE_ID = (
-    "phenotypeid pid targetid geneid ensemblgeneid ensemblid ensembl ensgene featureid trackingid".split()
-)
+    "phenotypeid pid targetid geneid ensemblgeneid genestableid ensemblid ensembl ensgene featureid "
+    "trackingid"
+).split()
 SYMBOL = (
     "genename genesymbol symbol hgncsymbol hugosymbol mgisymbol externalgenename geneshortname "
     "genesymbols description"
 ).split()
 CHROMOSOME = "chr chrom chromosome chromosomename seqname seqnames".split()
 POSITION = "start end stop pos position chromstart chromend startposition endposition tss".split()
-GENE_AXIS = frozenset([*GENE_ID, *SYMBOL, "gene", "genes", "entrezgeneid", "entrezid", "entrez"])
+GENE_AXIS = frozenset([*GENE_ID, *SYMBOL, *"gene genes entrezgeneid entrezid entrez probe probeid".split()])
 # Columns that describe genes, and so are not samples even if they hold numbers.
 GENE_LABELS = GENE_AXIS.union(
     CHROMOSOME,
@@ -52,6 +53,23 @@ def is_numeric(cells: list[str]) -> bool:
     present = [cell for cell in cells if cell.lower() not in MISSING]
     numbers = len([cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)])
     return 2 * numbers >= len(present)
+
+
+def has_measurements(cells: list[str]) -> bool:
+    """Whether there are too many different numbers for labels, even if most cells say "not reported"."""
+    present = {cell for cell in cells if not is_missing(cell)}
+    numbers = {cell for cell in present if NUMBER.fullmatch(cell)}
+    return sum(map(is_fraction, numbers)) > 3 or 0 < len(present - numbers) < len(numbers) - 2
+
+
+def is_fraction(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) and ("." in cell or "," in cell)
+
+
+def are_positions(cells: list[str]) -> bool:
+    """Whether the cells are the numbers from 0 or from 1, in any order."""
+    found = set(cells)
+    return any(found == {str(start + i) for i in range(len(cells))} for start in (0, 1))
 
 
 def is_row_counter(header: str, cells: list[str]) -> bool:
