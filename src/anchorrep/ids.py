@@ -47,21 +47,24 @@ def assign_folds(samples: Sequence[str], seed: int, folds: int) -> Ints:
 def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
     """The position in `available` of each wanted ID, or -1.
 
-    Exact spellings pair off first. The rest pair by key, where that leaves one candidate on each side.
+    Exact spellings pair off first. The rest pair by key, and then as R would spell them, where that leaves
+    one candidate on each side.
     """
     wanted = list(wanted)
     exact = {name: i for i, name in enumerate(available)}
     found = np.array([exact.get(name, -1) for name in wanted], dtype=np.int64)
-    if (found < 0).any():
+    for form in (key, r_key):
+        if not (left := np.flatnonzero(found < 0).tolist()):
+            break
         taken = set(found.tolist())
         spare: dict[str, list[int]] = {}
         for i, name in enumerate(available):
             if i not in taken:
-                spare.setdefault(key(name), []).append(i)
-        rivals = Counter(key(name) for name in set(wanted) - exact.keys())
-        for i in np.flatnonzero(found < 0).tolist():
-            candidates = spare.get(key(wanted[i]), [])
-            if len(candidates) == 1 and rivals[key(wanted[i])] == 1:
+                spare.setdefault(form(name), []).append(i)
+        rivals = Counter(map(form, {wanted[i] for i in left}))
+        for i in left:
+            candidates = spare.get(form(wanted[i]), [])
+            if len(candidates) == 1 and rivals[form(wanted[i])] == 1:
                 found[i] = candidates[0]
     return found
 
@@ -116,6 +119,18 @@ class SampleIndex:
 def unmangled(sample: str, other: str) -> str:
     """`other` if `sample` is what R makes of it and has another key, so that R's file gets the same folds."""
     return other if key(other) != key(sample) == r_key(other) else sample
+
+
+def renamed_copies(identifiers: Iterable[str]) -> list[tuple[str, str]]:
+    """Pairs that may have been one ID twice: S1 and S1.1 from R and pandas, S1...2 and S1...5 from readr."""
+    first = {name: name for name in identifiers}
+    pairs = []
+    for name in sorted(first):
+        if found := re.fullmatch(r"(.+?)(\.\.\.|\.)[1-9]\d*", name):
+            original = first.setdefault(found[1], name) if found[2] == "..." else first.get(found[1], name)
+            if original != name:
+                pairs.append((original, name))
+    return pairs
 
 
 def tissue_name(label: str) -> str:

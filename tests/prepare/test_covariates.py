@@ -147,3 +147,17 @@ def test_every_real_file_of_covariates_in_rows(shared):
         assert dict(zip(names, anchors.T.tolist(), strict=True)) == {
             row[0]: row[1:].astype(float).tolist() for row in cells[1:]
         }
+
+
+@pytest.mark.parametrize("corner", ["", "covariate", False])
+@pytest.mark.parametrize("first", ["donor", "name", "lab"])
+def test_covariates_in_rows_may_start_with_a_row_of_text(study, first, corner):
+    study.covariates.insert(0, first, [f"D{i}" for i in range(20)])
+    expected = study.tissue().digest()
+    study.covariates.T.to_csv("rows.tsv", sep="\t", index_label=corner)
+    assert study.tissue(input={"covariates": "rows.tsv"}).digest() == expected
+
+
+def test_a_category_in_full_width_letters_is_reported(study):
+    study.covariates["site"] = ["\uff41", *"bab" + "ab" * 8]
+    assert "categories that differ only" in study.tissue().info.warnings[0]

@@ -80,3 +80,20 @@ def test_no_shared_genes_shows_both_sides(study):
     study.expression["B"].index = [f"G{i}" for i in range(12)]
     with pytest.raises(AnchorrepError, match=r"no shared genes.*A keeps 12 \(ENSG.*B keeps 12 \(G0"):
         study.shared()
+
+
+def test_gene_ids_that_r_mangled_are_the_same_genes(study):
+    for frame in study.expression.values():
+        frame.index = ["7SK", "A1BG|1", *map(str, range(1001, 1011))]
+    expected = study.shared()
+    values = study.tissue().columns(expected.genes)
+    mangled = ["X7SK", "A1BG.1", *(f"X{i}" for i in range(1001, 1011))]
+    study.expression["A"] = study.expression["C"] = study.expression["A"].set_axis(mangled).T
+    assert study.shared() == expected
+    np.testing.assert_array_equal(study.tissue().columns(expected.genes), values)
+
+
+def test_an_id_and_its_r_spelling_in_one_file_are_two_genes(study):
+    study.expression["A"].index = ["1001", "X1001", *study.genes[2:]]
+    study.expression["B"].index = ["other", "X1001", *study.genes[2:]]
+    assert study.shared().genes == [*study.genes[2:], "X1001"]

@@ -171,8 +171,27 @@ def test_chromosomes_as_featurecounts_lists_them(study):
     [
         (range(1, 13), "only row numbers"),
         ([*(f"ENSG{i:011}" for i in range(11)), "RIN"], "RIN were read as genes"),
+        ([*"ABCDE", "RIN", *"FGHIJK"], "RIN were read as genes but are named as covariates"),
+        ([*"ABCDEFGHIJK", "B.1"], "B and B.1 were read as different genes"),
     ],
 )
 def test_doubtful_gene_ids_are_reported(study, ids, message):
     study.expression["A"].index = ids
     assert message in study.tissue().info.warnings[0]
+
+
+@pytest.mark.parametrize("pair", [("S01", "S01.1"), ("S01...2", "S01...3")])
+def test_a_duplicate_sample_that_r_renamed(study, pair):
+    frame, settings = study.expression["A"], {"input": {"covariates": None}}
+    frame.columns = [*pair, *(f"T{i}.1" for i in range(18))]
+    assert f": {pair[0]} and {pair[1]} were read as different" in study.tissue(**settings).info.warnings[0]
+    frame[pair[1]] = frame[pair[0]]
+    with pytest.raises(AnchorrepError, match=f"duplicate sample {pair[0]}, again as {pair[1]}"):
+        study.tissue(**settings)
+
+
+def test_a_symbol_that_r_mangled_is_found_in_the_annotation(study):
+    files = study.gtf()
+    Path("genes.gtf").write_text(Path("genes.gtf").read_text().replace("S3", "7SK"))
+    study.expression["A"].index = ["X7SK", *study.genes[1:]]
+    assert study.tissue(input=files).info.symbols[-1] == "7SK"

@@ -74,7 +74,7 @@ FORMS = {
     "aligned": FRAME.to_csv(sep="|").replace("|", "   "),
     "transposed": FRAME.T.to_csv(),
     "transposed with the old corner": FRAME.T.rename_axis("gene").to_csv(),
-    "transposed with labels": pd.DataFrame({"id": SAMPLES, "site": "Liver", "age": 40})
+    "transposed with labels": pd.DataFrame({"id": SAMPLES, "tissue": "Liver", "age": 40})
     .join(FRAME.T, on="id")
     .to_csv(),
     "bed": labelled(POSITIONS | {"phenotype_id": GENES}),
@@ -118,6 +118,12 @@ FORMS = {
     "write.table with tabs": write_table(FRAME, "\t"),
     "write.table transposed": write_table(FRAME.T, " "),
     "write.table with row numbers": write_table(FRAME.reset_index().set_axis(list("123456")), "\t"),
+    "write.table with escapes": write_table(
+        FRAME.assign(description=["5^ end", "^a b^ c", "a^, b", "^", "x", "y"]), " "
+    ).replace("^", '\\"'),
+    "backslash before a closing quote": FRAME.assign(description="a\\", name="b\\").to_csv(
+        quoting=csv.QUOTE_NONNUMERIC
+    ),
     "line break in a label": labelled({"gene": GENES, "description": "two\nlines"}),
     "parquet": FRAME.to_parquet,
     "parquet with an id column": FRAME.reset_index().to_parquet,
@@ -160,6 +166,10 @@ def test_row_numbers_as_sample_ids_are_reported(read):
     assert "row numbers were taken as the sample IDs" in read.warnings[0]
 
 
+def test_names_that_r_made_up_above_the_header_are_skipped(read):
+    assert read("V1,V2,V3,V4,V5\ngene,a,b,c,d\nA,1,2,3,4\nB,5,6,7,8\n", Hints()).samples == list("abcd")
+
+
 def test_bars_in_ids_do_not_part_cells(read):
     block = read(FRAME.rename(lambda gene: f"{gene}|1").to_csv(sep=" ", index_label=False))
     assert [gene.id for gene in block.genes] == [f"{gene}|1" for gene in GENES]
@@ -176,6 +186,29 @@ def test_a_sample_of_mostly_text_is_not_a_label(read):
     frame = pd.DataFrame({"a": ["ND"] * 6 + [1.5, 2.5, 3.5, 4.5], "b": 1.0}, list("ABCDEFGHIJ"))
     with pytest.raises(AnchorrepError, match="line 2, column a: 'ND' is not a number"):
         read(frame.to_csv(), Hints("rows"))
+
+
+@pytest.mark.parametrize("in_rows", [True, False])
+def test_a_first_column_of_text_far_down_is_named(read, in_rows):
+    frame = pd.DataFrame({"a": ["ND"] * 120 + [1.5] * 30, "b": 1.5, "c": 2.5}).rename(lambda i: f"R{i}")
+    read(frame.to_csv(), Hints("rows" if in_rows else "columns"))
+    assert "labels, not data: a." in read.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "annotated"),
+    [("storage_days", 1.5, 0), ("Dose", 1.5, 0), ("LANE", 3, 0), ("DV200", 1.5, 20)],
+)
+@pytest.mark.parametrize("place", [0, 20])
+def test_a_numeric_label_beside_symbols_in_columns_is_named(read, label, value, annotated, place):
+    symbols = ["C1orf5", *(f"G{i}" for i in range(19))]
+    frame = pd.DataFrame(0.5, SAMPLES, symbols)
+    hints = Hints("columns", gene_keys=lambda: {name.upper() for name in symbols[:annotated]})
+    read(frame.to_csv(), hints)
+    assert read.warnings == []
+    frame.insert(place, label, value)
+    read(frame.to_csv(), hints)
+    assert f"outer columns {label} were read as genes" in read.warnings[0]
 
 
 def test_covariates_beside_genes_in_columns_are_labels(read):
@@ -291,6 +324,13 @@ REFUSED = {
     "blank name": (TSV.replace("\tS4", "\t"), "column 5 has no name"),
     "open quote": (LONG + '"H\t1\t2\n', "line 2002.*not closed"),
     "text": (LONG + "H\t1\thigh\n", "line 2002, column b: 'high' is not a number"),
+    "dash": (LONG + "H\t1\t-\n", "line 2002, column b: '-'.*missing value, write NA"),
+    "geo": ('!Series_title\t"x"\n!series_matrix_table_begin\n' + TSV, "line 1.*GEO series.*start with !"),
+    "two headers": (TSV.replace("\n", "\ngroup" + "\tcase" * 5 + "\n", 1), "two header rows.*case"),
+    "two headers of pandas": (
+        FRAME.set_axis(pd.MultiIndex.from_arrays([SAMPLES, list("aabbb")]), axis=1).to_csv(),
+        "two header rows.*Keep only",
+    ),
     "text in the first row": ("gene\ta\tb\nA\tlow\t1\nB\t2\t3\nC\t4\t5\n", "line 2, column a: 'low'"),
     "a sample of text": (labelled({"gene": GENES}, frame=FRAME.assign(S4="x")), "line 2, column S4"),
     "text in parquet": (FRAME.map(repr).assign(S4=[*"12345", "x"]).to_parquet, "row 6, column S4: 'x'"),

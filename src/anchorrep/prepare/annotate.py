@@ -6,7 +6,7 @@ from pathlib import Path
 
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key
+from anchorrep.ids import examples, key, r_key
 from anchorrep.prepare.genes import GeneSet
 from anchorrep.read.block import Gene
 from anchorrep.read.files import Warn
@@ -35,10 +35,12 @@ def _listed_chromosomes(gene: Gene) -> set[str]:
 def annotate(config: Config, kept: GeneSet, path: str, warn: Warn) -> None:
     annotations, gtf = _annotations(config), config.input.annotation
     _check_types(config, annotations)
-    by_id, by_symbol = defaultdict(list), defaultdict(list)
+    by_id: dict[str, list[Annotation]] = defaultdict(list)
+    by_symbol: dict[str, list[Annotation]] = defaultdict(list)
     for entry in annotations:
-        by_id[key(entry.id)].append(entry)
-        by_symbol[key(entry.symbol)].append(entry)
+        for index, name in ((by_id, entry.id), (by_symbol, entry.symbol)):
+            for form in {key(name), r_key(name)} if name else ():
+                index[form].append(entry)
 
     def look_up(gene: Gene) -> list[Annotation]:
         found = by_id.get(key(gene.id)) or by_symbol.get(key(gene.id), [])

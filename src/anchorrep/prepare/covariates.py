@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -205,6 +206,7 @@ def _indicators(name: str, cells: list[str], subject: str, warn: Warn) -> dict[s
     levels = sorted(set(labels))
     if "NA" in levels:
         warn(f"{subject} is missing for {labels.count('NA')} samples, which form a category of their own.")
-    if len({re.sub(r"[\s._]|-(?=.)", "", level.lower()) for level in levels}) < len(levels):
+    folded = (unicodedata.normalize("NFKC", level).lower() for level in levels)
+    if len({re.sub(r"[\s._]|-(?=.)", "", level) for level in folded}) < len(levels):
         warn(f"{subject} has categories that differ only in case or punctuation: {examples(levels, 8)}.")
     return {f"{name}={level}": (np.array(labels) == level).astype(np.float64) for level in levels[1:]}

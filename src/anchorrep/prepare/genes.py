@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from anchorrep.arrays import Bools, Floats
-from anchorrep.ids import examples, key
+from anchorrep.ids import examples, key, renamed_copies
 from anchorrep.read import words
 from anchorrep.read.block import Gene
 from anchorrep.read.files import Warn
@@ -82,6 +82,16 @@ def _warn_of_odd_ids(ids: list[str], path: str, warn: Warn) -> None:
         warn(
             f"{path}: {examples(odd)} were read as genes but are named unlike the rest. "
             "Delete any that is not."
+        )
+    elif traits := [name for name in odd if words.is_trait(name)]:
+        warn(
+            f"{path}: {examples(traits, 10)} were read as genes but are named as covariates are. "
+            "Delete any that is not a gene."
+        )
+    if pairs := renamed_copies(ids):
+        warn(
+            f"{path}: {examples(map(' and '.join, pairs))} were read as different genes, but R and pandas "
+            "rename a duplicate so. Delete any that is one."
         )
 
 

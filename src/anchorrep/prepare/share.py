@@ -3,13 +3,13 @@
 import difflib
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key, match, seeded_order
+from anchorrep.ids import examples, key, match, r_key, seeded_order
 from anchorrep.read.files import Warn
 from anchorrep.read.gene_list import read_gene_list
 from anchorrep.store.genes import SharedGenes
@@ -83,14 +83,24 @@ def _shared(infos: Sequence[TissueInfo]) -> list[str]:
     exact = {key(name) for info in infos for name in info.exact_genes}
     spellings: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     everywhere = Counter(name for info in infos for name in info.genes)
-    for name, count in everywhere.items():
+    originals = _before_r(infos, everywhere)
+    for spelt, count in everywhere.items():
+        name = spelt if key(spelt) in exact else originals.get(key(spelt), spelt)
         its_key = key(name)
-        spellings[its_key, name if its_key in exact else ""][name] = count
+        spellings[its_key, name if its_key in exact else ""][name] += count
     return [
         min(counts, key=lambda name: (-counts[name], name))
         for _, counts in sorted(spellings.items())
         if counts.total() == len(infos)
     ]
+
+
+def _before_r(infos: Sequence[TissueInfo], names: Iterable[str]) -> dict[str, str]:
+    """The IDs that R would change, such as 1001, by their new key, unless that could be another gene's."""
+    forms = {name: r_key(name) for name in names}
+    changed = {name: form for name, form in forms.items() if form != key(name)}
+    tallies = [Counter(changed.values()), *(Counter(forms[name] for name in info.genes) for info in infos)]
+    return {form: name for name, form in changed.items() if all(tally[form] < 2 for tally in tallies)}
 
 
 def _why_unshared(infos: Sequence[TissueInfo], genes: list[str]) -> str:

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from anchorrep.arrays import Floats
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
-from anchorrep.ids import donor, examples, key, key_order, unmangled
+from anchorrep.ids import donor, examples, key, key_order, renamed_copies, unmangled
 from anchorrep.prepare import normalize
 from anchorrep.prepare.annotate import annotate, gene_keys
 from anchorrep.prepare.covariates import code_covariates, join_covariates, possible_ids
@@ -68,6 +68,7 @@ def prepare_tissue(config: Config, source: Source, part: Path | None = None) -> 
     if len(order) < least:
         lost = "".join(f"; {mask.sum()} more have {why}" for why, mask in reasons.items() if mask.any())
         return Dropped(source.name, f"{len(order)} samples, fewer than tissues.min_samples ({least}){lost}")
+    _check_copies(block, {block.samples[i] for i in order}, path, warn)
     samples = [samples[i] for i in order]
     names: list[str] = []
     if table is None:
@@ -126,6 +127,22 @@ def _read(
     known = possible_ids(table) if table else []
     hints = Hints(config.input.genes_in, known, str(source.covariates), cache(lambda: gene_keys(config)))
     return join(source.expression, read_blocks(source.expression, hints, warnings.append))
+
+
+def _check_copies(block: Block, in_use: set[str], path: str, warn: Warn) -> None:
+    """Only its values can tell a renamed duplicate from a replicate that is named so."""
+    pairs = [pair for pair in renamed_copies(block.samples) if in_use.intersection(pair)]
+    values = dict(zip(block.samples, block.values.T, strict=True))
+    for first, second in pairs:
+        if {first, second} <= in_use and np.array_equal(values[first], values[second], equal_nan=True):
+            raise AnchorrepError(
+                f"{path}: duplicate sample {first}, again as {second} with the same values. Delete one."
+            )
+    if pairs:
+        warn(
+            f"{path}: {examples(map(' and '.join, pairs))} were read as different samples, but R and pandas "
+            "rename a duplicate so. Delete any that is one."
+        )
 
 
 def _warn_of_labels(samples: list[str], path: str, warn: Warn) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.ids import examples, key
 from anchorrep.read import words
 from anchorrep.read.files import Warn
 from anchorrep.read.grid import Grid
@@ -56,13 +57,14 @@ class _Preview:
 def find_columns(grid: Grid, hints: Hints, warn: Warn) -> Columns:
     _require_header(grid)
     preview = _Preview(grid)
+    _require_one_header(preview)
     bed, leading = preview.is_bed(), preview.leading()
     axes = [preview.cells[i] for i in leading + preview.text[:3]]
     in_rows = bed or grid.gct_rows is not None or genes_in_rows(grid, hints, axes, preview.names[leading[0]])
     declared = preview.used[: 4 if bed else grid.gct_labels]
     # A table of ranges starts as a BED file does, but may have the strand or width next.
     bed = bed and preview.names[declared[3]] not in words.GENE_LABELS - words.ID_HEADERS
-    values = _value_columns(preview, {*leading, *declared}, in_rows, hints, warn)
+    values = _value_columns(preview, {*leading, *declared}, in_rows, hints)
     labels = [i for i in sorted({*preview.used} - {*values}) if any(preview.cells[i])]
     if not labels:
         raise AnchorrepError(f"{grid.path}: the first column has no IDs. Add them.")
@@ -70,6 +72,8 @@ def find_columns(grid: Grid, hints: Hints, warn: Warn) -> Columns:
         sample = _sample_column(preview, labels, hints)
         if preview.counts_rows(sample) and words.are_positions(preview.cells[sample]):
             warn(f"{grid.path}: its row numbers were taken as the sample IDs. Head the column of IDs sample.")
+        _report_labels(preview, {sample}, values, words.SAMPLE_LABELS | {"id", "name", "index"}, warn)
+        _report_odd_ends(preview, values, hints, warn)
         return Columns(False, sample, None, None, values)
 
     def named(choices: Sequence[str]) -> int | None:
@@ -86,6 +90,7 @@ def find_columns(grid: Grid, hints: Hints, warn: Warn) -> Columns:
             f"{grid.path} has no column of gene IDs: {grid.header[gene]} holds "
             f"{examples(preview.cells[gene])}. Add one, and head it gene_id."
         )
+    _report_labels(preview, {gene, *declared}, values, words.GENE_LABELS, warn)
     symbol = named([name for name in [*words.SYMBOL, "gene", "name"] if name != preview.names[gene]])
     return Columns(True, gene, symbol, named(words.CHROMOSOME), values)
 
@@ -107,7 +112,22 @@ def _require_header(grid: Grid) -> None:
         )
 
 
-def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hints, warn: Warn) -> list[int]:
+def _require_one_header(preview: _Preview) -> None:
+    tops = [
+        cells[0]
+        for cells in preview.cells[1:]
+        if any(map(words.NUMBER.fullmatch, cells[1:])) and words.is_numeric(cells[1:])
+    ]
+    names = [cell for cell in tops if any(map(str.isalpha, cell)) and not words.is_numeric([cell])]
+    if len(names) > max(1, len(tops) / 2):
+        raise AnchorrepError(
+            f"{preview.path} seems to have two header rows: the row below {examples(preview.header)} has "
+            f"{examples(names)} in place of numbers. Keep only the header row with the IDs, and give what "
+            "describes the samples in input.samples or input.covariates."
+        )
+
+
+def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hints) -> list[int]:
     path, header, names = preview.path, preview.header, preview.names
     known = words.GENE_LABELS if in_rows else words.SAMPLE_LABELS
 
@@ -126,9 +146,8 @@ def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hi
     # Text among the data is a spoilt column, and reading it says where. But one column of numbers among
     # the leading labels is a label.
     among = [i for i in labels if values[0] < i < values[-1] and names[i] not in known]
-    doubtful = [i for i in labels if i > values[0] and (i not in preview.text or names[i] not in known)]
     if among and len(values) > 10 and max(among) < values[1] and not is_data(values[0]):
-        doubtful.append(values.pop(0))
+        values.pop(0)
     else:
         values = sorted(values + among)
     if not in_rows:
@@ -136,14 +155,54 @@ def _value_columns(preview: _Preview, labels: set[int], in_rows: bool, hints: Hi
         covariates = {name for name in hints.samples if not (name.isdecimal() or words.ENSEMBL.match(name))}
         for end in (0, -1):
             while len(values) > 1 and header[values[end]] in covariates:
-                doubtful.append(values.pop(end))
+                values.pop(end)
     if unnamed := [i for i in values if not header[i]]:
         raise AnchorrepError(f"{path}: column {unnamed[0] + 1} has no name in the header. Add one.")
-    if doubtful := sorted({*doubtful} - {*values}):
-        warn(
-            f"{path}: these columns were taken as labels, not data: {examples(header[i] for i in doubtful)}."
-        )
     return values
+
+
+def _report_labels(
+    preview: _Preview, certain: set[int], values: list[int], known: frozenset[str], warn: Warn
+) -> None:
+    """Name each label that could be data, since only its first rows were seen."""
+    doubtful = [
+        preview.header[i] or f"column {i + 1}"
+        for i in sorted({*preview.used} - {*values} - certain)
+        if (preview.names[i] not in known and (i > preview.used[0] or preview.header[i]))
+        or (i > values[0] and i not in preview.text)
+    ]
+    if doubtful:
+        warn(
+            f"{preview.path}: these columns were taken as labels, not data: {examples(doubtful, 20)}. "
+            "If one is data, write NA in place of its text."
+        )
+
+
+def _report_odd_ends(preview: _Preview, values: list[int], hints: Hints, warn: Warn) -> None:
+    """Labels that hold numbers stand before or after the genes, and lack something that most genes have."""
+    names = [preview.header[i] for i in values]
+    if share(names, words.ENSEMBL.match) > 0.5:
+        return  # the IDs tell, wherever a label stands
+    annotated = hints.gene_keys()
+    marks = [
+        [name.replace("orf", "").isupper() for name in names],
+        [not name[0].islower() for name in names],
+        [name.isdecimal() for name in names],
+        ["_" not in name and " " not in name for name in names],
+        [key(name) in annotated for name in names],
+        [not all(map(str.isdecimal, preview.cells[i])) or {*preview.cells[i]} == {"0"} for i in values],
+    ]
+    usual = [mark for mark in marks if sum(mark) >= 0.9 * len(mark)]
+
+    def is_odd(i: int) -> bool:
+        return not all(mark[i] for mark in usual)
+
+    places = range(len(names))
+    if odd := sorted({*takewhile(is_odd, places), *takewhile(is_odd, reversed(places))}):
+        warn(
+            f"{preview.path}: the outer columns {examples((names[i] for i in odd), 10)} were read as genes "
+            "but are unlike the rest in name or values. Delete any that is not a gene."
+        )
 
 
 def _gene_column(preview: _Preview, labels: list[int]) -> int:

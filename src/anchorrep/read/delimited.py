@@ -17,6 +17,17 @@ BLOCK_VALUES = 1_000_000
 _PREVIEW_CHARACTERS = 2_000_000
 _LINES_IN_A_CELL = 50
 _FILLED = re.compile(r'[^\s,;|"]')
+_GEO = re.compile(r'"?!(series|sample)_', re.IGNORECASE)
+_MADE_UP = re.compile(r"0|(V|X|Column ?)1")
+_QUOTED_BY_R = re.compile(r'(?<![^\s,;|])"(?:[^"\\]|\\"|\\(?!"))*"(?![^\s,;|])')
+
+
+def _doubled_quotes(line: str) -> str:
+    """R's write.table puts a backslash before a quote within a cell, where others double it."""
+    if '\\"' not in line:
+        return line
+    doubled = _QUOTED_BY_R.sub(lambda cell: cell[0].replace('\\"', '""'), line)
+    return line if doubled.count('"') % 2 else doubled
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -86,9 +97,18 @@ def _find_header(rows: list[list[str]]) -> int:
         lone = filled == 1 and extent == 2 and " " not in row[0]
         if filled >= enough and _extent(row) == extent and words.word(row[0]) in words.ID_HEADERS:
             return i
-        if (filled >= enough or lone) and not _is_header(after):
+        if (filled >= enough or lone) and (_names_all(row, after) or not _is_header(after)):
             return i
     return len(rows) - 1 if extent > 1 else 0
+
+
+def _names_all(row: list[str], after: list[str]) -> bool:
+    """Whether a row has an ID for each column, so that a row of text below it, such as donors, is data."""
+    names = row[len(row) - len(after) + 1 :] if len(after) - len(row) in (0, 1) else []
+    if len(names) < 4 or not all(names) or len(set(names)) < len(names):
+        return False
+    # R, pandas and Excel make up such names for a table that they read without its header.
+    return not (len(row) == len(after) and _MADE_UP.fullmatch(row[0] or row[1]))
 
 
 def _is_header(row: list[str]) -> bool:
@@ -124,8 +144,14 @@ class Delimited:
         start: list[tuple[int, str]] = []
         size = 0
         for number, line in enumerate(self._lines(), 1):
+            if _GEO.match(line):
+                raise AnchorrepError(
+                    f"{self.path}, {self.unit} {number}: this is a GEO series matrix, which has notes around "
+                    "its table. Delete the lines that start with ! (zgrep -v '^!' FILE > matrix.tsv). "
+                    "If no rows are left, the values are in the series' supplementary files."
+                )
             if _FILLED.search(line):
-                start.append((number, line))
+                start.append((number, _doubled_quotes(line)))
                 size += len(line)
             if len(start) >= PREVIEW_ROWS or (size > _PREVIEW_CHARACTERS and len(start) >= 12):
                 break
@@ -176,7 +202,9 @@ class Delimited:
         for number, line in lines:
             if not _FILLED.search(line) or (line[0] == "#" and self._is_comment(line)):
                 continue
-            if '"' in line and line.count('"') % 2 and self._ends_in_quotes(line):
+            if quoted := '"' in line:
+                line = _doubled_quotes(line) if "\\" in line else line
+            if quoted and line.count('"') % 2 and self._ends_in_quotes(line):
                 for _, more in islice(lines, _LINES_IN_A_CELL):
                     line += " " + more
                     if more.count('"') % 2:

@@ -52,7 +52,7 @@ class NumberReader:
             middle = (low + high) // 2
             low, high = (low, middle) if _cast(clean[low:middle]) is None else (middle, high)
         text = cells[low].as_py().strip()
-        remedy = "Correct it."
+        remedy = "Correct it, or if it marks a missing value, write NA or leave the cell blank."
         if words.SPOILT_NUMBER.fullmatch(text):
             remedy = "Write plain numbers, with one kind of decimal mark and no thousands separators."
         raise AnchorrepError(f"{place(low)}: {text[:40]!r} is not a number. {remedy}")

@@ -28,6 +28,10 @@ SAMPLE_AXIS = frozenset(
     "individualid iid patient patientid participant participantid barcode".split()
 )
 SAMPLE_LABELS = SAMPLE_AXIS.union("age sex gender batch tissue group condition libsize librarysize".split())
+# These say too little to leave a column out, since some are also old gene symbols.
+_TRAIT = re.compile(
+    r"(sm)?rin|pmi|bmi|ph|height|weight|purity|pcr|platform|dthhrdy|smtsisch|(pc|sv|peer|inferredcov)\d\d?"
+)
 ID_HEADERS = GENE_AXIS | SAMPLE_AXIS | {"id", "name"}
 _UNNAMED = frozenset(["", "x", "index", "id", "row", "unnamed0"])
 
@@ -42,6 +46,11 @@ SPOILT_NUMBER = re.compile(r"[-+<>=~$€£(' ]*\d[\d,.' ]*[%+)*€ ]*")
 
 def word(header: str) -> str:
     return re.sub(r"[\W_]", "", header.lower())
+
+
+def is_trait(name: str) -> bool:
+    """Whether a name is a usual one for a number that describes a sample."""
+    return word(name) in SAMPLE_LABELS or bool(_TRAIT.fullmatch(word(name)))
 
 
 def is_missing(cell: str) -> bool:
