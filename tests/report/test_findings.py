@@ -34,7 +34,7 @@ def test_the_verdict_follows_the_interval_either_way(summarise, low, high, verdi
     text = summarise({"differences.tsv": ("discovery == validation and k == 5", {"low": low, "high": high})})
     assert f"at K = 5 it {verdict}" in text
     assert f"95% interval {number(low, True)} to {number(high, True)}" in text
-    assert "Warning" not in text
+    assert text.count("Warning") == 3  # only those about the inputs
 
 
 def test_short_lists_are_named(summarise):
@@ -62,6 +62,9 @@ def test_warnings(summarise):
     assert "Warning: 1 of 90 fits" in text
     assert "in Skin) did not converge" in text
     assert "Warning: 30 of 90 fits" in text
+    assert "Warning: 1 tissue left out: Kidney (4 samples)." in text
+    assert "Warning: 3 samples dropped (no covariates: 3)." in text
+    assert "two of them share 56% of the smaller one's donors" in text
     assert "Warning: cv.anchors: global leaks" in text
     assert "Warning: Many lists are empty: 33.7% for Lasso" in text
 

@@ -111,6 +111,13 @@ def test_a_stale_chunk_is_refused_before_anything_is_written(make_run, tmp_path,
     assert not run.layout.tables.exists()
 
 
+def test_a_chunk_with_another_spelling_of_the_same_genes_is_kept(make_run, tmp_path):
+    run = make_run(tmp_path, genes=[f"ENSG{i:02}.1" for i in range(40)])
+    run.alter_chunk(run.chunk_files["Skin"][0], genes=[f"ENSG{i:02}.7" for i in range(40)])
+    write_tables(*run.arguments)
+    assert set(run.table("rankings.tsv.gz")["gene"]) <= set(run.shared.genes)
+
+
 def test_missing_repeated_and_foreign_targets_are_refused(run):
     first, *rest = run.chunk_files["Lung"]
     for paths, message in (

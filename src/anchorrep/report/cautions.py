@@ -1,12 +1,11 @@
 """Warnings that a reader needs before trusting the numbers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import count, listing, percent
 from anchorrep.solver.selection import GRID_POINTS
-from anchorrep.store.tissue import TissueInfo
 
 MANY_EMPTY = 0.25  # of a ranking's lists
 MANY_AT_GRID_END = 0.1  # of the fits
@@ -15,8 +14,7 @@ MANY_SHARED_DONORS = 0.25  # of the smaller tissue's donors
 
 
 def cautions(tables: Tables) -> list[str]:
-    """Those that the tables and the config give."""
-    return [*_fits(tables), *_lists(tables)]
+    return [*_fits(tables), *_lists(tables), *_inputs(tables)]
 
 
 def _fits(tables: Tables) -> Iterator[str]:
@@ -61,8 +59,8 @@ def _lists(tables: Tables) -> Iterator[str]:
         )
 
 
-def input_cautions(tables: Tables, infos: Mapping[str, TissueInfo], dropped: Mapping[str, str]) -> list[str]:
-    """Those that need the prepared tissues. `dropped` gives the reason for each tissue left out."""
+def _inputs(tables: Tables) -> list[str]:
+    infos, dropped = tables.infos, tables.provenance["dropped_tissues"]
     found = []
     if dropped:
         names = listing(f"{name} ({reason})" for name, reason in dropped.items())
@@ -76,10 +74,10 @@ def input_cautions(tables: Tables, infos: Mapping[str, TissueInfo], dropped: Map
             warned[text].append(name)
     if total := sum(reasons.values()):
         why = "; ".join(f"{reason}: {n:,}" for reason, n in reasons.items() if n)
-        found.append(f"{count(total, 'sample')} dropped ({why}). The inputs section has them by tissue.")
+        found.append(f"{count(total, 'sample')} dropped ({why}). The report lists them by tissue.")
     found += [f"{listing(names)}: {text}" for text, names in list(warned.items())[:6]]
     if len(warned) > 6:
-        found.append(f"The inputs section has {count(len(warned) - 6, 'more warning')} about single tissues.")
+        found.append(f"The report has {count(len(warned) - 6, 'more warning')} about single tissues.")
 
     pairs = tables.curve("tissue_pairs", tables.main[0], tables.main[0])
     sizes = {name: len(set(info.donors)) for name, info in infos.items()}

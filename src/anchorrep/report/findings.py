@@ -103,5 +103,6 @@ def _pairs(tables: Tables) -> str:
         return f"{opening}, no gene pair replicates under {' or '.join(map(_name, found))}."
     (name, first), *rest = found.items()
     more = "".join(f" and {n:,} under {_name(other)}" for other, n in rest)
+    both = " (A → B and B → A count as two)"
     verb = "replicates" if first == 1 else "replicate"
-    return f"{opening}, {count(first, 'gene pair')} {verb} under {_name(name)}{more}."
+    return f"{opening}, {count(first, 'regulator–target pair')} {verb} under {_name(name)}{more}{both}."

@@ -1,11 +1,16 @@
 """The tables of a finished run, as the report reads them."""
 
+import json
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
 from anchorrep.store.layout import Layout
+from anchorrep.store.tissue import TissueInfo, read_tissue_info
 from anchorrep.tally.replication import BASELINE
 from anchorrep.tally.tsv import read_table
 
@@ -27,6 +32,18 @@ class Tables:
         if name not in self._read:
             self._read[name] = read_table(self.layout.tables / f"{name}.tsv")
         return self._read[name]
+
+    @cached_property
+    def infos(self) -> dict[str, TissueInfo]:
+        return {name: read_tissue_info(self.layout.tissue(name)) for name in self.tissues}
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        path = self.layout.provenance
+        try:
+            return dict(json.loads(path.read_bytes()))
+        except (OSError, ValueError) as error:
+            raise AnchorrepError(f"cannot read {path} ({error}). Run the workflow again.") from None
 
     def of(self, name: str, ranking: str) -> pd.DataFrame:
         return self[name][self[name]["ranking"] == ranking]

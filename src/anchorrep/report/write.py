@@ -1,25 +1,21 @@
 """Write the figures and the page."""
 
 import base64
-import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
 from anchorrep.report import words
 from anchorrep.report.browser import as_json, browser_data
-from anchorrep.report.cautions import cautions, input_cautions
+from anchorrep.report.cautions import cautions
 from anchorrep.report.findings import findings
 from anchorrep.report.tables import Tables, label
 from anchorrep.store.atomic import atomic
 from anchorrep.store.genes import SharedGenes
-from anchorrep.store.tissue import read_tissue_info
 from anchorrep.tally.pairs import FDR_LEVEL
 
 # The table of pairs takes what the rest of the page leaves of this.
@@ -34,8 +30,6 @@ def write_report(
 ) -> None:
     """Write plots/ and report.html, from tables/ and the provenance."""
     tables = Tables(config)
-    provenance = _read_provenance(tables.layout.provenance)
-    infos = {name: read_tissue_info(tissue_files[name]) for name in tables.tissues}
     environment = Environment(
         loader=PackageLoader("anchorrep.report", "page"),
         autoescape=True,
@@ -49,13 +43,13 @@ def write_report(
     context = {
         "tables": tables,
         "shared": shared,
-        "infos": infos,
-        "provenance": provenance,
+        "infos": tables.infos,
+        "provenance": tables.provenance,
         "settings": yaml.safe_dump(
-            provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
+            tables.provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
         "findings": findings(tables),
-        "cautions": cautions(tables) + input_cautions(tables, infos, provenance["dropped_tissues"]),
+        "cautions": cautions(tables),
         "figures": _draw(tables),
         "r2": _mean_r2(tables),
         "fdr_level": FDR_LEVEL,
@@ -90,10 +84,3 @@ def _mean_r2(tables: Tables) -> dict[str, float]:
     table = tables["r2"]
     own = table["tissue"] == table["other_tissue"]
     return {"within": table["mean_r2"][own].mean(), "across": table["mean_r2"][~own].mean()}
-
-
-def _read_provenance(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError) as error:
-        raise AnchorrepError(f"cannot read {path} ({error}). Run the workflow again to remake it.") from None
