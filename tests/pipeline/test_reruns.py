@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 
 import pytest
@@ -34,7 +35,8 @@ def test_a_changed_file_refits_its_tissue_even_if_it_is_older(finished):
     edit(path, change_one_value)
     os.utime(path, (1e9, 1e9))
     before = finished.tables()
-    assert finished.refits(finished.tally) == {"Artery_Tibial"}
+    # By the file's name, as another workflow's rule would ask for it.
+    assert finished.refits(lambda: finished.bare("results/tables/fits.tsv")) == {"Artery_Tibial"}
     assert finished.tables()["fits.tsv"] != before["fits.tsv"]
 
 
@@ -93,7 +95,7 @@ def test_top_k_and_rankings_that_need_no_new_gamma_refit_nothing(finished):
 def test_fit_settings_refit_all_without_snakemakes_records(finished, change):
     shutil.rmtree(finished.root / ".snakemake")
     finished.configure(**change)
-    assert finished.refits(finished.tally) == set(finished.tissues)
+    assert finished.refits(lambda: finished.run("--", "results/tables/fits.tsv")) == set(finished.tissues)
 
 
 def test_results_do_not_depend_on_chunks_and_left_over_ones_are_removed(finished):
@@ -112,14 +114,35 @@ def test_a_stale_chunk_that_appears_late_is_refused(finished):
     chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
     shutil.copy(finished.results / "fits" / "Adipose_Subcutaneous" / "0.h5", chunk)
     assert "fits/Artery_Tibial/0.h5 belongs to another run" in finished.run(ok=False).stderr
-    assert not finished.tables()
+    assert not finished.tables() and not finished.files("report.html")
 
 
 def test_a_dry_run_changes_nothing(finished):
     before = finished.files("**/*")
     finished.configure(seed=2)
     assert "plan" in finished.run("--rerun", "Artery_Tibial", "--", "--dry-run").output
+    finished.run("--rerun", "Artery_Tibial", "--", "--list-rules")
     assert finished.files("**/*") == before
+
+
+def test_undoing_a_change_before_its_run_ends_brings_the_fits_back(finished):
+    fits, tables = finished.files("fits/*/*"), finished.tables()
+    finished.configure(seed=2)
+    finished.run("--", "plan")
+    assert not any(map(finished.files, ["fits/*/*", "tables/*", "plots/*", "report.html", "provenance.json"]))
+    finished.configure()
+    finished.tally()
+    assert (finished.files("fits/*/*"), finished.tables()) == (fits, tables)
+    assert not finished.files(".work/set-aside/*/*")
+
+
+def test_other_ensembl_versions_refit_only_the_tissue_that_has_them(finished):
+    def renumber(lines):
+        return [re.sub(r"(ENSG\d+)\.\d+", r"\1.99", line) for line in lines]
+
+    for tissue in finished.tissues:
+        edit(expression(finished, tissue), renumber)
+        assert finished.refits(finished.tally) == {tissue}
 
 
 def test_one_tissues_fits_alone(fresh):

@@ -40,11 +40,11 @@ def prepare_inputs(wildcards):
 
 def plan_inputs(wildcards):
     wait_for_inputs()
-    return declarable(study.plan_inputs())
+    return [*declarable(study.plan_inputs()), wiring.outdated]
 
 
 def fit_inputs(wildcards):
-    """Planning has removed the stale chunks, so a newer file is no reason to fit one again."""
+    """Planning has set the stale chunks aside, so a newer file is no reason to fit one again."""
     checkpoints.plan.get()
     return [ancient(str(path)) for path in (layout.plan, layout.genes, layout.tissue(wildcards.tissue))]
 

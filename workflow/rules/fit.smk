@@ -1,4 +1,4 @@
-# Find the shared genes and the targets, and remove the chunks that no longer fit them.
+# Find the shared genes and the targets, and set aside the chunks that no longer fit them.
 checkpoint plan:
     input:
         plan_inputs,

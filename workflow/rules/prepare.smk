@@ -1,5 +1,7 @@
 # Download or simulate the inputs that are missing. Compute nodes often have no internet.
 checkpoint fetch:
+    input:
+        wiring.outdated,
     output:
         receipt=study.fetched,
     log:

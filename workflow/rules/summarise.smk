@@ -18,7 +18,6 @@ rule tally:
         **requests(wiring.tally_cost),
     params:
         job=wiring.command,
-        settings=study.stamp,
     shell:
         "exec {params.job} tally --log={log:q}"
 

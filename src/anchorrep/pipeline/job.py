@@ -79,7 +79,7 @@ def main() -> None:
     except (AnchorrepError, OSError) as error:
         log.write(f"error: {error}\n")
     except MemoryError:
-        log.write("error: the job ran out of memory. Lower targets_per_job, or run fewer jobs at once.\n")
+        log.write("error: the job ran out of memory. Give it more, or run fewer jobs at once.\n")
     except KeyboardInterrupt:
         pass
     except Exception:

@@ -1,6 +1,7 @@
 """`anchorrep run`: Snakemake, with a lock on the results, progress, and one message if a job fails."""
 
 import io
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -37,9 +38,10 @@ def run(path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str
         if not study.must_fetch():
             _check_tissues(study, rerun)
         _configure(args, study, cores)
-        with nullcontext() if args.dryrun else lock.locked(study.layout):
-            _rerun(study, rerun, args)
-            if not (args.dryrun or study.must_fetch()):
+        runs_jobs = _runs_jobs(args)
+        with lock.locked(study.layout) if runs_jobs else nullcontext():
+            _rerun(study, rerun, runs_jobs)
+            if runs_jobs and not study.must_fetch():
                 study.withdraw_void_receipts()  # as the Snakefile will, but here its warnings are seen
             with following(study, sys.stderr) as follower:
                 output = io.StringIO()
@@ -50,7 +52,7 @@ def run(path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str
                 raise KeyboardInterrupt  # which Snakemake caught, to cancel its jobs
             if not succeeded:
                 raise AnchorrepError(follower.failure() or _snakemakes_failure(output.getvalue()))
-            if study.reported.exists() and not (args.dryrun or args.unlock or _prints_instead(args)):
+            if runs_jobs and study.reported.exists():
                 from anchorrep.report import summary
 
                 print(f"\n{summary(config)}\n")
@@ -92,10 +94,10 @@ def _configure(args: Namespace, study: Study, cores: int | None) -> None:
     args.ignore_incomplete = not args.rerun_incomplete
 
 
-def _rerun(study: Study, tissues: Sequence[str], args: Namespace) -> None:
+def _rerun(study: Study, tissues: Sequence[str], runs_jobs: bool) -> None:
     for tissue in tissues:
-        chunks = sorted(study.layout.fits(tissue).glob("*.h5"))
-        if args.dryrun:
+        chunks = [*study.layout.fits(tissue).glob("*.h5"), *study.layout.set_aside(tissue).glob("*.h5")]
+        if not runs_jobs:
             print(f"--rerun would delete the fits of {tissue} and make them again", file=sys.stderr)
             continue
         for path in [study.prepared(tissue), *chunks]:
@@ -110,10 +112,15 @@ def _snakemake(args: Namespace, parser: object, output: io.StringIO) -> bool:
         return False
 
 
-def _prints_instead(args: Namespace) -> bool:
-    """Whether Snakemake was asked for something other than a run, whose output a summary would spoil."""
-    modes = "dag rulegraph filegraph d3dag summary detailed_summary list_rules list_target_rules lint report"
-    return any(getattr(args, mode, None) for mode in modes.split())
+def _runs_jobs(args: Namespace) -> bool:
+    """Whether Snakemake was asked for a run, and not to list, draw or tidy something."""
+    other_modes = re.compile(
+        r"dryrun|touch|unlock|lint|archive|containerize|(d3)?dag|(rule|file)graph|(detailed_)?summary|"
+        r"(list|cleanup|delete|export|generate)_\w+|print_compilation|conda_(cleanup_envs|create_envs_only)"
+    )
+    if args.executor in ("dryrun", "touch") or (args.report and not args.report_after_run):
+        return False
+    return not any(value for name, value in vars(args).items() if other_modes.fullmatch(name))
 
 
 def _snakemakes_failure(output: str) -> str:

@@ -1,14 +1,18 @@
-"""Decide which chunks a run needs, and remove the stored ones that no longer serve.
+"""Decide which chunks a run needs, and set aside the stored ones that no longer serve.
 
-After this step every chunk on disk is current, so the fit rule runs exactly where its file is missing.
+After this step every chunk under fits/ is current, so the fit rule runs exactly where its file is missing.
 """
 
+import uuid
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from anchorrep.config import Config
+from anchorrep.errors import AnchorrepError
 from anchorrep.fit.settings import fit_settings
 from anchorrep.store.chunk import read_chunk_header
 from anchorrep.store.documents import digest
@@ -37,8 +41,11 @@ def make_plan(
     )
 
 
-def remove_stale_chunks(layout: Layout, plan: Plan, shared: SharedGenes) -> dict[str, list[str]]:
-    """Return the tissues that lost chunks, by the reason. Nothing is removed unless all can be read."""
+def set_stale_chunks_aside(layout: Layout, plan: Plan, shared: SharedGenes) -> dict[str, list[str]]:
+    """Return the tissues that now lack chunks, by the reason. Nothing is moved unless all can be read.
+
+    Stale chunks are kept until a run finishes, so that undoing a slip in the config brings them back.
+    """
     stale = [
         (tissue, path, reason)
         for tissue in plan.tissues
@@ -46,8 +53,25 @@ def remove_stale_chunks(layout: Layout, plan: Plan, shared: SharedGenes) -> dict
         if path.stem.isdecimal()
         and (reason := plan.why_stale(shared, tissue, int(path.stem), read_chunk_header(path)))
     ]
+    waiting = {tissue: sorted(layout.set_aside(tissue).glob("*.h5")) for tissue in plan.tissues}
+    for tissue, path, _ in stale:
+        layout.set_aside(tissue).mkdir(parents=True, exist_ok=True)
+        path.rename(layout.set_aside(tissue) / f"{path.stem}.{uuid.uuid4().hex[:8]}.h5")
+    for tissue, paths in waiting.items():
+        for path in paths:
+            _bring_back_if_current(layout, plan, shared, tissue, path)
+    missing = set(plan.missing_chunks(layout))
     tissues: dict[str, dict[str, None]] = defaultdict(dict)
     for tissue, path, reason in stale:
-        path.unlink()
-        tissues[reason][tissue] = None
+        if (tissue, int(path.stem)) in missing:
+            tissues[reason][tissue] = None
     return {reason: list(names) for reason, names in tissues.items()}
+
+
+def _bring_back_if_current(layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, path: Path) -> None:
+    index = int(path.name.partition(".")[0])
+    home = layout.chunk(tissue, index)
+    with suppress(AnchorrepError):  # a damaged one is merely of no use
+        if not home.exists() and plan.why_stale(shared, tissue, index, read_chunk_header(path)) is None:
+            home.parent.mkdir(parents=True, exist_ok=True)
+            path.rename(home)

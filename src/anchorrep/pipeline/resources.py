@@ -77,12 +77,12 @@ def local_threads(config: Config, plan: Plan, jobs: int, cores: int, megabytes: 
 def tally_cost(config: Config, plan: Plan) -> Cost:
     places = len(plan.tissues) * plan.n_targets * config.top_k * len(config.active_rankings)
     cells = max(plan.n_samples.values()) * plan.n_genes
-    return Cost(5 + 2e-5 * places + 2e-7 * cells * len(plan.tissues), 300 + 2e-4 * places + 4e-5 * cells)
+    return Cost(5 + 1.2e-5 * places + 2e-7 * cells * len(plan.tissues), 400 + 6e-5 * places + 4e-5 * cells)
 
 
 def report_cost(config: Config, plan: Plan) -> Cost:
     fits = len(plan.tissues) * plan.n_targets
-    return Cost(15 + 2e-4 * fits, 450 + 2e-3 * fits)
+    return Cost(15 + 2e-4 * fits, 450 + 5e-4 * fits)
 
 
 def requests(cost: Callable[[Any, int], Cost]) -> dict[str, Callable[..., int]]:

@@ -1,5 +1,6 @@
 """The body of each job. A step imports its stage when it runs, so that no job pays for the others'."""
 
+import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,12 +13,20 @@ from anchorrep.pipeline.study import Study
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.documents import write_document
 from anchorrep.store.genes import read_genes, write_genes
+from anchorrep.store.layout import Layout
 from anchorrep.store.plan import write_plan
 from anchorrep.store.tissue import read_tissue, read_tissue_digest, read_tissue_info, write_tissue
 
 
 def _say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def _withdraw_conclusions(layout: Layout) -> None:
+    """If this run stops half way, an earlier run's tables and report must not pass for its own."""
+    plots = layout.plot_files(truth=True, rankings=sys.maxsize)
+    for path in (layout.provenance, layout.report, *plots, *layout.table_files(truth=True)):
+        path.unlink(missing_ok=True)
 
 
 def fetch(study: Study) -> None:
@@ -79,7 +88,8 @@ def plan(study: Study) -> None:
             n_samples={name: len(info.samples) for name, info in infos.items()},
         )
         _say(f"{len(infos)} tissues share {planned.n_genes:,} genes; {planned.n_targets:,} are targets")
-        for reason, tissues in planning.remove_stale_chunks(layout, planned, shared).items():
+        _withdraw_conclusions(layout)
+        for reason, tissues in planning.set_stale_chunks_aside(layout, planned, shared).items():
             which = "all tissues" if tissues == planned.tissues else ", ".join(tissues)
             _say(f"fitting {which} again: {reason}")
         write_genes(layout.genes, shared)
@@ -113,6 +123,7 @@ def tally(study: Study) -> None:
     layout, planned, shared = study.layout, study.plan(), read_genes(study.layout.genes)
     with issuing(study.tallied, study.tally_inputs()) as receipt:
         _say("ranking and tallying")
+        _withdraw_conclusions(layout)
         # A job that outlived an earlier run may have written its chunk after this run was planned.
         for tissue in planned.tissues:
             for index in range(planned.n_chunks):
@@ -120,6 +131,7 @@ def tally(study: Study) -> None:
         write_tables(study.config, _tissue_files(study), planned.chunk_files(layout), shared)
         provenance.write_provenance(study.config, planned, notes(study.planned), study.tables)
         receipt.products += [*study.tables, layout.provenance]
+    shutil.rmtree(layout.set_aside(), ignore_errors=True)
 
 
 def report(study: Study) -> None:

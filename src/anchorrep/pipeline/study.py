@@ -39,6 +39,8 @@ class Study:
                 f"results: {config.results} has a brace or an angle bracket, which Snakemake reads as a "
                 "variable. Choose another folder."
             )
+        if Path(config.results).is_file():
+            raise AnchorrepError(f"results: {config.results} is a file. Name a folder.")
         self.config = config
         self.layout = Layout(Path(config.results))
         versions = [__version__, PREPARE_VERSION]

@@ -4,6 +4,7 @@ import atexit
 import os
 import shlex
 import sys
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -30,7 +31,7 @@ def one_message() -> Iterator[None]:
     """Snakemake adds a traceback to any exception from a Snakefile, but lets an exit pass."""
     try:
         yield
-    except AnchorrepError as error:
+    except (AnchorrepError, OSError) as error:
         sys.exit(f"error: {error}")
 
 
@@ -57,6 +58,7 @@ class Wiring:
         self._config_file = Path(".snakemake", "anchorrep", f"{study.stamp}.json")
         if not self._config_file.exists():
             write_document(self._config_file, {"config": study.config.model_dump(mode="json")})
+        self.outdated = self._config_file.with_suffix(".outdated")
         # A job on a cluster is told what to do, and need not look.
         self.awaits_inputs = workflow.is_main_process and self._awaits_inputs()
         if workflow.is_main_process and lock.clear_if_dead(study.layout):
@@ -66,6 +68,18 @@ class Wiring:
                 study.withdraw_void_receipts()
         elif workflow.is_main_process and not workflow.output_settings.dryrun:
             raise lock.refusal(study.layout)
+        self._mark_if_outdated()
+
+    def _mark_if_outdated(self) -> None:
+        """Give the plan a newer input while it has no receipt.
+
+        Snakemake overlooks a missing receipt when it is asked for a file further on that exists.
+        """
+        if self._workflow.is_main_process and not self.study.planned.exists():
+            self.outdated.write_text(uuid.uuid4().hex)  # it also compares checksums
+        elif not self.outdated.exists():
+            self.outdated.touch()
+            os.utime(self.outdated, (1, 1))
 
     def _awaits_inputs(self) -> bool:
         if self.study.must_fetch():

@@ -40,6 +40,10 @@ class Layout:
         """The workflow's own bookkeeping, which is no part of the results."""
         return self.root / ".work"
 
+    def set_aside(self, tissue: str = "") -> Path:
+        """Where stale chunks wait until a run has finished without them."""
+        return self.work / "set-aside" / tissue
+
     @property
     def tables(self) -> Path:
         return self.root / "tables"
