@@ -128,6 +128,8 @@ def break_lock(layout: Layout) -> None:
         if owner is not None:
             _remove_snakemake_locks(layout, Path(owner.workdir))
         path.unlink(missing_ok=True)
+    with suppress(OSError):
+        _folder(layout).rmdir()
 
 
 @contextmanager
