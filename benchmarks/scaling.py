@@ -31,7 +31,7 @@ CASES = [
     Case(targets=2000),
     Case(targets=2000, threads=2),
     Case(genes=60_000),
-    Case(samples=3600),
+    Case(samples=3600, targets=16),
     Case("published"),
     Case("published", threads=2),
 ]

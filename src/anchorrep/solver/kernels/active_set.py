@@ -126,7 +126,7 @@ def _admit(design: Design, batch: Batch, s: int, count: int) -> bool:
     fit = batch.fits[s]
     columns, ratios = batch.candidates, batch.violations
     room = design.views[fit.in_view].rank - fit.active
-    wanted = min(count, BLOCK * (1 + fit.active // 48), max(room, 1))
+    wanted = min(count, 4 * (1 + fit.active // 48), max(room, 1))
     for first in range(wanted):
         best = first
         for i in range(first + 1, count):
@@ -138,7 +138,7 @@ def _admit(design: Design, batch: Batch, s: int, count: int) -> bool:
         ratios[first], ratios[best] = ratios[best], ratios[first]
         ratios[first] = math.copysign(1.0, ratios[first])
     start = batch.work[1]
-    clear(start, 0, BLOCK)
+    clear(start, 0, min(wanted, BLOCK))
     joined = 0
     for first in range(0, wanted, BLOCK):
         last = min(first + BLOCK, wanted)

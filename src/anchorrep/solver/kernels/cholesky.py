@@ -12,6 +12,7 @@ from anchorrep.solver.kernels.state import Batch, Design
 
 # A column lies in the span of the active ones if less than this share of its square is left outside it.
 SINGULAR = 1e-12
+_TILE = 16  # active columns that stay in cache while they meet all the new ones
 
 
 @inlined
@@ -68,20 +69,9 @@ def append(design: Design, batch: Batch, s: int, columns: Ints, signs: Floats, c
         add_scaled(row, n, -view.weight, loadings, columns[c] * q, q)
 
     done = before - before % 2 if count > 1 else 0
-    zero = splat(0.0)
-    for i in range(0, done, 2):
-        j, k = active[i], active[i + 1]
-        sums = dot_block(
-            X, (j * n, k * n), block, 0, width, n, (zero, zero, zero, zero, zero, zero, zero, zero)
-        )
-        sums = dot_block(loadings, (j * q, k * q), block, n, width, q, sums)
-        sums = dot_block(factor, (row_start(i), row_start(i + 1)), block, n + q, width, i, sums)
-        upper = (total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]))
-        lower = (total(sums[4]), total(sums[5]), total(sums[6]), total(sums[7]))
-        between = factor[row_start(i + 1) + i]
-        for c in range(count):
-            value = block[c, n + q + i] = -upper[c] * pivots[i]
-            block[c, n + q + i + 1] = -(lower[c] + between * value) * pivots[i + 1]
+    for first in range(0, done, _TILE):
+        for c in range(0, count, 4):
+            _solve_tile(design, batch, s, first, min(first + _TILE, done), block[c : min(c + 4, count)])
 
     for c in range(count):
         row, column, k = block[c], columns[c], fit.active
@@ -104,6 +94,26 @@ def append(design: Design, batch: Batch, s: int, columns: Ints, signs: Floats, c
         batch.excluded[s, column] = True
         fit.active = k + 1
     return fit.active - before
+
+
+@inlined
+def _solve_tile(design: Design, batch: Batch, s: int, first: int, last: int, block: Floats) -> None:
+    """Entries first … last − 1 of −L⁻¹XᵀMx, two at a time, for up to four rows of `batch.block`."""
+    X, loadings = design.columns, design.loadings[design.views[batch.fits[s].in_view].basis]
+    factor, active, pivots = batch.factor[s], batch.active[s], batch.pivots[s]
+    n, q, width, zero = X.shape[1], loadings.shape[1], block.shape[1], splat(0.0)
+    for i in range(first, last, 2):
+        j, k = active[i], active[i + 1]
+        sums = (zero, zero, zero, zero, zero, zero, zero, zero)
+        sums = dot_block(X, (j * n, k * n), block, 0, width, n, sums)
+        sums = dot_block(loadings, (j * q, k * q), block, n, width, q, sums)
+        sums = dot_block(factor, (row_start(i), row_start(i + 1)), block, n + q, width, i, sums)
+        upper = (total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]))
+        lower = (total(sums[4]), total(sums[5]), total(sums[6]), total(sums[7]))
+        between = factor[row_start(i + 1) + i]
+        for c in range(len(block)):
+            value = block[c, n + q + i] = -upper[c] * pivots[i]
+            block[c, n + q + i + 1] = -(lower[c] + between * value) * pivots[i + 1]
 
 
 @inlined

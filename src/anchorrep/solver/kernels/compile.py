@@ -33,6 +33,12 @@ def ensure_compiled() -> Walk:
         return _compiled()
 
 
+def is_cached() -> bool:
+    """Whether `ensure_compiled` will find a build, and so be quick."""
+    folder = next(_cache_folders(), None)
+    return folder is not None and any(folder.rglob("*.nbc"))
+
+
 @cache
 def _compiled() -> Walk:
     for folder in _cache_folders():

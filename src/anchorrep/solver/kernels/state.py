@@ -18,7 +18,7 @@ from anchorrep.arrays import Floats, Ints
 from anchorrep.solver.kernels.integer import PANEL, rounding_bound
 from anchorrep.solver.kernels.simd import LANES
 
-BLOCK = 4  # columns that join the factorisation in one pass over the active set
+BLOCK = 32  # the most columns that join the factorisation in one pass over the active set
 
 VIEW = np.dtype(
     [
