@@ -1,5 +1,6 @@
 import io
 import re
+from types import SimpleNamespace
 
 from anchorrep.progress import progress
 
@@ -9,18 +10,21 @@ class Terminal(io.StringIO):
         return True
 
 
-def run(stream, **options):
-    with progress("fitting Lung", 4, "targets", stream, **options) as advance:
-        advance(1)
-        advance(3)
-    return stream.getvalue()
-
-
-def test_a_log_gets_plain_lines_with_the_time_left():
-    lines = run(io.StringIO(), interval=0).split("\n")
-    assert re.fullmatch(r"fitting Lung: 1/4 targets, \d\d:\d\d elapsed, \d\d:\d\d left", lines[1])
-    assert lines[2].startswith("fitting Lung: 4/4 targets")
+def test_a_log_gets_plain_lines_whose_time_left_leaves_out_the_start_up(monkeypatch):
+    clock = iter([0, 30, 35, 40, 50])
+    monkeypatch.setattr("anchorrep.progress.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    with progress("fitting", 9, "targets", log := io.StringIO()) as advance:
+        for amount in (1, 1, 1, 6):
+            advance(amount)
+    assert log.getvalue().splitlines() == [
+        "fitting: 0/9 targets",
+        "fitting: 1/9 targets, 00:30 elapsed",
+        "fitting: 3/9 targets, 00:40 elapsed, 00:30 left",
+        "fitting: 9/9 targets, 00:50 elapsed",
+    ]
 
 
 def test_a_terminal_gets_a_bar():
-    assert re.search(r"\rfitting Lung: 100%\|.+\| 4/4", run(Terminal()))
+    with progress("fitting", 4, "targets", terminal := Terminal()) as advance:
+        advance(4)
+    assert re.search(r"\rfitting: 100%\|.+\| 4/4", terminal.getvalue())

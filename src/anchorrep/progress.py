@@ -21,16 +21,21 @@ def progress(
         return
     done = 0
     start = last = time.monotonic()
+    first: tuple[float, int] | None = None  # the rate counts from here, which leaves the start-up out
 
     def advance(amount: int) -> None:
-        nonlocal done, last
+        nonlocal done, last, first
         done += amount
         now = time.monotonic()
-        if done and (now - last >= interval or done == total):
+        first = first or (now, done)
+        if now - last >= interval or done == total:
             last = now
-            spent = tqdm.format_interval(now - start)
-            left = tqdm.format_interval((now - start) * (total - done) / done)
-            print(f"{label}: {done}/{total} {unit}, {spent} elapsed, {left} left", file=out, flush=True)
+            line = f"{label}: {done}/{total} {unit}, {tqdm.format_interval(now - start)} elapsed"
+            if first[1] < done < total:
+                line += (
+                    f", {tqdm.format_interval((now - first[0]) * (total - done) / (done - first[1]))} left"
+                )
+            print(line, file=out, flush=True)
 
     print(f"{label}: 0/{total} {unit}", file=out, flush=True)
     yield advance

@@ -48,6 +48,11 @@ def fit_chunk(
     """Fit these targets at `gammas`, which ascend from 0. Progress and failed fits go to standard error."""
     name = tissue.info.name
     problem = pose_problem(config, tissue, shared, gammas)
+    if config.solver == "batched":
+        from anchorrep.solver.kernels.compile import is_cached
+
+        if not is_cached():
+            print("compiling the solver for this CPU, which takes about half a minute", file=sys.stderr)
     with progress(f"fitting {name}", len(targets), "targets") as advance:
         fits = fit_targets(problem, targets, backend=config.solver, threads=threads, advance=advance)
     for failed in np.flatnonzero(fits.status == Status.NOT_CONVERGED):
