@@ -31,6 +31,14 @@ def test_the_example_config_runs_as_it_stands(empty, repo):
     assert "Nothing to be done" in empty.snakemake("--config", "targets=4").output
 
 
+def test_the_example_does_not_replace_a_users_results(finished, repo):
+    for name in ("Snakefile", "workflow", "config", "envs"):
+        (finished.root / name).symlink_to(repo / name)
+    tables, fits = finished.tables(), finished.files("fits/*/*.h5")
+    assert "holds the results of another study" in finished.snakemake(ok=False).output
+    assert (finished.tables(), finished.files("fits/*/*.h5")) == (tables, fits)
+
+
 def test_a_run_reports_progress_and_where_the_plot_is(analysed):
     assert "fitting: 12/12 targets" in analysed.first.stderr
     assert "results/plots/replication.png" in analysed.first.stdout

@@ -17,7 +17,7 @@ from snakemake.utils import update_config
 
 from anchorrep.config import Config, parse_config, read_config
 from anchorrep.errors import AnchorrepError
-from anchorrep.pipeline import lock, resources
+from anchorrep.pipeline import example, lock, resources
 from anchorrep.pipeline.follow import Follower, following
 from anchorrep.pipeline.job import FOLLOWED
 from anchorrep.pipeline.resources import Cost
@@ -94,6 +94,8 @@ class Wiring:
 
     def start(self) -> None:
         """Lock the results and follow the jobs, unless `anchorrep run` is doing both."""
+        with one_message():
+            example.spare_other_results(self.study.config)
         if FOLLOWED not in os.environ:
             atexit.register(self._running.close)
             with one_message():
