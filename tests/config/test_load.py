@@ -85,6 +85,7 @@ def test_rankings_add_to_the_defaults_and_survive_json(load):
         ("rankings: {a: {gamma: [1, 0]}}", "smaller value to the larger"),
         ("rankings: {a: {}}", "either gamma or correlation"),
         ("rankings: {../a: {gamma: 1}}", "cannot be a name"),
+        ("rankings: {Lasso: null}", "write lasso"),
         ("rankings: {lasso: null, anchor: null}", "at least one ranking"),
         ("downloads: [{url: 'file:///x', to: y}]", "must start with http"),
         ("downloads: [{to: y}]", "downloads.0.url is missing"),

@@ -177,6 +177,10 @@ class Config(Section):
             # Names go into file names and the headers of tables.
             if not re.fullmatch(r"\w[\w.-]{0,63}", name):
                 raise ValueError(f"{name!r} cannot be a name: use up to 64 letters, digits, _, . and -")
+            if name not in DEFAULT_RANKINGS and name.lower() in DEFAULT_RANKINGS:
+                raise ValueError(
+                    f"{name!r} looks like the default ranking: write {name.lower()}, or another name"
+                )
         merged = DEFAULT_RANKINGS | given
         if not any(merged.values()):
             raise ValueError("at least one ranking must remain")
