@@ -89,7 +89,7 @@ class Results:
         """
         if tissue not in self.tissues:
             raise AnchorrepError(f"there is no tissue {tissue!r}. The tissues are {', '.join(self.tissues)}.")
-        index, row = divmod(self._place(tissue, target), self._plan.targets_per_job)
+        index, row = divmod(self._place(tissue, str(target)), self._plan.targets_per_job)
         self._plan.verify(self._layout, self._shared, tissue, index)
         fits = read_chunk(self._layout.chunk(tissue, index)).fits
         if fits.status[row] == Status.NOT_CONVERGED:
