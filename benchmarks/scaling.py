@@ -1,5 +1,6 @@
 """Time and peak memory of a fit job as it grows, beside the estimates that the workflow requests from."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -29,12 +30,12 @@ CASES = [
     Case(targets=1),
     Case(),
     Case(targets=2000),
-    Case(targets=2000, threads=2),
     Case(genes=60_000),
     Case(samples=3600, targets=16),
     Case("published"),
-    Case("published", threads=2),
 ]
+# In turns, since the speed of a shared machine drifts.
+THREAD_CASES = [Case(targets=1000, threads=threads) for threads in (1, 2)] * 3
 
 # What the workflow's fit job does, and then its own peak memory: the kernel's count includes the parent's.
 JOB = """
@@ -74,10 +75,13 @@ def measure(case: Case, folder: Path) -> str:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--threads", action="store_true", help="compare one thread with two instead")
+    cases = THREAD_CASES if parser.parse_args().threads else CASES
     ensure_compiled()
     columns = [*Case._fields, "wall s", "CPU s", "estimate", "peak MB", "estimate"]
     print("|", " | ".join(columns), "|\n|" + "---|" * len(columns))
-    for case in CASES:
+    for case in cases:
         with tempfile.TemporaryDirectory() as folder:
             print("|", measure(case, Path(folder)), "|", flush=True)
 
