@@ -28,13 +28,3 @@ def prepare_settings(config: Config, source: Source) -> dict[str, Any]:
         "anchors": config.anchors.model_dump(),
         "prepare_version": PREPARE_VERSION,
     }
-
-
-def share_settings(config: Config) -> dict[str, Any]:
-    return {
-        "targets": config.targets,
-        "predictors": config.genes.predictors,
-        "seed": config.seed,
-        "cv": config.cv.model_dump(include={"folds", "anchors"}),
-        "prepare_version": PREPARE_VERSION,
-    }
