@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from anchorrep.errors import AnchorrepError
+from anchorrep.ids import key
 from anchorrep.store.atomic import atomic
 
 
@@ -15,6 +16,10 @@ class SharedGenes:
     genes: list[str]  # in key order; everything downstream counts genes by their place here
     targets: list[int]
     predictors: list[int] | None  # None for all
+
+    def same_genes(self, genes: list[str]) -> bool:
+        """By key too, since another tissue may bring another spelling, such as other Ensembl versions."""
+        return genes == self.genes or list(map(key, genes)) == list(map(key, self.genes))
 
     def chunk_count(self, targets_per_job: int) -> int:
         return -(-len(self.targets) // targets_per_job)

@@ -49,8 +49,7 @@ class Plan:
 
     def why_stale(self, shared: SharedGenes, tissue: str, index: int, chunk: "ChunkHeader") -> str | None:
         """Why `chunk` cannot stand as this tissue's chunk `index`, or None if it can."""
-        # A new tissue may bring another spelling of the same genes, such as other Ensembl versions.
-        if chunk.genes != shared.genes and list(map(key, chunk.genes)) != list(map(key, shared.genes)):
+        if not shared.same_genes(chunk.genes):
             before, now = set(map(key, chunk.genes)), set(map(key, shared.genes))
             return (
                 f"the shared genes changed from {len(chunk.genes):,} to {len(shared.genes):,} "

@@ -12,7 +12,7 @@ from scipy import sparse
 from anchorrep.config import Config
 from anchorrep.errors import AnchorrepError
 from anchorrep.fit.settings import fit_settings
-from anchorrep.ids import key, match
+from anchorrep.ids import match
 from anchorrep.progress import progress
 from anchorrep.rank import Lists, rank_tissue
 from anchorrep.rank.tissue import target_rows
@@ -96,8 +96,7 @@ def _why_stale(
         return f"it holds fits of {chunk.tissue}, not of {tissue}"
     if chunk.tissue_digest != digest:
         return f"it was fitted on other data of {tissue}"
-    # By key too, since another tissue can change a gene's spelling and leave these fits as good as before.
-    if chunk.genes != shared.genes and list(map(key, chunk.genes)) != list(map(key, shared.genes)):
+    if not shared.same_genes(chunk.genes):
         return "it was fitted on other shared genes"
     for name, value in json.loads(json.dumps(fit_settings(config))).items():
         if chunk.settings.get(name) != value:
