@@ -11,7 +11,7 @@ import numpy as np
 import workloads
 from workloads import Workload
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.projection import transform
 from anchorrep.solver.design import View, build
 from anchorrep.solver.fits import Fits

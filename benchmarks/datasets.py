@@ -13,18 +13,19 @@ import pandas as pd
 
 import anchorrep
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
-from anchorrep.ids import seeded_order
-from anchorrep.pair_set import PairSet
-from anchorrep.prepare.load import load_tissue
+from anchorrep.join.load import load_tissue
+from anchorrep.join.sources import find_tissues
 from anchorrep.prepare.normalize import principal_components
-from anchorrep.prepare.share import share_genes
-from anchorrep.prepare.sources import find_tissues
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.tissue import rank_tissue
+from anchorrep.share.genes import share_genes
 from anchorrep.simulate import Design, simulate_tissues
-from anchorrep.study import Study
+from anchorrep.study.ids import seeded_order
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 # Paths start at the folder of public test data.
 REAL = {

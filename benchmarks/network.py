@@ -15,9 +15,9 @@ from pathlib import Path
 from network_studies import Setting
 
 from anchorrep.config import Config
+from anchorrep.evidence.tissue import whiten_tissue
 from anchorrep.network import cost
 from anchorrep.network.find import find_network, screen_part
-from anchorrep.network.tissue import whiten_tissue
 from anchorrep.store.screened import open_screened, open_white, write_candidates, write_white
 
 

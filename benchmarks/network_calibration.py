@@ -12,18 +12,20 @@ from dataclasses import replace
 import numpy as np
 from network_studies import Setting, shuffle_half
 
-from anchorrep.config import load_config, parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
+from anchorrep.config import parse_config
+from anchorrep.evidence.tissue import whiten_tissue
+from anchorrep.join.load import load_tissues
 from anchorrep.network.find import find_network
-from anchorrep.network.tissue import whiten_tissue
-from anchorrep.pair_set import PairSet
-from anchorrep.prepare.load import load_tissues
-from anchorrep.prepare.share import share_genes
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.rank.tissue import rank_tissue
-from anchorrep.references import References
+from anchorrep.read.config_file import load_config
+from anchorrep.share.genes import share_genes
 from anchorrep.simulate import Design, simulate_tissues
-from anchorrep.study import Study
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import References
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
+from anchorrep.study.tissue import Tissue, TissueInfo
 from anchorrep.tally.context import Tally
 from anchorrep.tally.pairs import find_pairs, pairs_by_ranking
 

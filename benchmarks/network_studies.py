@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 LINKED = 20  # of every 100 genes, this many come in twos: 0 with 1, 2 with 3, ...
 

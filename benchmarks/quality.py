@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from anchorrep.arrays import Floats
 from anchorrep.config import parse_config
-from anchorrep.data import Tissue
-from anchorrep.prepare.frames import frame_tissues
+from anchorrep.helpers.arrays import Floats
+from anchorrep.join.frames import frame_tissues
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.quality.across import copies_across
 from anchorrep.simulate.design import Design
 from anchorrep.simulate.model import simulate_tissues
+from anchorrep.study.tissue import Tissue
 
 # Samples, genes and studies. Chance strays furthest in the small ones.
 SIZES = [(30, 20, 30), (40, 60, 10), (100, 300, 3), (1000, 20, 1), (1000, 300, 1), (30, 20_000, 1)]

@@ -10,8 +10,8 @@ import datasets
 import numpy as np
 import pandas as pd
 
-from anchorrep.ids import donor
 from anchorrep.simulate import Design
+from anchorrep.study.ids import donor
 
 # Four of the panel's thirteen cancers that are about as large as the paper's tissues.
 PANEL = ["BLCA", "COADREAD", "KIRC", "STAD"]

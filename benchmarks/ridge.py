@@ -11,12 +11,13 @@ import resource
 import time
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
-from anchorrep.pair_set import PairSet
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.simulate import Design, simulate_tissues
-from anchorrep.study import Study
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 def main():

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import workloads
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
 from anchorrep.fit.cost import fit_megabytes, fit_seconds
 from anchorrep.solver.kernels.compile import ensure_compiled
 from anchorrep.store.genes import write_genes
 from anchorrep.store.tissue import write_tissue
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 class Case(NamedTuple):

@@ -24,7 +24,7 @@ STEP = """
 import sys
 from pathlib import Path
 from anchorrep.config import parse_config
-from anchorrep.prepare.sources import find_tissues
+from anchorrep.join.sources import find_tissues
 
 step, folder = sys.argv[1], Path(sys.argv[2])
 config = parse_config({
@@ -33,10 +33,10 @@ config = parse_config({
 })
 sources = find_tissues(config)
 if step == "split":
-    from anchorrep.prepare.split import split_matrix
+    from anchorrep.join.split import split_matrix
     split_matrix(config, {name: folder / name for name in sources})
 else:
-    from anchorrep.prepare.load import load_tissue
+    from anchorrep.join.load import load_tissue
     from anchorrep.prepare.tissue import prepare_tissue
     info = prepare_tissue(config, load_tissue(config, sources["Tissue_0"], folder / "Tissue_0")).info
     print(f"largest tissue: {len(info.samples)} samples, {len(info.genes)} genes kept")

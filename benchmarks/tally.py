@@ -17,18 +17,19 @@ from pathlib import Path
 import numpy as np
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
-from anchorrep.pair_set import PairSet
 from anchorrep.pipeline import planning, resources, steps
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
-from anchorrep.references import References
 from anchorrep.solver.fits import Fits
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.genes import write_genes
 from anchorrep.store.plan import write_plan
 from anchorrep.store.tissue import write_tissue
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import References
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 ROWS = 150  # genes that a target selects at some γ
 AT_ZERO = 45  # of those, at γ = 0

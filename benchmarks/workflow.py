@@ -19,10 +19,10 @@ from types import SimpleNamespace
 
 import psutil
 
-from anchorrep.config import load_config
 from anchorrep.pipeline import resources
 from anchorrep.pipeline.run import Run
 from anchorrep.prepare.cost import prepare_cost
+from anchorrep.read.config_file import load_config
 from anchorrep.simulate import simulate_study
 from anchorrep.solver.kernels.compile import ensure_compiled
 

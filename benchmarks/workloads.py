@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from anchorrep.arrays import Floats
 from anchorrep.config import Config, parse_config
-from anchorrep.data import Tissue
-from anchorrep.ids import assign_folds, seeded_order
-from anchorrep.prepare.load import load_tissue
-from anchorrep.prepare.sources import find_tissues
+from anchorrep.helpers.arrays import Floats
+from anchorrep.join.load import load_tissue
+from anchorrep.join.sources import find_tissues
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.projection import anchor_basis
 from anchorrep.simulate.design import Design
 from anchorrep.simulate.model import simulate_tissues
 from anchorrep.solver.problem import Problem
+from anchorrep.study.ids import assign_folds, seeded_order
+from anchorrep.study.tissue import Tissue
 
 SETTINGS: dict[str, dict[str, Any]] = {
     "default": {},

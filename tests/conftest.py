@@ -1,9 +1,12 @@
 import os
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+from made_up import make_up
+from small_study import SmallStudy
 
 settings.register_profile(
     "seeded",
@@ -35,4 +38,16 @@ def shared(repo):
 
 @pytest.fixture(scope="session")
 def make_run():
-    return runpy.run_path(str(Path(__file__).with_name("made_up.py")), run_name=__name__)["make_up"]
+    return make_up
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return SmallStudy()
+
+
+@pytest.fixture(scope="session")
+def studies(repo):
+    """The calibration benchmark's made-up studies."""
+    return SimpleNamespace(**runpy.run_path(str(repo / "benchmarks/network_studies.py"), run_name=__name__))

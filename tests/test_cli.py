@@ -2,7 +2,8 @@ import pytest
 
 from anchorrep import __version__
 from anchorrep.cli import main
-from anchorrep.config import Config, load_config
+from anchorrep.config import Config
+from anchorrep.read.config_file import load_config
 
 
 @pytest.fixture(autouse=True)

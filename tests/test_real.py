@@ -6,7 +6,7 @@ The values are this code's own. At full size it gives the figures of an independ
 import pytest
 
 from anchorrep import analyse
-from anchorrep.config import read_config
+from anchorrep.read.config_file import read_config
 
 RANKINGS = {
     "filled": {"gamma": [0, 1], "fill": True},

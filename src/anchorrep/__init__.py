@@ -10,7 +10,6 @@ from anchorrep._version import __version__
 
 if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getattr__`
     from anchorrep.analysis import analyse as analyse
-    from anchorrep.errors import AnchorrepError as AnchorrepError
     from anchorrep.estimators.diagnostics import anchor_stability as anchor_stability
     from anchorrep.estimators.diagnostics import projectability as projectability
     from anchorrep.estimators.diagnostics import worst_case_risk as worst_case_risk
@@ -23,6 +22,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from anchorrep.estimators.ridge import AnchorRidge as AnchorRidge
     from anchorrep.estimators.ridge_cv import AnchorRidgeCV as AnchorRidgeCV
     from anchorrep.estimators.structural import StructuralModel as StructuralModel
+    from anchorrep.helpers.errors import AnchorrepError as AnchorrepError
     from anchorrep.pipeline.locate import snakefile as snakefile
     from anchorrep.results import Results as Results
     from anchorrep.results import load_results as load_results
@@ -35,7 +35,7 @@ _EXPORTS = {
     "AnchorRegressionCV": "anchorrep.estimators.regression_cv",
     "AnchorRidge": "anchorrep.estimators.ridge",
     "AnchorRidgeCV": "anchorrep.estimators.ridge_cv",
-    "AnchorrepError": "anchorrep.errors",
+    "AnchorrepError": "anchorrep.helpers.errors",
     "Results": "anchorrep.results",
     "StructuralModel": "anchorrep.estimators.structural",
     "analyse": "anchorrep.analysis",

@@ -12,28 +12,29 @@ import pandas as pd
 from joblib import cpu_count
 
 from anchorrep.config import Config, parse_config
-from anchorrep.data import SharedGenes, Tissue
-from anchorrep.errors import AnchorrepError
+from anchorrep.fetch.download import missing_downloads
 from anchorrep.fit.job import fit_tissue
-from anchorrep.prepare.download import missing_downloads
-from anchorrep.prepare.frames import frame_tissues
-from anchorrep.prepare.load import load_tissues
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import progress, say
+from anchorrep.join.frames import frame_tissues
+from anchorrep.join.load import load_tissues
+from anchorrep.join.sources import gene_list_files, input_files, reference_files
 from anchorrep.prepare.messages import announce
-from anchorrep.prepare.references import read_references
-from anchorrep.prepare.share import share_genes
-from anchorrep.prepare.sources import gene_list_files, input_files, reference_files
 from anchorrep.prepare.tissue import Dropped, RawTissue, prepare_tissue
-from anchorrep.progress import progress, say
-from anchorrep.provenance import describe_files, provenance
 from anchorrep.rank.tissue import rank_tissue
-from anchorrep.references import References
-from anchorrep.report.tables import Tables
 from anchorrep.results import Results
+from anchorrep.share.genes import share_genes
+from anchorrep.share.references import read_references
 from anchorrep.solver.fits import Fits
-from anchorrep.study import Study
+from anchorrep.study.provenance import describe_files, provenance
+from anchorrep.study.references import References
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
+from anchorrep.study.tables import Tables
+from anchorrep.study.tissue import Tissue
+from anchorrep.study.tsv import decode, encode
 from anchorrep.tally import wanted_tables
 from anchorrep.tally.context import Tally
-from anchorrep.tally.tsv import decode, encode
 
 
 def analyse(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from anchorrep._version import __version__
-from anchorrep.errors import AnchorrepError, Stopped
+from anchorrep.helpers.errors import AnchorrepError, Stopped
 
 _STUDY_OPTIONS = {
     "tissues": "number of tissues",
@@ -37,7 +37,7 @@ def _simulate(args: argparse.Namespace) -> None:
 
 def _init(args: argparse.Namespace) -> None:
     from anchorrep.config import template
-    from anchorrep.store.atomic import write_bytes
+    from anchorrep.helpers.atomic import write_bytes
 
     path = args.directory / "config.yaml"
     if path.exists() or path.is_symlink():
@@ -49,9 +49,9 @@ def _init(args: argparse.Namespace) -> None:
 
 
 def _check(args: argparse.Namespace) -> None:
-    from anchorrep.config import load_config
     from anchorrep.pipeline import example
-    from anchorrep.prepare.check import check
+    from anchorrep.pipeline.check import check
+    from anchorrep.read.config_file import load_config
 
     config = load_config(args.config)
     example.write_if_missing(config)

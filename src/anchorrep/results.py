@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, match
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.wording import examples
 from anchorrep.report.figures import wanted_plots
 from anchorrep.report.findings import summary
-from anchorrep.report.tables import Tables
 from anchorrep.solver.fits import Status
-from anchorrep.store.atomic import write_bytes
 from anchorrep.store.layout import Layout
 from anchorrep.store.tables import open_tables
+from anchorrep.study.ids import match
+from anchorrep.study.tables import Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

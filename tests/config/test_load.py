@@ -3,8 +3,9 @@ import re
 
 import pytest
 
-from anchorrep.config import Config, json_schema, load_config, parse_config, template
-from anchorrep.errors import AnchorrepError
+from anchorrep.config import Config, json_schema, parse_config, template
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read.config_file import load_config
 
 
 @pytest.fixture

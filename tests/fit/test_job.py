@@ -1,9 +1,10 @@
 import numpy as np
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
 from anchorrep.fit.job import fit_tissue
 from anchorrep.solver import design
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 def lung():

@@ -1,16 +1,7 @@
-import runpy
-from types import SimpleNamespace
-
 import pytest
 
+from anchorrep.evidence.tissue import whiten_tissue
 from anchorrep.network.find import find_network
-from anchorrep.network.tissue import whiten_tissue
-
-
-@pytest.fixture(scope="session")
-def studies(repo):
-    """The calibration benchmark's made-up studies."""
-    return SimpleNamespace(**runpy.run_path(str(repo / "benchmarks/network_studies.py"), run_name=__name__))
 
 
 @pytest.fixture(scope="session")

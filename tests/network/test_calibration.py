@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from anchorrep.config import load_config
-from anchorrep.network.combine import Combination, stacks
-from anchorrep.network.tissue import whiten_tissue
-from anchorrep.prepare.load import load_tissues
-from anchorrep.prepare.share import share_genes
+from anchorrep.evidence.combine import Combination, stacks
+from anchorrep.evidence.tissue import whiten_tissue
+from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
+from anchorrep.read.config_file import load_config
+from anchorrep.share.genes import share_genes
 
 SETTINGS = {
     "donors own nothing": {"donor_share": 0},

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from anchorrep.network import combine, screen
+from anchorrep.evidence import combine
+from anchorrep.evidence.genes import GeneOrder, pair_keys
+from anchorrep.evidence.tissue import GAMMAS, whiten_tissue
+from anchorrep.network import screen
 from anchorrep.network.find import find_network, screen_part
-from anchorrep.network.genes import GeneOrder, pair_keys
 from anchorrep.network.screen import Candidates
-from anchorrep.network.tissue import GAMMAS, whiten_tissue
 from anchorrep.projection import anchor_basis
-from anchorrep.ridge import rho, whiten
+from anchorrep.ridge.rho import rho, whiten
 from anchorrep.solver.problem import centre
 
 
@@ -70,7 +71,7 @@ def assert_same_bits(first, second):
 @pytest.mark.parametrize("predictors", [None, list(range(1, 40, 3))])
 @pytest.mark.parametrize("donors", [{}, {"donors": 10**4}, {"donors": 25, "repeats": 2}])
 def test_every_pair_is_as_defined(studies, network_of, monkeypatch, predictors, donors):
-    monkeypatch.setattr("anchorrep.network.tissue.OUTLIER", 100)
+    monkeypatch.setattr("anchorrep.evidence.tissue.OUTLIER", 100)
     setting = studies.Setting(tissues=4, samples=30, genes=40, link=0.6, by_gene=True, **donors)
     tissues, shared = list(setting.tissues_of(0)), replace(setting.shared(), predictors=predictors)
     z, rhos, tested = by_definition(tissues, shared)

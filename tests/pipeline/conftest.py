@@ -95,7 +95,7 @@ def python():
 
 
 @pytest.fixture(scope="session")
-def study(tmp_path_factory):
+def simulated(tmp_path_factory):
     root = tmp_path_factory.mktemp("study")
     simulate_study(root, tissues=3, samples=50, genes=40, anchors=3)
     Project(root).configure()
@@ -103,15 +103,15 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def analysed(study, python, tmp_path_factory):
-    project = Project(shutil.copytree(study, tmp_path_factory.mktemp("analysed") / "a study"), python)
+def analysed(simulated, python, tmp_path_factory):
+    project = Project(shutil.copytree(simulated, tmp_path_factory.mktemp("analysed") / "a study"), python)
     project.first = project.run()
     return project
 
 
 @pytest.fixture
-def fresh(study, python, tmp_path):
-    return Project(shutil.copytree(study, tmp_path / "a study"), python)
+def fresh(simulated, python, tmp_path):
+    return Project(shutil.copytree(simulated, tmp_path / "a study"), python)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from anchorrep import analyse, load_results
-from anchorrep.config import read_config
+from anchorrep.read.config_file import read_config
 
 FIT = ["tissue", "target"]
 

@@ -2,7 +2,7 @@ import psutil
 import pytest
 
 from anchorrep.config import Config
-from anchorrep.machine import memory_bytes
+from anchorrep.helpers.memory import memory_bytes
 from anchorrep.pipeline import resources
 from anchorrep.store.plan import Plan
 

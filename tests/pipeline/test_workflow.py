@@ -14,8 +14,9 @@ import pandas as pd
 import yaml
 
 from anchorrep import __version__, analyse, load_results
-from anchorrep.config import load_config, parse_config
+from anchorrep.config import parse_config
 from anchorrep.pipeline.run import Run
+from anchorrep.read.config_file import load_config
 
 
 def test_the_example_config_runs_as_it_stands(empty, repo):

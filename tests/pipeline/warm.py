@@ -54,7 +54,7 @@ def preload():
         figure.encode(kind, 50)
     for name in ("requests", "smart_open", "pyarrow.pandas_compat", "encodings.ascii", "xlsxwriter"):
         importlib.import_module(name)
-    with anchorrep.blas.one_thread():
+    with anchorrep.helpers.blas.one_thread():
         pass
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.prepare.spelling import amounts, bare_numbers, bounds, lookalikes, missing_codes
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.join.spelling import amounts, bare_numbers, bounds, lookalikes, missing_codes
 
 AGES = list(range(31, 71, 2))
 

@@ -1,6 +1,6 @@
 import pytest
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from anchorrep.config import load_config
-from anchorrep.prepare.load import load_tissues
+from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
+from anchorrep.read.config_file import load_config
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.prepare.normalize import inverse_normal, tmm_factors
 from anchorrep.prepare.tissue import Dropped
 

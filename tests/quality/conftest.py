@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from anchorrep.config import parse_config
-from anchorrep.data import Tissue, TissueInfo
 from anchorrep.prepare.normalize import inverse_normal
 from anchorrep.quality.tissue import assess, draw
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 @pytest.fixture

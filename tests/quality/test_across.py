@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from anchorrep.data import Tissue
 from anchorrep.quality.across import copies_across
 from anchorrep.store.tissue import read_tissue_info, write_tissue
+from anchorrep.study.tissue import Tissue
 
 DISGUISES = {
     "as it is": lambda x, rng: x,

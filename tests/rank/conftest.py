@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from anchorrep.data import SharedGenes, Tissue, TissueInfo
-from anchorrep.pair_set import PairSet
 from anchorrep.rank.kind import Task
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 @pytest.fixture(scope="session")

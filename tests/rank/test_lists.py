@@ -1,7 +1,7 @@
 import numpy as np
 
-from anchorrep.data import SharedGenes
 from anchorrep.rank.lists import Lists
+from anchorrep.study.shared import SharedGenes
 
 
 def test_lists_go_by_size_then_key_and_leave_out_zeros():

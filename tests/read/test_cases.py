@@ -8,9 +8,9 @@ import pytest
 import yaml
 
 from anchorrep.config import parse_config
-from anchorrep.prepare.load import load_tissues
-from anchorrep.prepare.share import share_genes
+from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
+from anchorrep.share.genes import share_genes
 
 # Each case's numbers of shared genes and targets, and what it must warn of.
 CASES = {

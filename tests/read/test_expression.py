@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read import delimited, limits
 from anchorrep.read.block import join
 from anchorrep.read.expression import read_blocks

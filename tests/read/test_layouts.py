@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from anchorrep.config import parse_config
-from anchorrep.errors import AnchorrepError
-from anchorrep.prepare.load import load_tissues
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.read.block import join
 from anchorrep.read.expression import read_blocks

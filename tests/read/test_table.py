@@ -1,6 +1,6 @@
 import pytest
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read.gene_list import read_gene_list
 from anchorrep.read.gtf import read_gtf
 from anchorrep.read.table import read_table

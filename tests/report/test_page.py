@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from anchorrep.pair_set import PairSet
-from anchorrep.references import Known
 from anchorrep.report import render
 from anchorrep.report.figures import PLOTS
 from anchorrep.solver.fits import Status
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import Known
 
 MARKUP = "</script><img src=x onerror=document.title=1>"
 TISSUES = ["Liver", "Lung", "_Skin$^$皮膚<i>"]

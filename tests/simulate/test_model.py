@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.simulate import Design, simulate_tissues
 

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from anchorrep.cli import main
-from anchorrep.config import load_config, parse_config
-from anchorrep.errors import AnchorrepError
+from anchorrep.config import parse_config
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read.config_file import load_config
 from anchorrep.simulate import Design, simulate_demo, simulate_study, simulate_tissues
 
 SMALL = {"tissues": 3, "samples": 25, "genes": 40, "anchors": 12}

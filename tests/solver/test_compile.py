@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from anchorrep.config import parse_config
-from anchorrep.errors import AnchorrepError
 from anchorrep.fit.cost import fit_megabytes
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver.kernels import compile as compiling
 from anchorrep.solver.kernels import simd
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes
 from anchorrep.pipeline.planning import make_plan
 from anchorrep.store.chunk import ChunkHeader
+from anchorrep.study.shared import SharedGenes
 
 SHARED = SharedGenes(["ENSG1.1", "ENSG2.1", "ENSG3.1"], targets=[2, 0, 1], predictors=None)
 

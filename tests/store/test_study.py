@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from anchorrep import AnchorrepError
-from anchorrep.data import TissueInfo
 from anchorrep.pipeline.planning import make_plan
 from anchorrep.solver.fits import Fits
 from anchorrep.store import chunk, tissue
 from anchorrep.store.genes import write_genes
 from anchorrep.store.layout import Layout
 from anchorrep.store.study import open_study
+from anchorrep.study.tissue import TissueInfo
 
 
 @pytest.fixture

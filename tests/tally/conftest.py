@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from anchorrep.config import parse_config
-from anchorrep.data import SharedGenes, TissueInfo
-from anchorrep.pair_set import PairSet
 from anchorrep.rank.lists import Lists
-from anchorrep.references import References
-from anchorrep.study import Study
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import References
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
+from anchorrep.study.tissue import TissueInfo
 from anchorrep.tally.context import Tally
 
 

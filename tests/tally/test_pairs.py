@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from anchorrep.data import SharedGenes
+from anchorrep.study.shared import SharedGenes
 from anchorrep.tally import shuffle
 from anchorrep.tally.pairs import count_table, find_pairs, pair_table
 

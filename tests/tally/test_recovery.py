@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from anchorrep.data import SharedGenes
+from anchorrep.study.shared import SharedGenes
 from anchorrep.tally.recovery import recovery_table
 
 SHARED = SharedGenes(["A", "B", "C", "D", "NA"], [0], [1, 2, 4])

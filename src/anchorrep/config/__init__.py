@@ -1,7 +1,7 @@
 """The config: its schema and defaults, and how it is read."""
 
 from anchorrep.config.describe import json_schema, template
-from anchorrep.config.load import load_config, parse_config, read_config
+from anchorrep.config.parse import parse_config
 from anchorrep.config.ranking import Ranking
 from anchorrep.config.schema import Config, Download
 
@@ -10,8 +10,6 @@ __all__ = [
     "Download",
     "Ranking",
     "json_schema",
-    "load_config",
     "parse_config",
-    "read_config",
     "template",
 ]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import Projection
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "decimal"}

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.projection import Projection
 
 

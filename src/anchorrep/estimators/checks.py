@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, check_X_y, validate_data
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.anchors import Anchors, parse_anchors
+from anchorrep.helpers.arrays import Floats
 
 
 def check_data(

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.checks import check_coef, check_data, check_number
 from anchorrep.estimators.least_squares import AnchorLoss, truncated_svd
 from anchorrep.estimators.path import anchor_path
+from anchorrep.helpers.arrays import Floats
 
 
 def anchor_stability(

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
 from anchorrep.estimators.anchors import Anchors
 from anchorrep.estimators.least_squares import AnchorLoss, compress
 from anchorrep.estimators.splits import split_rows
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import Projection
 from anchorrep.solver.selection import cv_curve
 

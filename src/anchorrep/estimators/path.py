@@ -4,10 +4,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.checks import check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.penalised import fit_gammas
+from anchorrep.helpers.arrays import Floats
 
 
 def anchor_path(

@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.checks import check_choice
 from anchorrep.estimators.least_squares import AnchorLoss
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.fits import KKT_BOUND
 from anchorrep.solver.problem import NO_VARIANCE
 from anchorrep.solver.selection import GRID_POINTS

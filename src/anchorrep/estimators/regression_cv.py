@@ -5,12 +5,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.arrays import Floats, Ints
 from anchorrep.estimators.anchors import Anchors
 from anchorrep.estimators.base import AnchorEstimator, intercepts
 from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.splits import split_levels
+from anchorrep.helpers.arrays import Floats, Ints
 
 
 class AnchorRegressionCV(AnchorEstimator):

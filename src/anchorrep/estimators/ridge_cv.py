@@ -5,12 +5,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.base import AnchorEstimator
 from anchorrep.estimators.checks import check_alphas, check_choice, check_data, check_number
 from anchorrep.estimators.held_out import cross_validate
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.penalised import RidgeProblem
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.selection import choose
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array
 
-from anchorrep.arrays import Floats
 from anchorrep.estimators.checks import check_coef, check_number
 from anchorrep.estimators.least_squares import AnchorLoss
+from anchorrep.helpers.arrays import Floats
 
 
 class StructuralModel:

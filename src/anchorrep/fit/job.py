@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from anchorrep import blas
 from anchorrep.config import Config
-from anchorrep.data import SharedGenes, Tissue
-from anchorrep.ids import assign_folds
-from anchorrep.progress import say
+from anchorrep.helpers import blas
+from anchorrep.helpers.progress import say
 from anchorrep.projection import anchor_basis
 from anchorrep.solver.fits import KKT_BOUND, Fits, Status
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
+from anchorrep.study.ids import assign_folds
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue
 
 
 def pose_problem(config: Config, tissue: Tissue, shared: SharedGenes) -> Problem:

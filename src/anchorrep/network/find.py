@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from anchorrep import blas
-from anchorrep.arrays import Floats, Ints
-from anchorrep.data import SharedGenes
-from anchorrep.ids import examples
-from anchorrep.network.combine import Combination, stacks, two_sided
+from anchorrep.evidence.combine import Combination, stacks, two_sided
+from anchorrep.evidence.donors import Singles
+from anchorrep.evidence.genes import GeneOrder
+from anchorrep.evidence.tissue import WhiteTissue
+from anchorrep.helpers import blas
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.wording import examples
 from anchorrep.network.cost import BLOCK
-from anchorrep.network.donors import Singles
-from anchorrep.network.genes import GeneOrder
 from anchorrep.network.screen import Candidates, blocks, least_z, screen
-from anchorrep.network.tissue import WhiteTissue
+from anchorrep.study.shared import SharedGenes
 
 MIN_NULL_PAIRS = 190  # those of 20 genes
 MIN_FREEDOM = 10

@@ -12,12 +12,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.arrays import Ints
-from anchorrep.network.combine import LEAST_P, Stack, leave_one_out
+from anchorrep.evidence.combine import LEAST_P, Stack, leave_one_out
+from anchorrep.evidence.donors import Singles
+from anchorrep.evidence.genes import GeneOrder
+from anchorrep.helpers.arrays import Ints
 from anchorrep.network.cost import BLOCK
-from anchorrep.network.donors import Singles
-from anchorrep.network.genes import GeneOrder
-from anchorrep.ridge import rho_from_cosine
+from anchorrep.ridge.rho import rho_from_cosine
 
 _TILE = 256  # genes on each side of one product
 _PAIRS_AT_ONCE = 4096

@@ -18,10 +18,11 @@ from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from anchorrep.config import Config, parse_config, read_config
-from anchorrep.errors import AnchorrepError
+from anchorrep.config import Config, parse_config
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.pipeline import stopping
 from anchorrep.pipeline.locate import snakefile
+from anchorrep.read.config_file import read_config
 
 _OTHER_MODES = re.compile(
     r"dryrun|touch|unlock|lint|archive|containerize|(d3)?dag|(rule|file)graph|(detailed_)?summary|"

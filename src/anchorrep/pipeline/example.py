@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.documents import read_document
 from anchorrep.store.layout import Layout
 

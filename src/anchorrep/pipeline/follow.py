@@ -14,10 +14,10 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import progress
 from anchorrep.pipeline.job import FOLLOWED
 from anchorrep.pipeline.run import Run
-from anchorrep.progress import progress
 
 _FITTED = re.compile(r"^fitting [\w-]+: (\d+)/\d+ targets.*\n", re.MULTILINE)
 _ERROR = re.compile(r"^error: ", re.MULTILINE)

@@ -10,7 +10,7 @@ import traceback
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 
 # Set while the scheduler passes the logs on to the user, so that jobs need not.
 FOLLOWED = "ANCHORREP_FOLLOWED"

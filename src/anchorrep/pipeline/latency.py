@@ -9,9 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic, sleep
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import say
 from anchorrep.pipeline.receipts import listed_sizes
-from anchorrep.progress import say
 from anchorrep.store.layout import Layout
 
 

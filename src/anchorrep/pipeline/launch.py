@@ -9,14 +9,14 @@ from contextlib import chdir, nullcontext, redirect_stderr
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from anchorrep.config import load_config
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import say
 from anchorrep.pipeline import example, lock, resources, stopping
 from anchorrep.pipeline.engine import Command, listening
 from anchorrep.pipeline.follow import following
 from anchorrep.pipeline.run import Run
-from anchorrep.progress import say
-from anchorrep.store.atomic import write_bytes
+from anchorrep.read.config_file import load_config
 
 
 def launch(

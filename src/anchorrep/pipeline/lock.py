@@ -18,8 +18,8 @@ from typing import Self
 
 import psutil
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.store.atomic import remove_partial_files
+from anchorrep.helpers.atomic import remove_partial_files
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.layout import Layout
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from anchorrep.config import Config
-from anchorrep.data import SharedGenes
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.checksums import digest
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver import NUMERICS_VERSION
 from anchorrep.store.chunk import read_chunk_header
-from anchorrep.store.documents import digest
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
+from anchorrep.study.shared import SharedGenes
 
 
 def chunk_settings(config: Config, shared: SharedGenes) -> dict[str, Any]:

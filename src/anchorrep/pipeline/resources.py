@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
 from anchorrep.fit.cost import fit_megabytes, fit_seconds
-from anchorrep.machine import memory_bytes
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.memory import memory_bytes
 from anchorrep.network import cost as network
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.store.plan import Plan

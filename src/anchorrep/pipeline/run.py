@@ -9,17 +9,18 @@ from typing import Any
 
 from anchorrep._version import __version__
 from anchorrep.config import Config, parse_config
-from anchorrep.errors import AnchorrepError
+from anchorrep.fetch.download import missing_downloads
+from anchorrep.helpers.checksums import digest, sha256
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import say
+from anchorrep.join import sources
 from anchorrep.network.cost import count_parts
 from anchorrep.pipeline import example
 from anchorrep.pipeline.receipts import why_void
-from anchorrep.prepare import sources
-from anchorrep.prepare.download import missing_downloads
 from anchorrep.prepare.settings import PREPARE_VERSION, split_settings
-from anchorrep.progress import say
 from anchorrep.report.figures import PLOTS, Plot, wanted_plots
 from anchorrep.solver import NUMERICS_VERSION
-from anchorrep.store.documents import digest, read_document, sha256
+from anchorrep.store.documents import read_document
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan, read_plan
 from anchorrep.tally import TABLES, wanted_tables

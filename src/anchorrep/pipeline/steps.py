@@ -4,24 +4,25 @@ import shutil
 from dataclasses import asdict
 from functools import partial
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.checksums import sha256
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import progress, say
 from anchorrep.pipeline import example, planning
 from anchorrep.pipeline.receipts import issuing, notes
 from anchorrep.pipeline.run import PLOT_FORMATS, Run
-from anchorrep.progress import progress, say
-from anchorrep.provenance import describe_files, provenance
 from anchorrep.store import scratch
-from anchorrep.store.atomic import write_bytes
 from anchorrep.store.chunk import write_chunk
-from anchorrep.store.documents import sha256, write_document
+from anchorrep.store.documents import write_document
 from anchorrep.store.genes import read_genes, write_genes
 from anchorrep.store.plan import write_plan
 from anchorrep.store.study import open_study
 from anchorrep.store.tissue import read_tissue, read_tissue_digest, read_tissue_info, write_tissue
+from anchorrep.study.provenance import describe_files, provenance
 
 
 def fetch(run: Run) -> None:
-    from anchorrep.prepare.download import fetch_downloads
+    from anchorrep.fetch.download import fetch_downloads
 
     example.write_if_missing(run.config)
     fetch_downloads(run.config)
@@ -30,7 +31,7 @@ def fetch(run: Run) -> None:
 
 
 def split(run: Run) -> None:
-    from anchorrep.prepare.split import split_matrix
+    from anchorrep.join.split import split_matrix
 
     with issuing(run.receipt("split"), run.split_inputs()) as receipt:
         say(f"splitting {run.config.input.expression} into {len(run.sources)} tissues")
@@ -39,7 +40,7 @@ def split(run: Run) -> None:
 
 
 def prepare(run: Run, tissue: str) -> None:
-    from anchorrep.prepare.load import load_tissue
+    from anchorrep.join.load import load_tissue
     from anchorrep.prepare.messages import announce
     from anchorrep.prepare.settings import prepare_settings
     from anchorrep.prepare.tissue import Dropped, prepare_tissue
@@ -59,8 +60,8 @@ def prepare(run: Run, tissue: str) -> None:
 
 
 def plan(run: Run) -> None:
-    from anchorrep.prepare.references import read_references
-    from anchorrep.prepare.share import share_genes
+    from anchorrep.share.genes import share_genes
+    from anchorrep.share.references import read_references
 
     layout = run.layout
     with issuing(run.receipt("plan"), run.plan_inputs()) as receipt:
@@ -118,7 +119,7 @@ def rank(run: Run, tissue: str, threads: int) -> None:
 
 
 def whiten(run: Run, tissue: str) -> None:
-    from anchorrep.network.tissue import whiten_tissue
+    from anchorrep.evidence.tissue import whiten_tissue
     from anchorrep.store.screened import write_white
 
     config = run.config

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from anchorrep.errors import Stopped
+from anchorrep.helpers.errors import Stopped
 from anchorrep.pipeline import job
 
 _signals: list[int] = []  # those that we handle

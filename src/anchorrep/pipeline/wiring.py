@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.pipeline import example, latency, lock, resources, stopping
 from anchorrep.pipeline.engine import Workflow, listening
 from anchorrep.pipeline.follow import Follower, following

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats, Ints
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
-from anchorrep.prepare import spelling
-from anchorrep.prepare.covariates import Covariates, Picked
+from anchorrep.helpers.arrays import Bools, Floats, Ints
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
+from anchorrep.join import spelling
+from anchorrep.join.covariates import Covariates, Picked
 from anchorrep.read import words
-from anchorrep.read.files import Warn
 from anchorrep.read.numbers import NumberReader
 
 

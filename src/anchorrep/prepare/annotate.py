@@ -7,14 +7,15 @@ from functools import cache
 from pathlib import Path
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
-from anchorrep.gene_ids import Parts, parts, split_ids
-from anchorrep.ids import examples, key, r_key
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.prepare.genes import GeneSet
 from anchorrep.prepare.loci import chromosome, locus
 from anchorrep.read.block import Gene
-from anchorrep.read.files import Warn
 from anchorrep.read.gtf import Annotation, read_gtf
+from anchorrep.study.gene_ids import Parts, parts, split_ids
+from anchorrep.study.ids import key, r_key
 
 
 def load_annotation(config: Config) -> list[Annotation]:

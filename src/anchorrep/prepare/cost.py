@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from anchorrep.config import Config
-from anchorrep.prepare.sources import Source
+from anchorrep.join.sources import Source
 from anchorrep.read.files import first_bytes, is_packed
 from anchorrep.read.formats import Format, file_format
 

@@ -6,12 +6,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from anchorrep.arrays import Bools
 from anchorrep.config import Config
-from anchorrep.data import TissueInfo
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key, tissue_name
-from anchorrep.read.files import Warn
+from anchorrep.helpers.arrays import Bools
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
+from anchorrep.study.ids import key, tissue_name
+from anchorrep.study.tissue import TissueInfo
 
 
 def excluded_samples(config: Config, tissue: str, *spellings: Sequence[str]) -> dict[str, Bools]:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats
-from anchorrep.gene_ids import parts
-from anchorrep.ids import examples, key, renamed_copies
+from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.prepare.loci import Locus
 from anchorrep.read import words
 from anchorrep.read.block import Gene
-from anchorrep.read.files import Warn
+from anchorrep.study.gene_ids import parts
+from anchorrep.study.ids import key, renamed_copies
 
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
 _DATE = re.compile(

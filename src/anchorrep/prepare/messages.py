@@ -1,8 +1,8 @@
 """What the user hears of each prepared tissue."""
 
-from anchorrep.data import Tissue
+from anchorrep.helpers.progress import say
 from anchorrep.prepare.tissue import Dropped
-from anchorrep.progress import say
+from anchorrep.study.tissue import Tissue
 
 
 def announce(prepared: Tissue | Dropped) -> None:

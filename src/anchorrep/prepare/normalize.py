@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from anchorrep import blas
-from anchorrep.arrays import Floats
+from anchorrep.helpers import blas
+from anchorrep.helpers.arrays import Floats
 
 # The shares cut from each end of the log ratios and of the mean log levels, as in edgeR.
 _TRIM_RATIOS, _TRIM_LEVELS = 0.3, 0.05

@@ -7,18 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats, Ints
 from anchorrep.config import Config
-from anchorrep.data import TissueInfo
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import assign_folds, examples, key, key_order, renamed_copies
+from anchorrep.helpers.arrays import Bools, Floats, Ints
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
+from anchorrep.join.covariates import Covariates, Picked, join_covariates, pick_covariates
+from anchorrep.join.donors import donor_columns, fold_by_donor, missing_donor_column, name_donors
+from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare.anchors import code_anchors, read_columns
-from anchorrep.prepare.covariates import Covariates, Picked, join_covariates, pick_covariates
-from anchorrep.prepare.donors import donor_columns, fold_by_donor, missing_donor_column, name_donors
 from anchorrep.prepare.exclude import check_exclusions, excluded_samples
-from anchorrep.prepare.raw import Dropped, RawTissue
 from anchorrep.read.block import Block
-from anchorrep.read.files import Warn
+from anchorrep.study.ids import assign_folds, key, key_order, renamed_copies
+from anchorrep.study.tissue import TissueInfo
 
 # With one degree of freedom left by the anchors, all genes are multiples of each other.
 _LEAST_FREEDOM = 2

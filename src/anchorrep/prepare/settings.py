@@ -3,7 +3,7 @@
 from typing import Any
 
 from anchorrep.config import Config
-from anchorrep.prepare.sources import WILDCARD, Source
+from anchorrep.join.sources import WILDCARD, Source
 
 # Raise this whenever a release reads or prepares the same input differently.
 PREPARE_VERSION = 2

@@ -8,20 +8,20 @@ from collections import Counter
 
 import numpy as np
 
-from anchorrep import blas
 from anchorrep.config import Config
-from anchorrep.data import Tissue, TissueInfo
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import key, key_order
+from anchorrep.helpers import blas
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare import normalize
 from anchorrep.prepare.annotate import annotate
 from anchorrep.prepare.genes import GeneSet, clean
-from anchorrep.prepare.raw import Dropped, RawTissue
 from anchorrep.prepare.samples import choose_samples
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.scale import check_counts
 from anchorrep.quality.tissue import Drawn, assess, draw
-from anchorrep.read.files import Warn
+from anchorrep.study.ids import key, key_order
+from anchorrep.study.tissue import Tissue, TissueInfo
 
 
 def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:

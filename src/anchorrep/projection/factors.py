@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 
 # Factors other than the largest need a dense levels × levels matrix: 0.8 GB at this size.
 MAX_CROSSED_LEVELS = 10_000

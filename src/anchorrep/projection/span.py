@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 
 # Singular values below this share of the largest are rounding error, not a direction of the anchors.
 RANK_TOLERANCE = 1e-10

@@ -10,14 +10,15 @@ from itertools import combinations
 import numpy as np
 from scipy.stats import rankdata
 
-from anchorrep import blas
-from anchorrep.arrays import Ints
-from anchorrep.data import Profile, TissueInfo
-from anchorrep.gene_ids import all_keys
-from anchorrep.ids import examples, key
+from anchorrep.helpers import blas
+from anchorrep.helpers.arrays import Ints
+from anchorrep.helpers.wording import examples
 from anchorrep.quality.copies import chance_nearness, levelled, near_pairs, standardised
 from anchorrep.quality.finding import Finding, Flag, counted, exclusion
 from anchorrep.quality.scale import LEAST_GENES, levels, logged
+from anchorrep.study.gene_ids import all_keys
+from anchorrep.study.ids import key
+from anchorrep.study.tissue import Profile, TissueInfo
 
 # A donor who owns 80% of the variance gives a nearness of 0.2.
 _DONOR = 0.2

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammainc
 
-from anchorrep.arrays import Bools, Floats
+from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.quality.finding import Finding
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 
 _KEPT = 10
 

@@ -13,8 +13,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.special import gammaincinv
 
-from anchorrep.arrays import Floats, Ints
-from anchorrep.ids import examples
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding, Flag, counted, exclusion
 
 # Distinct real samples come no nearer than about 0.28 in many genes, and 0.12 in few.

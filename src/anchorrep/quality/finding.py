@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from anchorrep.ids import examples
+from anchorrep.helpers.wording import examples
 
 _MOST_NAMED = 30
 

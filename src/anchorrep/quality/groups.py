@@ -6,11 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats
-from anchorrep.ids import examples, key
+from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.wording import examples
 from anchorrep.quality.anchors import accounts_for
 from anchorrep.quality.components import Components
 from anchorrep.quality.finding import Finding, Flag, exclusion
+from anchorrep.study.ids import key
 
 _LEAST_SHARE = 0.05  # of the variance, between the groups
 _MOST_ROUNDS = 20

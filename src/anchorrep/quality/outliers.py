@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding, Flag, counted, exclusion
 from anchorrep.quality.scale import LEAST_GENES, levels
 

@@ -5,12 +5,12 @@ from itertools import compress
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.quality.anchors import accounts_for
 from anchorrep.quality.finding import Finding, exclusion
-from anchorrep.read.files import Warn
 
 # Fewer genes say too little about a sample.
 LEAST_GENES = 10

@@ -7,12 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorrep import blas
-from anchorrep.arrays import Bools, Floats, Ints
 from anchorrep.config import Config
-from anchorrep.data import Profile, Tissue, TissueInfo
-from anchorrep.gene_ids import all_keys
-from anchorrep.ids import key, seeded_order
+from anchorrep.helpers import blas
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.quality import anchors, scale
 from anchorrep.quality.components import components
@@ -20,6 +17,9 @@ from anchorrep.quality.copies import copies_within, standardised
 from anchorrep.quality.finding import Finding
 from anchorrep.quality.groups import least_group, unexplained_groups
 from anchorrep.quality.outliers import outlier_finding, outlying, refuse_empty
+from anchorrep.study.gene_ids import all_keys
+from anchorrep.study.ids import key, seeded_order
+from anchorrep.study.tissue import Profile, Tissue, TissueInfo
 
 # What is wrong with a sample shows in any large set of genes. They are drawn by name, so that tissues
 # agree, and by every name that a gene has, so that they agree on many even in different systems of IDs.

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from anchorrep.arrays import Floats
-from anchorrep.data import SharedGenes, Tissue
+from anchorrep.helpers.arrays import Floats
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
 from anchorrep.solver.problem import NO_VARIANCE, centre
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue
 
 
 def residuals(tissue: Tissue, shared: SharedGenes) -> Floats:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.rank.coefficients import rank_by_coefficients
 from anchorrep.rank.kind import Kind, Task

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from anchorrep.data import SharedGenes, Tissue
-from anchorrep.pair_set import PairSet
 from anchorrep.rank.lists import Lists
 from anchorrep.solver.fits import Fits
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.arrays import Bools, Floats, Ints
-from anchorrep.data import SharedGenes
+from anchorrep.helpers.arrays import Bools, Floats, Ints
+from anchorrep.study.shared import SharedGenes
 
 # How many (target, gene) pairs of a tissue the pooled tally looks at.
 POOLED_K = 100

@@ -1,16 +1,16 @@
-"""The rankings by ρ, which `anchorrep.ridge` defines. They need no fit."""
+"""The rankings by ρ, which `anchorrep.ridge.rho` defines. They need no fit."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
-from anchorrep import ridge
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
+from anchorrep.ridge import rho as ridge
 from anchorrep.solver.problem import centre
 
 

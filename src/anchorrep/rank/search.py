@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.rank.kind import Task
 from anchorrep.rank.lists import POOLED_K, Scores, kth_largest, over_gammas
 

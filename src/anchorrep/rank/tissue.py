@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from anchorrep import blas
-from anchorrep.pair_set import PairSet
+from anchorrep.helpers import blas
 from anchorrep.rank.kind import Task
 from anchorrep.rank.lists import POOLED_K, Lists
-from anchorrep.study import Study
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.study import Study
 
 
 def rank_tissue(study: Study, name: str, excluded: PairSet, threads: int = 1) -> dict[str, Lists]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.read import limits
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import words
-from anchorrep.read.files import Warn
 from anchorrep.read.formats import Grid
 from anchorrep.read.header import settle_header
 from anchorrep.read.orientation import Hints, genes_in_rows, share
+from anchorrep.study.ids import key
 
 
 @dataclass(frozen=True)

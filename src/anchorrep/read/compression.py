@@ -13,8 +13,8 @@ from typing import Any
 
 from isal import igzip, isal_zlib
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.wording import examples
 
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, takewhile
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits, words
 from anchorrep.read.block import Piece
 from anchorrep.read.dialect import COMMENT, doubled_quotes, filled_length, find_delimiter, find_header, split
-from anchorrep.read.files import Warn, read_lines
+from anchorrep.read.files import read_lines
 from anchorrep.read.formats import Grid
 
 PREVIEW_ROWS = 100

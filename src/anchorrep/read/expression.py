@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.block import Block, Gene
 from anchorrep.read.columns import find_columns
-from anchorrep.read.files import Warn
 from anchorrep.read.formats import file_format
 from anchorrep.read.long import find_long, read_long
 from anchorrep.read.orientation import Hints

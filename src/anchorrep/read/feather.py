@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pyarrow as pa
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read.files import open_seekable
 from anchorrep.read.parquet import Parquet, Stored
 

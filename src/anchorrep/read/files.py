@@ -5,16 +5,15 @@ import io
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.compression import opener, unpacked
-
-Warn = Callable[[str], None]
 
 _UNSUPPORTED = {
     (b"\xd0\xcf\x11\xe0",): "an old or locked Excel workbook. Save it as xlsx, without a password",

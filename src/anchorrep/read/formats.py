@@ -5,8 +5,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, NamedTuple, Protocol
 
+from anchorrep.helpers.progress import Warn
 from anchorrep.read.block import Block, Piece
-from anchorrep.read.files import Warn, first_bytes, read_lines
+from anchorrep.read.files import first_bytes, read_lines
 
 
 class Grid(Protocol):

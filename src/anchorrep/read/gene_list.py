@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import words
-from anchorrep.read.files import Warn, read_lines
+from anchorrep.read.files import read_lines
 from anchorrep.read.formats import file_format
 from anchorrep.read.gmt import is_gmt, read_gmt
 from anchorrep.read.table import read_table

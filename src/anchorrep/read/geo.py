@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read.delimited import Delimited
 from anchorrep.read.dialect import filled_length, split
-from anchorrep.read.files import Warn, read_lines
+from anchorrep.read.files import read_lines
 from anchorrep.read.table import Table
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read.files import first_bytes, read_lines
 
 _START = re.compile(rb"[^\t\n]+\t(https?://[^\t\n]*|na|)\t(?![-+\d.eE]*\s)")

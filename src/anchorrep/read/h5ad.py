@@ -8,11 +8,12 @@ from typing import Any
 import h5py
 import numpy as np
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
 from anchorrep.read.block import Block, Gene
-from anchorrep.read.files import Warn, open_seekable, plain
+from anchorrep.read.files import open_seekable, plain
 from anchorrep.read.table import Table
 
 _BLOCK_VALUES = 10_000_000

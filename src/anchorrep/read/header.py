@@ -1,12 +1,13 @@
 """Bring the header of a matrix to one row, with one column for each sample."""
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import words
-from anchorrep.read.files import Warn
 from anchorrep.read.formats import Grid
 from anchorrep.read.measures import Kinds, choose_kind, find_kinds, is_kind
 from anchorrep.read.orientation import Hints
+from anchorrep.study.ids import key
 
 _MOST_ROWS = 20
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NoReturn
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 
 GENES = 1_000_000
 SAMPLES = 250_000

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples, key
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
 from anchorrep.read.block import Block, Gene
-from anchorrep.read.files import Warn
 from anchorrep.read.formats import Grid
 from anchorrep.read.measures import choose_kind, is_kind, is_level
 from anchorrep.read.orientation import Hints, share
+from anchorrep.study.ids import key
 
 _MOST_COLUMNS = 30
 _SAMPLE_HEADERS = {"run", "variable", "library", "file", "filename", "aliquot"}

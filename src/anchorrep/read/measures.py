@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import words
-from anchorrep.read.files import Warn
 
 _LEVELS = (
     "counts?|numreads|reads|tpm|[fr]pkm|cpm|rpm|abundance|signal|intensity|expression|expr|value|"

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from anchorrep.arrays import Floats
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read import words
 
 Place = Callable[[int], str]

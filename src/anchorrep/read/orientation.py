@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from anchorrep.arrays import Ints
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import SampleIndex, examples, key
+from anchorrep.helpers.arrays import Ints
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.wording import examples
 from anchorrep.read import words
 from anchorrep.read.formats import Grid
+from anchorrep.study.ids import SampleIndex, key
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import csv
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import words
-from anchorrep.read.files import Warn, open_bytes, read_lines
+from anchorrep.read.files import open_bytes, read_lines
 from anchorrep.read.formats import file_format
 from anchorrep.read.table import read_table
 

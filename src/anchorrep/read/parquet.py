@@ -10,11 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.block import Piece
 from anchorrep.read.delimited import PREVIEW_ROWS
-from anchorrep.read.files import Warn, open_seekable, plain
+from anchorrep.read.files import open_seekable, plain
 from anchorrep.read.formats import Grid
 from anchorrep.read.numbers import NumberReader
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.ids import examples
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
-from anchorrep.read.files import Warn
 from anchorrep.read.formats import file_format
 
 

@@ -9,10 +9,11 @@ from typing import Any
 
 import openpyxl
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.delimited import Delimited
-from anchorrep.read.files import Warn, open_seekable, plain
+from anchorrep.read.files import open_seekable, plain
 
 
 def sheet_grid(path: Path, warn: Warn) -> Delimited:

@@ -9,11 +9,11 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 from numpy.typing import NDArray
 
-from anchorrep.arrays import Ints
-from anchorrep.progress import progress
-from anchorrep.report.tables import Tables, label
+from anchorrep.helpers.arrays import Ints
+from anchorrep.helpers.progress import progress
 from anchorrep.solver.fits import Status
-from anchorrep.study import Study
+from anchorrep.study.study import Study
+from anchorrep.study.tables import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 MOST_PAIRS = 100_000  # on the page, of all rankings together

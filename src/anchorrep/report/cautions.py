@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import count, listing, percent
 from anchorrep.solver.selection import GRID_POINTS
+from anchorrep.study.tables import Tables, label
 
 MANY_EMPTY = 0.25  # of a ranking's lists
 MANY_AT_GRID_END = 0.1  # of the fits

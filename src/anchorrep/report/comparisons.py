@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import count, listing, number, percent
+from anchorrep.study.tables import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 from anchorrep.tally.replication import BASELINE
 

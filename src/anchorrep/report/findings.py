@@ -7,8 +7,8 @@ import numpy as np
 
 from anchorrep.report.cautions import cautions
 from anchorrep.report.comparisons import listed_pairs, short_lists, verdict
-from anchorrep.report.tables import Tables
 from anchorrep.report.words import bases, count, number, percent
+from anchorrep.study.tables import Tables
 
 
 def summary(tables: Tables) -> str:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from anchorrep.arrays import Bools, Ints
-from anchorrep.report.tables import Tables
+from anchorrep.helpers.arrays import Bools, Ints
+from anchorrep.study.tables import Tables
 
 MOST_PARTNERS = 25  # of a gene, among its neighbours and again among the rest
 _ROWS_AT_ONCE = 100_000

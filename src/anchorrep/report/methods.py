@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
-from anchorrep.report.tables import Tables
 from anchorrep.report.words import bases, count, listing
+from anchorrep.study.tables import Tables
 
 _NORMALISED = {
     "none": "Expression values were not normalised further.",

@@ -16,7 +16,7 @@ from anchorrep.report.figures import Plot, wanted_plots
 from anchorrep.report.figures.style import Captioned, house_style
 from anchorrep.report.lookup import lookup_data
 from anchorrep.report.methods import methods
-from anchorrep.report.tables import Tables, label
+from anchorrep.study.tables import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 # The network takes up to its share of what the rest of the page leaves, and the table of pairs the remainder.

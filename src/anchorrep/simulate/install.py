@@ -5,9 +5,9 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.store.atomic import atomic
-from anchorrep.store.documents import sha256
+from anchorrep.helpers.atomic import atomic
+from anchorrep.helpers.checksums import sha256
+from anchorrep.helpers.errors import AnchorrepError
 
 # The checksum of each file as the simulator wrote it: only a file that still has it may be replaced.
 MANIFEST = ".simulated.json"

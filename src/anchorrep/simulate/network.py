@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats, Ints
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 
 SHARED_REGULATORS = 2.0  # per gene, on average
 OWN_REGULATORS = 0.5

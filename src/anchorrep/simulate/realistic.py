@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.prepare.normalize import principal_components
 from anchorrep.simulate import names
 from anchorrep.simulate.causes import Cohort, draw_effects, mix

@@ -8,8 +8,8 @@ from pathlib import Path
 import yaml
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
-from anchorrep.machine import memory_bytes
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.memory import memory_bytes
 from anchorrep.simulate import formats
 from anchorrep.simulate.design import Design
 from anchorrep.simulate.install import install

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.simulate.network import Edges, propagate
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.fits import KKT_BOUND, Fits, Status
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.selection import GRID_POINTS, choose, cv_curve, points_needed

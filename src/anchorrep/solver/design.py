@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats, Ints
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.solver.kernels.compile import ensure_compiled
 from anchorrep.solver.kernels.integer import LENGTH
 from anchorrep.solver.kernels.state import PANEL, Batch, DesignArrays, new_design

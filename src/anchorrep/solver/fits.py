@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 
 # The largest violation of the KKT conditions that a fit may have, as a share of the column's penalty λ s_k.
 KKT_BOUND = 1e-4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.design import View, build
 from anchorrep.solver.kernels.state import new_batch
 

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path, lasso_path
 
-from anchorrep.arrays import Bools, Floats
+from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.projection import transform
 from anchorrep.solver.assemble import assemble, tune
 from anchorrep.solver.fits import Fits, concatenate

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from anchorrep.arrays import Bools, Floats, Ints
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.projection import RANK_TOLERANCE
 
 # A column has no variance left in a fit once its norm there is below this share of its centred norm. The

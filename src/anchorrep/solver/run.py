@@ -5,7 +5,7 @@ from typing import Protocol
 
 from joblib import Parallel, delayed
 
-from anchorrep import blas
+from anchorrep.helpers import blas
 from anchorrep.solver.fits import Fits, concatenate
 from anchorrep.solver.problem import Problem
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 
 GRID_POINTS = 100
 # From its fifth point on, the grid ends where R² passes MAX_R2 or gains less than MIN_GAIN of itself.

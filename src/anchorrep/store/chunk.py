@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from anchorrep.data import SharedGenes, Tissue
 from anchorrep.solver.fits import Fits
 from anchorrep.store import hdf5
 from anchorrep.store.version import restore
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import Tissue
 
 
 @dataclass(frozen=True)

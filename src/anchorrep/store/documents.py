@@ -1,13 +1,12 @@
 """Our JSON files, which like the HDF5 files are versioned and appear only when complete."""
 
-import hashlib
 import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.store.atomic import write_bytes
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.version import FORMAT_VERSION, refuse_newer
 
 
@@ -24,16 +23,3 @@ def read_document(path: Path) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
     return content
-
-
-def digest(content: object) -> str:
-    """A short checksum of anything that JSON can hold."""
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
-
-
-def sha256(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise AnchorrepError(f"cannot read {path}: {error.strerror or error}") from None

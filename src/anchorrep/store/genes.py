@@ -6,10 +6,10 @@ import zlib
 from dataclasses import asdict
 from pathlib import Path
 
-from anchorrep.data import SharedGenes
-from anchorrep.errors import AnchorrepError
-from anchorrep.store.atomic import write_bytes
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.version import restore
+from anchorrep.study.shared import SharedGenes
 
 
 def write_genes(path: Path, shared: SharedGenes) -> None:

@@ -11,8 +11,8 @@ import h5py
 import numpy as np
 
 from anchorrep._version import __version__
-from anchorrep.errors import AnchorrepError
-from anchorrep.store.atomic import write_bytes
+from anchorrep.helpers.atomic import write_bytes
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.version import FORMAT_VERSION, refuse_newer
 
 

@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from anchorrep.data import SharedGenes
-from anchorrep.ids import key
 from anchorrep.store.documents import read_document, write_document
 from anchorrep.store.layout import Layout
 from anchorrep.store.version import restore
+from anchorrep.study.ids import key
+from anchorrep.study.shared import SharedGenes
 
 if TYPE_CHECKING:  # Snakemake reads the plan, and should not wait for h5py
     from anchorrep.store.chunk import ChunkHeader

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 
-from anchorrep.pair_set import PairSet
 from anchorrep.rank.lists import Lists
-from anchorrep.references import Known, References
 from anchorrep.store import hdf5
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import Known, References
 
 
 def write_lists(path: Path, rankings: Mapping[str, Lists]) -> None:

@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from anchorrep.network.donors import Singles
+from anchorrep.evidence.donors import Singles
+from anchorrep.evidence.tissue import Layer, WhiteTissue
 from anchorrep.network.screen import Candidates
-from anchorrep.network.tissue import Layer, WhiteTissue
 from anchorrep.store import hdf5
 
 _GENES_IN_CHUNK = 128

@@ -1,14 +1,14 @@
 """A study as it lies in a results folder."""
 
 from anchorrep.config import Config
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver.fits import Fits
 from anchorrep.store.chunk import read_chunk_header, read_fits
 from anchorrep.store.genes import read_genes
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
 from anchorrep.store.tissue import read_tissue, read_tissue_info
-from anchorrep.study import Study
+from anchorrep.study.study import Study
 
 
 def open_study(layout: Layout, config: Config, plan: Plan) -> Study:

@@ -8,17 +8,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from anchorrep.errors import AnchorrepError
-from anchorrep.provenance import recorded_config
-from anchorrep.report.tables import Tables
-from anchorrep.store.atomic import atomic
-from anchorrep.store.documents import read_document, sha256
+from anchorrep.helpers.atomic import atomic
+from anchorrep.helpers.checksums import sha256
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.store.documents import read_document
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
 from anchorrep.store.study import open_study
 from anchorrep.store.version import restore
+from anchorrep.study.provenance import recorded_config
+from anchorrep.study.tables import Tables
+from anchorrep.study.tsv import decode, encode
 from anchorrep.tally import TABLES
-from anchorrep.tally.tsv import decode, encode
 
 
 def write_table(path: Path, content: Iterable[pd.DataFrame] | bytes) -> None:

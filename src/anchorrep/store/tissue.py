@@ -8,9 +8,9 @@ from typing import Any
 
 import h5py
 
-from anchorrep.data import Profile, Tissue, TissueInfo
 from anchorrep.store import hdf5
 from anchorrep.store.version import restore
+from anchorrep.study.tissue import Profile, Tissue, TissueInfo
 
 _LISTS = ("samples", "donors", "genes", "symbols", "anchor_names")
 _PROFILE_ARRAYS = ("values", "components")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from anchorrep._version import __version__
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 
 FORMAT_VERSION = 1
 

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.tally.overlap import ratio
 
 RESAMPLES = 2000

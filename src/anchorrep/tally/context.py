@@ -6,12 +6,12 @@ from pkgutil import resolve_name
 
 import pandas as pd
 
-from anchorrep import blas
+from anchorrep.evidence.tissue import WhiteTissue
+from anchorrep.helpers import blas
 from anchorrep.network.screen import Candidates
-from anchorrep.network.tissue import WhiteTissue
 from anchorrep.rank.lists import Lists
-from anchorrep.references import References
-from anchorrep.study import Study
+from anchorrep.study.references import References
+from anchorrep.study.study import Study
 from anchorrep.tally import TableFile
 
 

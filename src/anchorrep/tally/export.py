@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from anchorrep.study.tsv import printable
 from anchorrep.tally.context import Tally
 from anchorrep.tally.network import network_of, network_table
 from anchorrep.tally.pairs import pair_rows, pairs_by_ranking
-from anchorrep.tally.tsv import printable
 
 EXPORTED_PAIRS = 30_000  # the most that either file holds, of all rankings together
 _EXPORTED_CELLS = 720_000  # the network has a column for each tissue

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from anchorrep.solver.fits import Fits, Status
-from anchorrep.study import Study
+from anchorrep.study.study import Study
 from anchorrep.tally.context import Tally
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from anchorrep.arrays import Ints
-from anchorrep.pair_set import PairSet
+from anchorrep.helpers.arrays import Ints
+from anchorrep.study.pair_set import PairSet
 from anchorrep.tally.bootstrap import Bootstrap
 from anchorrep.tally.context import Tally
 from anchorrep.tally.network import network_of

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from anchorrep.study.tsv import labels
 from anchorrep.tally.context import Tally
 from anchorrep.tally.fits import fit_table
-from anchorrep.tally.tsv import labels
 
 
 def ranking_table(tally: Tally) -> Iterator[pd.DataFrame]:

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.evidence.genes import pair_keys
+from anchorrep.evidence.tissue import GAMMAS, WhiteTissue, whiten_tissue
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.progress import progress
 from anchorrep.network.find import Network, find_network
-from anchorrep.network.genes import pair_keys
-from anchorrep.network.tissue import GAMMAS, WhiteTissue, whiten_tissue
-from anchorrep.progress import progress
+from anchorrep.study.tsv import labels
 from anchorrep.tally.context import Tally
-from anchorrep.tally.tsv import labels
 
 _ROWS_AT_ONCE = 100_000
 _TISSUES_AT_ONCE = 4  # each takes several copies of its data

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchorrep.arrays import Ints
+from anchorrep.helpers.arrays import Ints
 from anchorrep.rank.lists import Lists
 
 _ENTRIES_AT_ONCE = 200_000

@@ -10,17 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from anchorrep.arrays import Floats, Ints
 from anchorrep.config import Config, Ranking
-from anchorrep.data import SharedGenes
-from anchorrep.network.donors import Donors
-from anchorrep.network.listed import DonorTest, donor_test
-from anchorrep.progress import progress
+from anchorrep.evidence.donors import Donors
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.progress import progress
 from anchorrep.rank.lists import Lists
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tsv import labels
 from anchorrep.tally.context import Tally
+from anchorrep.tally.donor_test import DonorTest, donor_test
 from anchorrep.tally.network import whiten_all
 from anchorrep.tally.shuffle import ShuffledTargets
-from anchorrep.tally.tsv import labels
 
 # The false discovery rate at which the summary and the report call a pair significant.
 FDR_LEVEL = 0.05

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from anchorrep.arrays import Floats
-from anchorrep.progress import progress
+from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.progress import progress
 from anchorrep.rank.correlation import residuals
 from anchorrep.tally.context import Tally
 from anchorrep.tally.fits import models

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 import pandas as pd
 
-from anchorrep.arrays import Ints
+from anchorrep.helpers.arrays import Ints
 from anchorrep.rank.lists import POOLED_K, Lists
 from anchorrep.tally.bootstrap import Bootstrap
 from anchorrep.tally.context import Tally

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.network.find import step_up
 from anchorrep.rank.lists import Lists
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from anchorrep.ids import key
 from anchorrep.rank.lists import Lists
+from anchorrep.study.ids import key
 from anchorrep.tally.context import Tally
 from anchorrep.tally.overlap import n_listable, ratio
 from anchorrep.tally.replication import by_rankings

@@ -10,8 +10,8 @@ from matplotlib.patches import Patch
 
 from anchorrep.rank.lists import POOLED_K
 from anchorrep.report.figures.style import GREY, VERMILION, Captioned, k_axis, legend, look, new_figure, short
-from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import count
+from anchorrep.study.tables import Tables, label
 
 _Curve = tuple[str, str, str, dict[str, Any]]  # discovery, validation, label and style
 

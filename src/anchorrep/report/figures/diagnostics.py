@@ -14,8 +14,8 @@ from anchorrep.report.figures.style import (
     new_figure,
     short,
 )
-from anchorrep.report.tables import Tables, label
 from anchorrep.solver.selection import GRID_POINTS
+from anchorrep.study.tables import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 

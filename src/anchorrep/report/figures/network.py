@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter, StrMetho
 
 from anchorrep.report.figures.style import BLUE, VERMILION, WIDTH, Captioned, Figure, notice, short
 from anchorrep.report.lookup import Strongest, strongest
-from anchorrep.report.tables import Tables
+from anchorrep.study.tables import Tables
 
 _SHOWN = 20
 _FEWEST_FOR_A_SHARE = 10

@@ -14,8 +14,8 @@ from anchorrep.report.figures.style import (
     notice,
     short,
 )
-from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import bases, count
+from anchorrep.study.tables import Tables, label
 
 _NETWORK = {"color": VERMILION, "marker": "^", "linestyle": "--", "zorder": 5}
 

@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from anchorrep.data import TissueInfo
 from anchorrep.quality.anchors import by_chance
 from anchorrep.quality.finding import Flag
 from anchorrep.report.figures.style import (
@@ -20,7 +19,8 @@ from anchorrep.report.figures.style import (
     new_figure,
     short,
 )
-from anchorrep.report.tables import Tables
+from anchorrep.study.tables import Tables
+from anchorrep.study.tissue import TissueInfo
 
 _MARKS = {
     Flag.GROUP: ("^", BLUE),

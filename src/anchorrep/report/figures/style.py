@@ -13,8 +13,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from anchorrep.report.tables import Tables
-from anchorrep.tally.tsv import printable
+from anchorrep.study.tables import Tables
+from anchorrep.study.tsv import printable
 
 WIDTH = 7.2  # inches
 

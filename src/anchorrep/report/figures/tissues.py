@@ -7,10 +7,10 @@ from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import leaves_list, linkage
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.report.figures.style import WIDTH, Captioned, legend, look, new_figure, short
-from anchorrep.report.tables import Tables, label
 from anchorrep.report.words import number
+from anchorrep.study.tables import Tables, label
 
 _SIDE_BY_SIDE = 16  # tissues; more need the full width for each map
 _WITH_NUMBERS = 6

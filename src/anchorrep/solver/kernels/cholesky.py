@@ -6,7 +6,7 @@ work on eight rows at once. Entries above the diagonal, and rows past the last, 
 
 import math
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.kernels.linalg import dot, load_block, multiply_add, row_starts, store_block, transpose
 from anchorrep.solver.kernels.simd import (
     close_up,

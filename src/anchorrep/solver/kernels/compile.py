@@ -18,7 +18,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from anchorrep.errors import AnchorrepError
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver import selection
 from anchorrep.solver.kernels.state import Batch, DesignArrays, new_batch, new_design
 

@@ -4,7 +4,7 @@ Where the design has the Gram matrix of all columns, a view's differs from it by
 anchors alone, which are far fewer than the samples. This is the only kernel that knows of the two ways.
 """
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.kernels.linalg import load_block, multiply_add, row_starts, store_block, transpose
 from anchorrep.solver.kernels.simd import gather, kernel, prefetch, splat, store
 from anchorrep.solver.kernels.state import LANES, DesignArrays

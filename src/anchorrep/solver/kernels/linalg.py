@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.kernels.simd import (
     fma,
     gather,

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from anchorrep.arrays import Floats
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.kernels.cholesky import delete_row, row_start, solve_lower
 from anchorrep.solver.kernels.gram import gram_block
 from anchorrep.solver.kernels.simd import fma, inlined, kernel, load, load_splat, splat, store, times

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from anchorrep.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.kernels.integer import rounding_bound
 
 LANES = 8  # doubles in a vector

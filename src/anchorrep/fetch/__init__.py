@@ -1,0 +1,1 @@
+"""Download and unpack the files that the config's `downloads` name."""

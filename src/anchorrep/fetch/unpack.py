@@ -1,0 +1,93 @@
+"""Check a download, and unpack it if it is an archive. Its content tells, since a URL often has no name."""
+
+import os
+import shutil
+import tarfile
+import zipfile
+import zlib
+from codecs import BOM_UTF8
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read.files import open_bytes
+
+_CHUNK = 2**20
+
+
+def unpack(path: Path, folder: Path) -> Path | None:
+    """The folder, at or below `folder`, that holds the archive's files. None if `path` is no archive."""
+    start = _checked_start(path)
+    if not start:
+        raise AnchorrepError("it is empty.")
+    if start.removeprefix(BOM_UTF8).lstrip().lower().startswith((b"<!doctype", b"<!--", b"<html", b"<?xml")):
+        raise AnchorrepError("it is a web page.")
+    try:
+        if start[257:262] == b"ustar":
+            _untar(path, folder)
+        elif start.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(path) as archive:
+                if "[Content_Types].xml" in archive.namelist():
+                    return None  # a workbook
+                for entry in archive.infolist():
+                    if not entry.is_dir():
+                        _extract(archive.open(entry), entry.filename, entry.file_size, folder)
+        else:
+            return None
+    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise AnchorrepError(f"it is cut off or damaged ({error}).") from None
+    except RuntimeError as error:  # a password, or a kind of compression that zipfile lacks
+        raise AnchorrepError(f"it cannot be unzipped here ({error}).") from None
+    if not folder.exists():
+        raise AnchorrepError("it holds no files.")
+    # Archives wrap their files in a folder whose name a config should not have to know.
+    while len(inside := list(folder.iterdir())) == 1 and inside[0].is_dir():
+        folder = inside[0]
+    return folder
+
+
+def _checked_start(path: Path) -> bytes:
+    """The first bytes, decompressed. All are read: tar stops before the compression's own check."""
+    with path.open("rb") as file:
+        if (first := file.read(512)).startswith(b"PK\x03\x04"):
+            return first  # each file of a zip archive has its own check
+    try:
+        with open_bytes(path) as content:
+            first = content.read(512)
+            while content.read(_CHUNK):
+                pass
+    except AnchorrepError as error:
+        raise AnchorrepError(str(error).replace(str(path), "it")) from None
+    return first
+
+
+def _untar(path: Path, folder: Path) -> None:
+    with tarfile.open(path) as archive:
+        for member in archive:
+            if member.isdir():
+                continue
+            if not member.isfile() or (stream := archive.extractfile(member)) is None:
+                raise AnchorrepError(f"it holds {member.name!r}, which is a link or a device.")
+            _extract(stream, member.name, member.size, folder)
+        # tarfile takes a file that ends between two members for a whole one.
+        archive.fileobj.seek(archive.offset)
+        if archive.fileobj.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+            raise tarfile.ReadError("it has no end marker")
+
+
+def _extract(stream: IO[bytes], name: str, size: int, folder: Path) -> None:
+    # Only plain files are ever made, so a name without ".." or a root cannot lead outside.
+    with stream:
+        relative = PurePosixPath(name.replace("\\", "/"))
+        if relative.is_absolute() or ".." in relative.parts or not relative.parts:
+            raise AnchorrepError(f"it holds {name!r}, which lies outside its folder.")
+        if relative.name.startswith("._") or relative.parts[0] == "__MACOSX":
+            return
+        path = folder / relative
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if size > shutil.disk_usage(folder).free:
+            raise OSError(f"no space for {name}, of {size:,} bytes")
+        with path.open("wb") as file:
+            shutil.copyfileobj(stream, file, _CHUNK)
+            file.flush()
+            os.fsync(file.fileno())

@@ -1,0 +1,16 @@
+"""Names for array types, and small operations on arrays."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def expand_ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Lay the ranges ``first[i] … end[i] − 1`` end to end. Return each value's i, and the values."""
+    sizes = np.maximum(end - first, 0)
+    which = np.repeat(np.arange(len(sizes)), sizes)
+    starts_at = sizes.cumsum() - sizes
+    return which, first[which] + np.arange(len(which)) - starts_at[which]

@@ -1,0 +1,230 @@
+"""Which tissues there are, and which files each of them needs."""
+
+import difflib
+import glob
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from anchorrep.config import Config
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
+from anchorrep.join.sample_table import SampleTable, tissue_names
+from anchorrep.read import limits, words
+from anchorrep.read.files import require_file
+from anchorrep.read.formats import file_format
+from anchorrep.read.table import read_table
+from anchorrep.study.ids import tissue_name
+
+WILDCARD = "{tissue}"
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    expression: Path
+    covariates: Path | None
+    in_matrix: bool = False  # whether `expression` holds all tissues, and must be split
+
+
+def _quiet(_: str) -> None:
+    """Planning happens many times. The steps that read the same files report on them."""
+
+
+def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
+    """The tissues that the config chooses, by name. No expression values are read."""
+    given = config.input
+    if (given.expression is None) == (given.sheet is None):
+        raise AnchorrepError(
+            "give either input.expression (a path with {tissue}, or one matrix) or input.sheet in the config."
+        )
+    in_matrix = given.expression is not None and WILDCARD not in given.expression
+    if given.samples and not in_matrix:
+        raise AnchorrepError(
+            "input.samples is for one matrix of all samples, but the config has a file per tissue. Remove it."
+        )
+    if given.sheet:
+        sources = _from_sheet(Path(given.sheet), warn)
+    elif in_matrix:
+        matrix = require_file(Path(given.expression or ""), "input.expression")
+        names = read_sample_table(config, _quiet).tissues
+        sources = {name: Source(name, matrix, None, True) for name in names}
+    else:
+        files = _expand(given.expression or "", "input.expression", _other_inputs(config))
+        sources = {name: Source(name, path, None) for name, path in files.items()}
+    chosen = choose_tissues(config, sorted(sources))
+    sources = _with_covariates(config, [sources[name] for name in chosen])
+    for source in sources.values():
+        require_file(source.expression, f"the expression of {source.name}")
+    for role, path in {"input.annotation": given.annotation, **reference_files(config)}.items():
+        if path:
+            require_file(Path(path), role)
+    gene_list_files(config)
+    return sources
+
+
+def sample_table(config: Config) -> Path:
+    """The file that gives the tissue of each sample of one matrix."""
+    if config.input.samples:
+        return require_file(Path(config.input.samples), "input.samples")
+    matrix = Path(config.input.expression or "")
+    if not file_format(matrix).samples:
+        raise AnchorrepError(
+            f"input.expression is one file, {matrix}, so input.samples must give a table of each sample's "
+            "tissue. For a file per tissue, put {tissue} in the path."
+        )
+    return matrix
+
+
+def read_sample_table(config: Config, warn: Warn) -> SampleTable:
+    table = read_table(sample_table(config), warn)
+    return SampleTable(table, config.input.tissue_column, config.input.donor_column)
+
+
+def _other_inputs(config: Config) -> list[str]:
+    given = config.input
+    paths = [given.covariates, given.annotation, config.targets, config.genes.predictors]
+    paths += reference_files(config).values()
+    return [path for path in paths if isinstance(path, str) and path not in (given.expression, "all")]
+
+
+def _expand(pattern: str, role: str, others: Sequence[str] = ()) -> dict[str, Path]:
+    """The files that fit a path with {tissue}, by the name of the tissue.
+
+    `others` are not among them: {tissue}.txt also fits Lung.covariates.txt.
+    """
+    first, *rest = str(Path(pattern)).split(WILDCARD)
+    shape = re.escape(first) + "(?P<tissue>[^/]+)" + "(?P=tissue)".join(map(re.escape, rest))
+    paths = glob.glob("*".join(map(glob.escape, [first, *rest])))
+    files = {found["tissue"]: Path(path) for path in paths if (found := re.fullmatch(shape, path))}
+    taken = {Path(other.replace(WILDCARD, label)) for other in others for label in files}
+    # Excel leaves a ~$ file beside each workbook that is open.
+    files = {label: path for label, path in files.items() if path not in taken and path.name[:2] != "~$"}
+    if not files:
+        folder = Path(first + "_").parent
+        inside = (
+            f"has {examples(sorted(p.name for p in folder.iterdir()))}"
+            if folder.is_dir()
+            else "does not exist"
+        )
+        raise AnchorrepError(f"{role}: no file matches {pattern}. The folder {folder.resolve()} {inside}.")
+    return {name: files[label] for label, name in tissue_names(files, pattern).items()}
+
+
+def _from_sheet(path: Path, warn: Warn) -> dict[str, Source]:
+    table = read_table(require_file(path, "input.sheet"), warn)
+    remedy = "A tissue sheet has the columns tissue, expression and, optionally, covariates."
+    tissue, expression = (table.require(name, remedy) for name in ("tissue", "expression"))
+    covariates = table.find("covariates")
+    if covariates is None and (near := difflib.get_close_matches("covariates", map(str.lower, table.header))):
+        raise AnchorrepError(f"{path} has a column {near[0]}. {remedy}")
+    for row, place in zip(table.rows, table.places, strict=True):
+        if not (row[tissue] and row[expression]):
+            raise AnchorrepError(f"{path}, {place}: the tissue or its expression file is blank. Fill it in.")
+    names = tissue_names(set(table.column(tissue)), path)
+    sources: dict[str, Source] = {}
+    for row, place in zip(table.rows, table.places, strict=True):
+        own = None if covariates is None or words.is_missing(row[covariates]) else Path(row[covariates])
+        source = Source(names[row[tissue]], Path(row[expression]).expanduser(), own and own.expanduser())
+        for other in sources.values():
+            if source.name == other.name or source.expression == other.expression:
+                raise AnchorrepError(
+                    f"{path}, {place}: this row repeats the name or the expression file of {other.name}. "
+                    "Give each tissue one row and its own file."
+                )
+        sources[source.name] = source
+    return sources
+
+
+def _matching(patterns: Sequence[str], names: Sequence[str], role: str) -> set[str]:
+    found: set[str] = set()
+    for pattern in patterns:
+        # A glob keeps its wildcards while the rest of it becomes a name.
+        spelt = re.sub("[^*?]+", lambda part: tissue_name(f"x{part[0]}x")[1:-1], pattern)
+        forms = {pattern.casefold(), spelt.casefold()}
+        hits = {name for name in names if name.casefold() == tissue_name(pattern).casefold()}
+        if re.search(r"[*?]", pattern) or not hits:
+            hits = {name for name in names if any(fnmatchcase(name.casefold(), form) for form in forms)}
+        if not hits:
+            nearest = difflib.get_close_matches(tissue_name(pattern), names, 3, 0)
+            raise AnchorrepError(
+                f"{role}: there is no tissue {pattern}. The nearest are {examples(nearest)}."
+            )
+        found |= hits
+    return found
+
+
+def choose_tissues(config: Config, names: list[str]) -> list[str]:
+    included = _matching(config.tissues.include, names, "tissues.include") or set(names)
+    chosen = sorted(included - _matching(config.tissues.exclude, names, "tissues.exclude"))
+    if len(chosen) < 2:
+        raise AnchorrepError(
+            f"replication needs at least two tissues, but the config gives {len(chosen)} "
+            f"({examples(chosen)}). Check input, tissues.include and tissues.exclude."
+        )
+    if len(chosen) > limits.TISSUES:
+        limits.refuse(config.input.sheet or config.input.expression or "", "tissues", limits.TISSUES)
+    return chosen
+
+
+def _with_covariates(config: Config, sources: list[Source]) -> dict[str, Source]:
+    pattern = config.input.covariates
+    # Covariates that are not anchors may still name the donors, but need not exist.
+    needed, files = bool(config.anchors.covariates), {}
+    if pattern and WILDCARD in pattern:
+        with suppress(*([] if needed else [AnchorrepError])):
+            files = _expand(pattern, "input.covariates")
+    found = {}
+    for source in sources:
+        path = source.covariates
+        if path is None and pattern:
+            path = files.get(source.name)
+            # A sample table often names tissues that the study lacks. Those are dropped, and reported.
+            named = source.name in map(tissue_name, config.tissues.include)
+            if path is None and not (files and source.in_matrix and not named):
+                path = Path(pattern.replace(WILDCARD, source.name))
+        elif path is None and file_format(source.expression).samples:
+            path = source.expression
+        if path and needed:
+            require_file(path, f"the covariates of {source.name}")
+        found[source.name] = replace(source, covariates=path if path and path.is_file() else None)
+    return found
+
+
+def prepare_files(config: Config, source: Source) -> list[Path]:
+    """What preparing one tissue reads, besides its part of a matrix."""
+    paths = [None if source.in_matrix else source.expression, source.covariates, config.input.annotation]
+    return list(dict.fromkeys(Path(path) for path in paths if path))
+
+
+def split_files(config: Config) -> list[Path]:
+    return list(dict.fromkeys([Path(config.input.expression or ""), sample_table(config)]))
+
+
+def gene_list_files(config: Config) -> list[Path]:
+    paths = []
+    for role, choice in (("targets", config.targets), ("genes.predictors", config.genes.predictors)):
+        if isinstance(choice, str) and choice != "all":
+            try:
+                paths.append(require_file(Path(choice), role))
+            except AnchorrepError as error:
+                raise AnchorrepError(f"{error} If this is a gene, write it as a list: [{choice}].") from None
+    return list(dict.fromkeys(paths))
+
+
+def reference_files(config: Config) -> dict[str, str | None]:
+    """The files about pairs of genes, by their key."""
+    known = {f"input.known.{name}": path for name, path in config.input.known.items()}
+    return {"input.truth": config.input.truth, "pairs.exclude": config.pairs.exclude, **known}
+
+
+def input_files(config: Config) -> list[Path]:
+    named = (config.input.sheet, config.input.samples, *reference_files(config).values())
+    paths = [Path(path) for path in named if path]
+    for source in find_tissues(config).values():
+        paths += [source.expression, *prepare_files(config, source)]
+    return sorted({*paths, *gene_list_files(config)})

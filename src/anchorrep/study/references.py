@@ -1,0 +1,22 @@
+"""What is known of gene pairs from outside the expression data, in terms of the shared genes."""
+
+from dataclasses import dataclass, field
+
+from anchorrep.helpers.arrays import Ints
+from anchorrep.study.pair_set import PairSet
+
+
+@dataclass(frozen=True)
+class Known:
+    """An entry of `input.known`."""
+
+    pairs: PairSet
+    n_listed: int  # the genes that its file names
+    n_matched: int  # of those, the ones that are shared genes
+
+
+@dataclass(frozen=True)
+class References:
+    excluded: PairSet  # kept off every list and out of the network
+    known: dict[str, Known] = field(default_factory=dict)
+    truth: Ints | None = None  # a row for each true edge: the tissue's place, the regulator and the target

@@ -1,0 +1,101 @@
+"""What the stages hand each other. A field added later has a default, so that older files still open."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.study.gene_ids import Aliases
+from anchorrep.study.ids import match
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """What the quality checks keep of a tissue, to compare it with others and to draw it."""
+
+    genes: list[str]  # the keys of a few hundred
+    values: np.ndarray  # samples × those genes, before the inverse normal transform, in single precision
+    unlogged: bool
+    components: Floats  # samples × the first two principal components
+    component_shares: list[float]  # of the variance
+    anchor_share: float
+    flagged: dict[str, list[str]]  # what was found: in which samples
+    warnings: list[str] = field(default_factory=list)  # those of the tissue's that the checks gave
+    skews: list[float] = field(default_factory=list)  # of all the tissue's genes, before that transform
+
+
+@dataclass(frozen=True)
+class TissueInfo:
+    """All about a tissue but its numbers. Samples and genes are in key order, in the user's spelling."""
+
+    name: str
+    samples: list[str]
+    donors: list[str]
+    genes: list[str]  # all that this tissue keeps, shared or not
+    symbols: list[str]  # "" where unknown
+    anchor_names: list[str]
+    anchor_rank: int  # without the intercept
+    dropped_samples: dict[str, int] = field(default_factory=dict)  # reason: count
+    dropped_genes: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    # These match by spelling alone, since the file has another spelling of their key.
+    exact_genes: list[str] = field(default_factory=list)
+    exclusions: list[str] = field(default_factory=list)  # the entries of samples.exclude that matched here
+    # Covariates that the config names and this tissue lacks, each with the error to give if all tissues do.
+    absent_covariates: dict[str, str] = field(default_factory=dict)
+    folds_by_donor: bool = False  # whether a donor has several samples, which then share a fold
+    # Each of these has an entry for each gene, or none at all in an older file.
+    other_ids: list[str] = field(default_factory=list)  # such as the annotation's, with spaces between them
+    chromosomes: list[str] = field(default_factory=list)  # such as "1", "X" and "MT"; "" where unknown
+    starts: list[int] = field(default_factory=list)  # from 1, and -1 where unknown
+    ends: list[int] = field(default_factory=list)  # inclusive
+    profile: Profile | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def fold_units(self) -> list[str]:
+        """For each sample, the ID that decides its fold."""
+        return self.donors if self.folds_by_donor else self.samples
+
+    def other_names(self, place: int) -> list[str]:
+        return [self.symbols[place], *(self.other_ids[place].split() if self.other_ids else ())]
+
+    def places(self, genes: Sequence[str]) -> Ints:
+        """Where this tissue has each gene, or -1. It may know a gene by an ID of another system."""
+        found = match(genes, self.genes)
+        if left := np.flatnonzero(found < 0).tolist():
+            names = ((name, i) for i in range(len(self.genes)) for name in self.other_names(i))
+            aliases = Aliases(self.genes, names)
+            for i in left:
+                if len(places := aliases.find(genes[i])) == 1:
+                    found[i] = places[0]
+        return found
+
+
+@dataclass(frozen=True)
+class Tissue:
+    info: TissueInfo
+    expression: Floats  # samples × genes, normalised
+    anchors: Floats  # samples × anchors, without the intercept
+
+    def columns(self, genes: Sequence[str]) -> Floats:
+        """The expression of these genes, in this order."""
+        positions = self.info.places(genes)
+        if (positions < 0).any():
+            missing = genes[int(np.argmin(positions))]
+            raise AnchorrepError(
+                f"tissue {self.info.name} lacks the shared gene {missing}. Run the workflow again."
+            )
+        return self.expression[:, positions]
+
+    def digest(self) -> str:
+        """A checksum that ties fits to their data; and after a +, one of the donors if those decide folds."""
+        checksum = hashlib.sha256(json.dumps([self.info.samples, self.info.genes]).encode())
+        for values in (self.expression, self.anchors):
+            checksum.update(np.ascontiguousarray(values, dtype=np.float64).ravel().data)
+        if not self.info.folds_by_donor:
+            return checksum.hexdigest()
+        return f"{checksum.hexdigest()}+{hashlib.sha256(json.dumps(self.info.donors).encode()).hexdigest()}"
