@@ -27,10 +27,11 @@ docs: $(VENV)/.installed-dev ## build the manual as a site, in build/docs; a bro
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . build/docs
 	@echo "Open build/docs/index.html"
 
-lint: $(VENV)/.installed-dev ## check style, types and the workflow
+lint: $(VENV)/.installed-dev ## check style, types, the layers and the workflow
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 

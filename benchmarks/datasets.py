@@ -19,12 +19,12 @@ from anchorrep.prepare.normalize import principal_components
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.tissue import rank_tissue
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists
 from anchorrep.simulate import Design, simulate_tissues
 from anchorrep.study.ids import seeded_order
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.study.tissue import Tissue, TissueInfo
 
 # Paths start at the folder of public test data.
@@ -98,7 +98,9 @@ class Dataset:
             tissues[name] = Tissue(info, np.ascontiguousarray(X), A)
         shared = SharedGenes(genes, [genes.index(target) for target in targets], None)
         settings, excluded = parse_config(_only({"only": ranking}) | config), PairSet.of(len(genes))
-        study = Study(settings, shared, list(tissues), lambda name: tissues[name].info, tissues.get, None)
+        study = FittedStudy(
+            settings, shared, list(tissues), lambda name: tissues[name].info, tissues.get, None
+        )
         start = time.process_time()
         ranked = {name: rank_tissue(study, name, excluded)["only"].gene for name in tissues}
         seconds = time.process_time() - start
@@ -120,7 +122,7 @@ def real(name: str, folder: Path, include: Sequence[str] = ()) -> Dataset:
     config = parse_config(REAL[name] | settings)
     sources = find_tissues(config)
     tissues = {name: prepare_tissue(config, load_tissue(config, sources[name])) for name in sources}
-    genes = share_genes(config, [tissue.info for tissue in tissues.values()]).genes
+    genes = genes_for_lists(config, [tissue.info for tissue in tissues.values()], print).genes
     return Dataset(
         name,
         {name: pd.DataFrame(t.columns(genes), t.info.samples, genes) for name, t in tissues.items()},

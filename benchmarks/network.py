@@ -73,7 +73,7 @@ def as_jobs(setting):
         expected = cost.screen_cost(sizes, setting.genes, n_parts)
         for part in range(n_parts):
             job(f"part {part}", expected, screen, setting, folder, part, n_parts)
-        job("finishing", cost.tally_cost(Config(), sizes, setting.genes), finish, setting, folder)
+        job("finishing", cost.finish_cost(Config(), sizes, setting.genes), finish, setting, folder)
 
 
 def in_memory(setting):

@@ -19,12 +19,12 @@ from anchorrep.network.find import find_network
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.read.config_file import load_config
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists
 from anchorrep.simulate import Design, simulate_tissues
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.study.tissue import Tissue, TissueInfo
 from anchorrep.tally.context import Tally
 from anchorrep.tally.pairs import find_pairs, pairs_by_ranking
@@ -94,7 +94,7 @@ def real(studies):
     for name in ("real/tumours", "real/tcga_panel", "brain/config"):
         config = load_config(f"../shared/reference/{name}.yaml")
         tissues = [prepare_tissue(config, raw) for raw in load_tissues(config, print)]
-        shared = share_genes(config, [tissue.info for tissue in tissues])
+        shared = genes_for_lists(config, [tissue.info for tissue in tissues], print)
         whole, shuffled = (network_of(each, shared) for each in (tissues, shuffle_half(tissues, shared, 0)))
         across = np.sum(shuffled.gene_a % 2 != shuffled.gene_b % 2)
         print(f"| {name} | {len(whole.z):,} | {len(shuffled.z):,} | {across} |")
@@ -145,7 +145,7 @@ def listed(studies):
             tissues = {tissue.info.name: tissue for tissue in setting.tissues_of([number, seed])}
             infos = {name: tissue.info for name, tissue in tissues.items()}
             study, none = (
-                Study(config, setting.shared(), list(tissues), infos.get, tissues.get, None),
+                FittedStudy(config, setting.shared(), list(tissues), infos.get, tissues.get, None),
                 PairSet.of(setting.genes),
             )
             tally = Tally(study, [rank_tissue(study, name, none) for name in tissues], References(none))

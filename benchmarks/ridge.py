@@ -16,7 +16,7 @@ from anchorrep.rank.tissue import rank_tissue
 from anchorrep.simulate import Design, simulate_tissues
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.study.tissue import Tissue, TissueInfo
 
 
@@ -40,7 +40,7 @@ def main():
         info = TissueInfo(made.name, made.donors, made.donors, made.genes, [""] * options.genes, [], 0)
         tissues = {made.name: Tissue(info, made.expression, made.covariates)}
         shared = SharedGenes(made.genes, list(range(options.genes)), None)
-        study = Study(config, shared, [made.name], None, tissues.get, None)
+        study = FittedStudy(config, shared, [made.name], None, tissues.get, None)
         wall, cpu = wall - time.perf_counter(), cpu - time.process_time()
         rank_tissue(study, made.name, PairSet.of(options.genes), options.threads)
         wall, cpu = wall + time.perf_counter(), cpu + time.process_time()

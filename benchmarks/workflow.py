@@ -86,7 +86,7 @@ def requests():
         "fit": resources.fit_cost(config, plan, tissue, 0, 1),
         "rank": resources.rank_cost(config, plan, tissue, 1),
         "tally": resources.tally_cost(config, plan),
-        "report": resources.report_cost(config, plan),
+        "report": resources.report_cost(plan, None),
     }
     print("rule     used: s  CPU s     MB   expected: s     MB   asks: min     MB")
     for job in jobs:

@@ -1,6 +1,5 @@
-"""docs/architecture.md is true: its examples work, and the stages keep to data."""
+"""docs/architecture.md is true: its example works, and it names every package."""
 
-import ast
 import os
 import re
 import shutil
@@ -10,26 +9,22 @@ from collections import Counter
 
 USE = """
 import numpy as np, pandas as pd, anchorrep
-from anchorrep.config import json_schema, parse_config
+from anchorrep.config import parse_config
 from anchorrep.pipeline.run import Run
 from anchorrep.report.figures import PLOTS
 
 X = np.random.default_rng(0).normal(size=(2, 30, 12))
-X[:, :, 5] = 100 * X[:, :, 0] + 50 * X[:, :, 5]
 data = {name: pd.DataFrame(x).add_prefix("G") for name, x in zip("AB", X)}
 # This copy of the source would compile the usual solver anew.
-results = anchorrep.analyse(data, targets=["G0"], solver="sklearn", rankings={"plain": {"covariance": True}})
-best = results.rankings.query("ranking == 'plain' and rank == 1")
-assert best.gene.tolist() == ["G5", "G5"] and np.allclose(best.score, [np.cov(x.T)[0, 5] for x in X])
+results = anchorrep.analyse(data, targets=["G0"], solver="sklearn")
 assert results.figure("model_sizes").axes[0].get_xlabel() == "Genes selected"
-assert "covariance" in json_schema()["$defs"]["Ranking"]["properties"]
-assert "model_sizes.pdf" in [path.name for path in Run(parse_config({})).plot_files]
+assert "model_sizes.pdf" in [path.name for path in Run(parse_config({})).plot_files()]
 del PLOTS[:-1]  # other tests draw those
 results.write_report("report.html")
 """
 
 
-def test_the_example_adds_a_ranking_and_a_figure(repo, tmp_path):
+def test_the_example_adds_a_figure(repo, tmp_path):
     page = (repo / "docs" / "architecture.md").read_text()
     shutil.copytree(repo / "src", tmp_path / "src")
     for code, path in re.findall(r"```python\n(# (\S+)\n.*?)```", page, re.DOTALL):
@@ -41,20 +36,15 @@ def test_the_example_adds_a_ranking_and_a_figure(repo, tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
     subprocess.run([sys.executable, "-c", USE], cwd=tmp_path, env=environment, check=True)
     report = (tmp_path / "report.html").read_text()
-    assert "|covariance|" in report and "Histogram of model sizes" in report
+    assert "Histogram of model sizes" in report
 
 
-def test_no_stage_imports_the_files_or_the_workflow(repo):
-    stages = ("fit", "solver", "rank", "tally", "network", "quality", "report")
-    imported = {
-        (path.name, node.module)
-        for stage in stages
-        for path in (repo / "src" / "anchorrep" / stage).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_bytes()))
-        if isinstance(node, ast.ImportFrom)
-    }
-    assert len(imported) > 100
-    assert not [each for each in imported if each[1].startswith(("anchorrep.store", "anchorrep.pipeline"))]
+def test_the_page_names_every_package_and_the_tests_mirror_them(repo):
+    page = (repo / "docs" / "architecture.md").read_text()
+    packages = [path.parent.name for path in (repo / "src" / "anchorrep").glob("*/__init__.py")]
+    assert len(packages) > 15
+    assert [name for name in packages if f"`{name}/`" not in page] == []
+    assert [name for name in packages if not any((repo / "tests" / name).glob("test_*.py"))] == []
 
 
 def test_no_two_classes_have_one_name(repo):

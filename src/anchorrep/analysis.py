@@ -1,40 +1,47 @@
 """The whole analysis in one process. The workflow runs the same stages as jobs, with files between them."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from joblib import cpu_count
 
+from anchorrep.conclude.tables import Conclusion, FoundNetwork
 from anchorrep.config import Config, parse_config
+from anchorrep.evidence.tissue import whiten_study
 from anchorrep.fetch.download import missing_downloads
 from anchorrep.fit.job import fit_tissue
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.helpers.progress import progress, say
+from anchorrep.helpers.progress import Warn, progress, say
 from anchorrep.join.frames import frame_tissues
 from anchorrep.join.load import load_tissues
 from anchorrep.join.sources import gene_list_files, input_files, reference_files
+from anchorrep.network.find import find_network
+from anchorrep.network.tables import network_tables
 from anchorrep.prepare.messages import announce
 from anchorrep.prepare.tissue import Dropped, RawTissue, prepare_tissue
+from anchorrep.quality.table import sample_table
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.results import Results
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.references import read_references
+from anchorrep.share.survey import survey_tissues
 from anchorrep.solver.fits import Fits
 from anchorrep.study.provenance import describe_files, provenance
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
-from anchorrep.study.tables import Tables
-from anchorrep.study.tissue import Tissue
-from anchorrep.study.tsv import decode, encode
-from anchorrep.tally import wanted_tables
+from anchorrep.study.study import FittedStudy, Study
+from anchorrep.study.tissue import Tissue, TissueInfo
+from anchorrep.tables.catalog import TABLES
+from anchorrep.tables.finished import Tables
+from anchorrep.tables.tsv import Parts, decode, encode
 from anchorrep.tally.context import Tally
+from anchorrep.tally.tables import tally_tables
 
 
 def analyse(
@@ -72,13 +79,18 @@ def analyse(
     warnings: list[str] = []
 
     def warn(text: str) -> None:
-        warnings.append(text)
-        say(f"warning: {text}")
+        if text not in warnings:  # both analyses may give it
+            warnings.append(text)
+            say(f"warning: {text}")
+
+    for doubt in settings.doubts():
+        warn(doubt)
 
     if expression is None:
         if covariates is not None or by is not None:
             raise AnchorrepError("covariates and by go with expression. For files, name them under input.")
-        if missing := missing_downloads(settings):
+        missing = missing_downloads(settings)
+        if missing:
             raise AnchorrepError(
                 f"{missing[0].to} is missing, and analyse fetches nothing: run `anchorrep check`."
             )
@@ -89,13 +101,27 @@ def analyse(
                 warn(f"input.{key} is not read, since the data were given as arguments.")
         raw = frame_tissues(settings, expression, covariates, by)
     tissues, dropped = _prepare(settings, raw)
-    infos = [tissue.info for tissue in tissues.values()]
-    shared = share_genes(settings, infos, dropped, warn)
-    references = read_references(settings, shared, infos, warn)
-    study = _fit(settings, tissues, shared, threads)
+    infos = {name: tissues[name].info for name in sorted(tissues)}
+    survey_tissues(settings, list(infos.values()), dropped, warn)
+
+    # Both analyses are planned before either starts, so that a fault in the config costs nothing.
+    lists_plan = network_plan = None
+    if settings.makes_lists:
+        lists_plan = _plan(settings, tissues, genes_for_lists(settings, list(infos.values()), warn), warn)
+    if settings.network:
+        shared = genes_for_network(settings, list(infos.values()), warn)
+        network_plan = _plan(settings, tissues, shared, warn, earlier=lists_plan)
+
+    tally = found = None
+    if lists_plan:
+        tally = rank_study(_fit(lists_plan.study, threads), lists_plan.references, threads)
+    if network_plan:
+        found = network_of(network_plan.study, network_plan.references, threads)
+
     named = [Path(path) for path in (settings.input.annotation, *reference_files(settings).values()) if path]
     files = describe_files(input_files(settings) if expression is None else named + gene_list_files(settings))
-    return conclude(study, references, provenance(settings, files, dropped, warnings), threads)
+    recorded = provenance(settings, files, list(infos), dropped, warnings)
+    return as_results(Conclusion(tally, found), list(infos.values()), recorded)
 
 
 def _prepare(config: Config, raw: Iterable[RawTissue]) -> tuple[dict[str, Tissue], dict[str, str]]:
@@ -109,36 +135,86 @@ def _prepare(config: Config, raw: Iterable[RawTissue]) -> tuple[dict[str, Tissue
     return tissues, dropped
 
 
-def _fit(config: Config, tissues: dict[str, Tissue], shared: SharedGenes, threads: int) -> Study:
-    size = config.targets_per_job
-    with progress("fitting", len(tissues) * len(shared.targets), "targets") as advance:
-        chunks = {
-            (name, index): fit_tissue(config, tissue, shared, shared.chunk(index, size), threads, advance)
-            for name, tissue in tissues.items()
-            for index in range(shared.chunk_count(size))
-        }
+class _Plan(NamedTuple):
+    """What one analysis will run on."""
+
+    study: Study
+    references: References
+
+
+def _plan(
+    config: Config, tissues: dict[str, Tissue], shared: SharedGenes, warn: Warn, earlier: _Plan | None = None
+) -> _Plan:
+    """The references of an `earlier` plan serve again if it has the same genes."""
+    infos = {name: tissues[name].info for name in sorted(tissues)}
     # No lambda, here or below, so that the results can be pickled.
-    infos = {name: tissue.info for name, tissue in tissues.items()}
-    return Study(
-        config, shared, sorted(tissues), infos.__getitem__, tissues.__getitem__, partial(_chunk, chunks)
-    )
+    study = Study(config, shared, list(infos), infos.__getitem__, tissues.__getitem__)
+    if earlier and earlier.study.shared.genes == shared.genes:
+        return _Plan(study, earlier.references)
+    return _Plan(study, read_references(config, shared, list(infos.values()), warn))
+
+
+def _fit(study: Study, threads: int) -> FittedStudy:
+    config, shared = study.config, study.shared
+    chunks = {}
+    with progress("fitting", len(study.tissues) * len(shared.targets), "targets") as advance:
+        for name in study.tissues:
+            for index in range(shared.chunk_count(config.targets_per_job)):
+                targets = shared.chunk(index, config.targets_per_job)
+                chunks[name, index] = fit_tissue(
+                    config, study.tissue(name), shared, targets, threads, advance
+                )
+    return FittedStudy(config, shared, study.tissues, study.info, study.tissue, partial(_chunk, chunks))
 
 
 def _chunk(chunks: dict[tuple[str, int], Fits], tissue: str, index: int) -> Fits:
     return chunks[tissue, index]
 
 
-def conclude(study: Study, references: References, recorded: dict[str, Any], threads: int = 1) -> Results:
-    """Rank and tally a fitted study."""
+def rank_study(study: FittedStudy, references: References, threads: int = 1) -> Tally:
+    """Make every tissue's lists."""
     ranked = []
     with progress("ranking", len(study.tissues), "tissues") as advance:
         for name in study.tissues:
             ranked.append(rank_tissue(study, name, references.excluded, threads))
             advance(1)
-    tally = Tally(study, ranked, references, threads)
-    tables = [table for table in wanted_tables(study.config) if ".tsv" in table.file]
-    readers = {table.name: partial(_as_if_stored, table.text, list(tally.make(table))) for table in tables}
-    return Results._of(Tables(recorded, study.tissues, readers, partial(copy, study)))
+    return Tally(study, ranked, references, threads)
+
+
+def network_of(study: Study, references: References, threads: int = 1) -> FoundNetwork:
+    """Find the network of a study whose config asks for one."""
+    assert study.config.network
+    with progress("finding the network", 2, "steps") as advance:
+        tissues = whiten_study(study, study.config.shrinkage, threads=threads)
+        advance(1)
+        fdr = study.config.network.fdr
+        network = find_network(tissues, study.shared, fdr, None, references.excluded.keys, threads)
+        advance(1)
+    return FoundNetwork(study, references, network)
+
+
+def all_tables(conclusion: Conclusion, infos: Sequence[TissueInfo]) -> dict[str, Parts]:
+    """Every table of a run but the exports, by name."""
+    tables: dict[str, Parts] = {"samples": [sample_table(infos)]}
+    if conclusion.tally:
+        tables |= tally_tables(conclusion.tally)
+    if conclusion.found:
+        found = conclusion.found
+        tables |= network_tables(found.study, found.references, found.network)
+    return tables | conclusion.tables()
+
+
+def as_results(conclusion: Conclusion, infos: Sequence[TissueInfo], recorded: dict[str, Any]) -> Results:
+    """Make the tables, and hold them in memory. `recorded` is the provenance."""
+    tables = all_tables(conclusion, infos)
+    readers = {
+        table.name: partial(_as_if_stored, table.text, list(tables[table.name]))
+        for table in TABLES
+        if table.name in tables
+    }
+    open_lists = partial(copy, conclusion.tally.study) if conclusion.tally else None
+    open_network = partial(copy, conclusion.found.study) if conclusion.found else None
+    return Results._of(Tables(recorded, [info.name for info in infos], readers, open_lists, open_network))
 
 
 def _as_if_stored(text: str, parts: list[Any], rows: int | None) -> Iterator[pd.DataFrame]:

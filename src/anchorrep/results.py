@@ -11,13 +11,15 @@ import pandas as pd
 from anchorrep.helpers.atomic import write_bytes
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
-from anchorrep.report.figures import wanted_plots
+from anchorrep.report.figures import PLOTS, wanted_plots
 from anchorrep.report.findings import summary
 from anchorrep.solver.fits import Status
 from anchorrep.store.layout import Layout
 from anchorrep.store.tables import open_tables
 from anchorrep.study.ids import match
-from anchorrep.study.tables import Tables
+from anchorrep.study.study import Study
+from anchorrep.tables.catalog import BY_NAME
+from anchorrep.tables.finished import Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,12 +50,15 @@ class Results:
 
     @classmethod
     def _of(cls, tables: Tables) -> Self:
-        return cls.__new__(cls)._hold(tables)
+        """The results of `analyse`, which have no folder."""
+        results = cls.__new__(cls)
+        results._hold(tables)
+        return results
 
-    def _hold(self, tables: Tables) -> Self:
-        self._tables, self.tissues = tables, tables.tissues
+    def _hold(self, tables: Tables) -> None:
+        self._tables = tables
+        self.tissues = tables.tissues
         self.provenance: dict[str, Any] = tables.provenance
-        return self
 
     def __repr__(self) -> str:
         return f"<Results of {len(self.tissues)} tissues: {examples(self.tissues)}>"
@@ -83,8 +88,11 @@ class Results:
 
         The columns ``partner`` and ``partner_symbol`` are added, and name each row's other gene.
         """
-        network, genes = self.network, self._tables.study().shared.genes
-        if (place := self._find(str(gene), range(len(genes)))) < 0:
+        network = self.network
+        study = self._tables.network_study
+        genes = study.shared.genes
+        place = _find_gene(study, str(gene), range(len(genes)))
+        if place < 0:
             raise AnchorrepError(f"{gene!r} is not among the {len(genes):,} genes that the tissues share.")
         rows = network[(network["gene_a"] == genes[place]) | (network["gene_b"] == genes[place])]
         first = rows["gene_a"] == genes[place]
@@ -96,14 +104,8 @@ class Results:
     def table(self, name: str) -> pd.DataFrame:
         """Any table under ``tables/``, by its name without the extension."""
         readers = self._tables.readers
-        if name == "network" and name not in readers:
-            if self.provenance["config"].get("network") is False:
-                raise AnchorrepError("this run skipped the network. Remove network: false, and run it again.")
-            raise AnchorrepError(
-                "these results were made by a version that had no network. Rerun the workflow with the same "
-                "config to add it, which fits nothing again."
-            )
         if name not in readers:
+            self._refuse_skipped(f"the table {name}", name)
             raise AnchorrepError(f"there is no table {name!r}. The tables are {', '.join(readers)}.")
         (table,) = readers[name](None)
         return table
@@ -114,8 +116,27 @@ class Results:
 
         plots = {plot.name: plot for plot in wanted_plots(self._tables.config, self._tables.readers)}
         if name not in plots:
+            for plot in PLOTS:
+                if plot.name == name:
+                    self._refuse_skipped(f"the figure {name}", plot.table)
             raise AnchorrepError(f"there is no figure {name!r}. The figures are {', '.join(plots)}.")
         return draw(self._tables, plots[name]).figure
+
+    def _refuse_skipped(self, what: str, table: str) -> None:
+        """Say why `what` is missing, if the run skipped the analysis that makes the table behind it."""
+        step = BY_NAME[table].step if table in BY_NAME else None
+        if (step == "tally" or table == "known") and not self._tables.has_lists:
+            raise AnchorrepError(
+                f"{what} belongs to the targets' lists, which this run skipped with targets: 0. "
+                "Raise targets, and run it again."
+            )
+        if step == "network" and not self._tables.config.network:
+            raise AnchorrepError("this run skipped the network. Remove network: false, and run it again.")
+        if step == "network" and not self._tables.has_network:
+            raise AnchorrepError(
+                "these results were made by a version that had no network. Rerun the workflow with the same "
+                "config to add it, which fits nothing again."
+            )
 
     def summary(self) -> str:
         """The finding and the warnings, as ``anchorrep run`` prints them."""
@@ -142,10 +163,12 @@ class Results:
         DataFrame
             A row per γ, and a column per gene that is selected at any γ. All other coefficients are 0.
         """
+        self._refuse_skipped("a path of coefficients", "fits")
         if tissue not in self.tissues:
             raise AnchorrepError(f"there is no tissue {tissue!r}. The tissues are {', '.join(self.tissues)}.")
-        study = self._tables.study()
-        if (place := self._find(str(target), study.shared.targets)) < 0:
+        study = self._tables.lists_study
+        place = _find_gene(study, str(target), study.shared.targets)
+        if place < 0:
             raise AnchorrepError(f"{str(target)!r} is not a target of this run. `fits` lists the targets.")
         index, row = divmod(place, study.config.targets_per_job)
         fits = study.chunk(tissue, index)
@@ -161,19 +184,24 @@ class Results:
         ).loc[study.config.gammas]
         return path.loc[:, path.any()]
 
-    def _find(self, name: str, among: Sequence[int]) -> int:
-        """The place among these shared genes of the one with this ID or symbol, or -1."""
-        study = self._tables.study()
-        genes = [study.shared.genes[gene] for gene in among]
-        if (place := int(match([name], genes)[0])) >= 0:
-            return place
-        symbols = [study.symbols[gene] for gene in among]
-        distinct = list(dict.fromkeys(symbols))
-        if not name.strip() or (place := int(match([name], distinct)[0])) < 0:
-            return -1
-        if len(namesakes := [g for g, s in zip(genes, symbols, strict=True) if s == distinct[place]]) > 1:
-            raise AnchorrepError(f"{name} is the symbol of {' and '.join(namesakes)}. Give an ID.")
-        return symbols.index(distinct[place])
+
+def _find_gene(study: Study, name: str, among: Sequence[int]) -> int:
+    """The place among these shared genes of the one with this ID or symbol, or -1."""
+    genes = [study.shared.genes[gene] for gene in among]
+    place = int(match([name], genes)[0])
+    if place >= 0 or not name.strip():
+        return place
+    symbols = [study.symbols[gene] for gene in among]
+    distinct = list(dict.fromkeys(symbols))
+    found = int(match([name], distinct)[0])
+    if found < 0:
+        return -1
+    namesakes = [i for i, symbol in enumerate(symbols) if symbol == distinct[found]]
+    if len(namesakes) > 1:
+        raise AnchorrepError(
+            f"{name} is the symbol of {' and '.join(genes[i] for i in namesakes)}. Give an ID."
+        )
+    return namesakes[0]
 
 
 def load_results(path: str | PathLike[str]) -> Results:

@@ -10,7 +10,7 @@ from anchorrep.evidence.tissue import whiten_tissue
 from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.read.config_file import load_config
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists
 
 SETTINGS = {
     "donors own nothing": {"donor_share": 0},
@@ -92,7 +92,7 @@ def test_real_genes_have_no_pair_with_those_whose_donors_are_shuffled(
     monkeypatch.chdir(shared)
     config = load_config("reference/brain/config.yaml")
     tissues = [prepare_tissue(config, raw) for raw in load_tissues(config, print)]
-    genes = share_genes(config, [tissue.info for tissue in tissues])
+    genes = genes_for_lists(config, [tissue.info for tissue in tissues], print)
     network = network_of(studies.shuffle_half(tissues, genes, 0), genes)
     assert len(network.z) > 200
     assert np.mean(network.gene_a % 2 != network.gene_b % 2) <= 0.05

@@ -75,7 +75,7 @@ class Project:
 
     def tally(self, *arguments, **options):
         """Run up to the tables: drawing the figures takes longer than all the rest."""
-        return self.run(*arguments, "--", "tally", **options)
+        return self.run(*arguments, "--", "conclude", **options)
 
     def tables(self):
         return {path.name: path.read_bytes() for path in self.results.glob("tables/*.tsv*")}

@@ -44,7 +44,7 @@ def test_a_users_own_profile_comes_first_unless_they_say_slurm(here):
     ("words", "slurm", "message"),
     [
         (["--workflow-profile", "slrum"], False, "no workflow profile slrum"),
-        (["--workflow-profile=slrum", "--", "tally"], False, "no workflow profile slrum"),
+        (["--workflow-profile=slrum", "--", "conclude"], False, "no workflow profile slrum"),
         (["--workflow-profile", "mine"], True, "as --profile instead"),
         (["--profile", "mine"], False, "within a profile"),
     ],
@@ -81,13 +81,13 @@ def test_jobs_are_watched_by_squeue_where_sacct_fails(here, monkeypatch, status,
 
 
 def test_jobs_that_ask_for_more_than_the_machine_has_still_run(fresh, analysed):
-    fresh.run("--", "tally", "--resources", "mem_mb=100")
+    fresh.run("--", "conclude", "--resources", "mem_mb=100")
     assert fresh.tables() == analysed.tables()
 
 
 def test_each_job_waits_for_every_file_that_it_reads(fresh, analysed, monkeypatch):
     """Each job of a run is run again, and sees its declared inputs and only those files that it waits for."""
-    said = fresh.run("--", "tally", "--printshellcmds", "--latency-wait", "600").stderr
+    said = fresh.run("--", "conclude", "--printshellcmds", "--latency-wait", "600").stderr
     jobs = re.findall(r"^    input: (.*?)$.*?^Shell command: exec (.*?)$", said, re.MULTILINE | re.DOTALL)
     monkeypatch.chdir(fresh.root)
     monkeypatch.setattr(os, "environ", dict(os.environ))

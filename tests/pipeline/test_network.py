@@ -3,7 +3,7 @@ import pytest
 from anchorrep import AnchorrepError, load_results
 
 
-def test_a_small_study_finds_its_network_with_no_job_of_its_own(analysed):
+def test_a_small_study_finds_its_network_in_one_job(analysed):
     assert load_results(analysed.results).table("network_counts")["n_tests"].item() == 40 * 39 // 2
     assert not analysed.files("logs/whiten/*") | analysed.files("logs/screen/*")
 

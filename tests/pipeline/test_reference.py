@@ -22,7 +22,7 @@ def test_real_gtex_data_give_the_expected_tables(name, shared, repo, empty, tmp_
     empty.root.mkdir()
     folder = shared / "reference" / name
     if name == "brain":
-        empty.snakemake("tally", "--snakefile", repo / "Snakefile", "--configfile", folder / "config.yaml")
+        empty.snakemake("conclude", "--snakefile", repo / "Snakefile", "--configfile", folder / "config.yaml")
         results = load_results(empty.root / "results" / name)
     else:
         monkeypatch.chdir(empty.root)

@@ -55,7 +55,7 @@ def test_a_file_with_the_same_numbers_refits_nothing(finished):
 def test_an_added_tissue_is_fitted_alone_and_a_removed_one_leaves_the_tables(finished):
     before = finished.tables()
     finished.configure(tissues={})
-    assert finished.refits(lambda: finished.bare("tally")) == {"Lung"}
+    assert finished.refits(lambda: finished.bare("conclude")) == {"Lung"}
     assert set(load_results(finished.results).fits.tissue) == {*finished.tissues, "Lung"}
     expression(finished, "Lung").unlink()
     assert finished.refits(finished.tally) == set()
@@ -70,7 +70,7 @@ def test_rerun_refits_that_tissue(finished):
 
 def test_deleted_fits_are_made_again(finished):
     shutil.rmtree(finished.results / "fits" / "Artery_Tibial")
-    assert finished.refits(lambda: finished.bare("tally")) == {"Artery_Tibial"}
+    assert finished.refits(lambda: finished.bare("conclude")) == {"Artery_Tibial"}
 
 
 def test_other_shared_genes_refit_all_and_the_log_says_why(finished):
@@ -126,7 +126,7 @@ def test_fit_settings_refit_all_without_snakemakes_records(finished, change):
 def test_results_do_not_depend_on_chunks_and_left_over_ones_are_removed(finished):
     before = finished.tables()
     finished.configure(targets_per_job=4)
-    finished.call(*finished.anchorrep, "run", "config.yaml", "--cores", "1", "--", "tally")
+    finished.call(*finished.anchorrep, "run", "config.yaml", "--cores", "1", "--", "conclude")
     assert len(finished.files("fits/*/*")) == 4
     assert finished.tables() == before
     finished.configure(targets=4, targets_per_job=4)

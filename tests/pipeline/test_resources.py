@@ -18,7 +18,7 @@ def plan(targets=12_948, samples=360, genes=12_948, per_job=1000):
     [
         lambda plan: resources.fit_cost(CONFIG, plan, "a", 0, 1),
         lambda plan: resources.tally_cost(CONFIG, plan),
-        lambda plan: resources.report_cost(CONFIG, plan),
+        lambda plan: resources.report_cost(plan, None),
     ],
     ids=["fit", "tally", "report"],
 )

@@ -27,7 +27,7 @@ def test_the_example_config_runs_as_it_stands(empty, repo):
     assert len(results.fits) == 4 * len(results.tissues)
     run = Run(parse_config(results.provenance["config"]))
     assert {*empty.results.glob("tables/*"), *empty.results.glob("plots/*")} == {
-        empty.root / path for path in run.table_files + run.plot_files
+        empty.root / path for path in run.table_files() + run.plot_files()
     }
     assert "Nothing to be done" in empty.snakemake("--config", "targets=4").output
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from anchorrep.rank.kind import Task
+from anchorrep.rank.task import Task
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue, TissueInfo

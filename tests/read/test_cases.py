@@ -10,7 +10,8 @@ import yaml
 from anchorrep.config import parse_config
 from anchorrep.join.load import load_tissues
 from anchorrep.prepare.tissue import prepare_tissue
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists
+from anchorrep.share.survey import survey_tissues
 
 # Each case's numbers of shared genes and targets, and what it must warn of.
 CASES = {
@@ -39,7 +40,9 @@ def prepared(folder):
     with chdir(folder):
         config = parse_config(yaml.safe_load(Path("config.yaml").read_text()))
         tissues = [prepare_tissue(config, raw) for raw in load_tissues(config, warnings.append)]
-        shared = share_genes(config, [tissue.info for tissue in tissues], {}, warnings.append)
+        infos = [tissue.info for tissue in tissues]
+        survey_tissues(config, infos, {}, warnings.append)
+        shared = genes_for_lists(config, infos, warnings.append)
     return tissues, shared, warnings + [text for tissue in tissues for text in tissue.info.warnings]
 
 

@@ -13,7 +13,7 @@ from anchorrep.solver.fits import Fits
 from anchorrep.store import chunk, tissue
 from anchorrep.store.genes import write_genes
 from anchorrep.store.layout import Layout
-from anchorrep.store.study import open_study
+from anchorrep.store.study import open_fitted_study
 from anchorrep.study.tissue import TissueInfo
 
 
@@ -31,7 +31,7 @@ def stored(make_run, tmp_path):
         chunk.write_chunk(
             layout.chunk("Skin", 1), *fitted, plan.settings | (settings or {}), replace(fits, **changes)
         )
-        return open_study(layout, run.config, plan)
+        return open_fitted_study(layout, run.config, plan)
 
     store.fits, store.layout = fits, layout
     return store

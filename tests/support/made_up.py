@@ -5,24 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
-from anchorrep.analysis import conclude
+from anchorrep.analysis import all_tables, as_results, network_of, rank_study
+from anchorrep.conclude.tables import Conclusion
 from anchorrep.config import parse_config
-from anchorrep.rank.tissue import rank_tissue
 from anchorrep.solver.fits import Fits, Status
 from anchorrep.store.tables import write_table
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.provenance import provenance
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.study.tissue import Tissue, TissueInfo
-from anchorrep.tally import wanted_tables
-from anchorrep.tally.context import Tally
+from anchorrep.tables.catalog import wanted_tables
+from anchorrep.tally.export import pair_exports
 
 
 @dataclass
 class MadeUp:
-    study: Study
+    study: FittedStudy
     tissues: dict
     coef: dict  # by tissue: targets × genes × γ
     references: References
@@ -33,9 +33,13 @@ class MadeUp:
     @cached_property
     def results(self):
         inputs = [{"path": "data/<b>counts</b>.tsv", "bytes": 1234, "sha256": "ab" * 32}]
-        return conclude(
-            self.study, self.references, provenance(self.config, inputs, {"Kidney": "4 samples"}, [])
-        )
+        recorded = provenance(self.config, inputs, self.study.tissues, {"Kidney": "4 samples"}, [])
+        return as_results(self._conclusion(self.study), list(self.study.infos.values()), recorded)
+
+    def _conclusion(self, study):
+        tally = rank_study(study, self.references) if study.config.makes_lists else None
+        found = network_of(study, self.references) if study.config.network else None
+        return Conclusion(tally, found)
 
     def table(self, name):
         return self.results.table(name)
@@ -43,13 +47,12 @@ class MadeUp:
     def write_tables(self, folder, **changes):
         """`changes` are to the study. Return each file's bytes."""
         study = replace(self.study, **changes)
-        tally = Tally(
-            study,
-            [rank_tissue(study, name, self.references.excluded) for name in study.tissues],
-            self.references,
-        )
+        conclusion = self._conclusion(study)
+        contents = all_tables(conclusion, list(study.infos.values())) | conclusion.exports()
+        if conclusion.tally:
+            contents |= pair_exports(conclusion.tally)
         for table in wanted_tables(study.config):
-            write_table(folder / table.file, tally.make(table))
+            write_table(folder / table.file, contents[table.name])
         return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
@@ -108,5 +111,5 @@ def make_up(
         part = slice(index * config.targets_per_job, (index + 1) * config.targets_per_job)
         return as_fits(coef[name][part], shared.targets[part], config.gammas, codes[name][part])
 
-    study = Study(config, shared, sorted(data), lambda name: data[name].info, data.get, chunk)
+    study = FittedStudy(config, shared, sorted(data), lambda name: data[name].info, data.get, chunk)
     return MadeUp(study, data, coef, References(PairSet.of(len(genes)), **references or {}))

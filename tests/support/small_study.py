@@ -11,7 +11,8 @@ from anchorrep.join.sources import find_tissues
 from anchorrep.join.split import split_matrix
 from anchorrep.pipeline.check import prepare_all
 from anchorrep.prepare.tissue import prepare_tissue
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists
+from anchorrep.share.survey import survey_tissues
 
 
 class SmallStudy:
@@ -48,8 +49,10 @@ class SmallStudy:
 
     def shared(self, **settings):
         config = self.config(**settings)
-        self.warnings = []
-        return share_genes(config, *prepare_all(config), self.warnings.append)
+        self.warnings = list(config.doubts())
+        infos, dropped = prepare_all(config)
+        survey_tissues(config, infos, dropped, self.warnings.append)
+        return genes_for_lists(config, infos, self.warnings.append)
 
     def gtf(self, types=True):
         """Gene i has the symbol Si. Gene 0 is a lncRNA, gene 1 is on X, and gene 11 is absent."""

@@ -6,7 +6,7 @@ from anchorrep.rank.lists import Lists
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.study.tissue import TissueInfo
 from anchorrep.tally.context import Tally
 
@@ -23,7 +23,7 @@ def tally_of():
         infos = {
             name: TissueInfo(name, ids, ids, shared.genes, symbols, [], 0) for name, ids in donors.items()
         }
-        study = Study(parse_config({"network": False}), shared, list(infos), infos.get, None, None)
+        study = FittedStudy(parse_config({"network": False}), shared, list(infos), infos.get, None, None)
         ranked = [dict(zip(rankings, lists, strict=True)) for lists in zip(*rankings.values(), strict=True)]
         return Tally(study, ranked, References(excluded or PairSet.of(len(shared.genes)), **references))
 

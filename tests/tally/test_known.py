@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from anchorrep.conclude.known import known_table
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import Known
 from anchorrep.study.shared import SharedGenes
-from anchorrep.tally.known import known_table
 
 SHARED = SharedGenes([f"G{i}" for i in range(11)], [0, 1, 2], None)
 

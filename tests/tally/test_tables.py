@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from anchorrep.solver.fits import Status
-from anchorrep.tally import export
+from anchorrep.tables import export
 
 ALL_KINDS = {"mean": {"gamma": [0, 1], "reduce": "mean"}, "four": {"gamma": 4}, "r": {"correlation": True}}
 NAMES = ["=1+1", "+A", "-B", "@C", "'D", "NA", "007", "SEPT2", '"E" & <F>', "G\tH", "<r>&</r>", "é\x01"]

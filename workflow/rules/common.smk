@@ -8,7 +8,7 @@ if find_spec("anchorrep") is None:
 
 try:
     from anchorrep.pipeline.resources import FETCH_COST, PLAN_COST, requests
-    from anchorrep.pipeline.run import declarable
+    from anchorrep.pipeline.run import safe_for_snakemake
     from anchorrep.pipeline.wiring import Wiring, one_message
 except ModuleNotFoundError as error:
     if "--lint" not in sys.argv:
@@ -41,20 +41,25 @@ def fetch_inputs(wildcards):
 
 def split_inputs(wildcards):
     wait_for_inputs()
-    return declarable(files.split_inputs()) + wiring.markers("split")
+    return safe_for_snakemake(files.split_inputs()) + wiring.markers("split")
 
 
 def prepare_inputs(wildcards):
     wait_for_inputs()
     parts = [files.parts] if files.part(wildcards.tissue) else []
-    return declarable(files.prepare_inputs(wildcards.tissue) + parts) + wiring.markers(
+    return safe_for_snakemake(files.prepare_inputs(wildcards.tissue) + parts) + wiring.markers(
         "prepare", wildcards.tissue
     )
 
 
+def survey_inputs(wildcards):
+    wait_for_inputs()
+    return safe_for_snakemake(files.survey_inputs()) + wiring.markers("survey")
+
+
 def plan_inputs(wildcards):
     wait_for_inputs()
-    return declarable(files.plan_inputs()) + wiring.markers("plan")
+    return safe_for_snakemake(files.plan_inputs()) + wiring.markers("plan")
 
 
 def fit_inputs(wildcards):
@@ -73,20 +78,34 @@ def rank_inputs(wildcards):
     return tissue_chunks(wildcards) + wiring.markers("rank", wildcards.tissue)
 
 
-def whiten_inputs(wildcards):
-    checkpoints.plan.get()
-    return [files.receipt("plan"), *wiring.markers("whiten", wildcards.tissue)]
-
-
-def screen_inputs(wildcards):
-    checkpoints.plan.get()
-    return files.screen_inputs() + wiring.markers("screen", wildcards.chunk)
-
-
 def tally_inputs(wildcards):
     checkpoints.plan.get()
     return files.tally_inputs() + wiring.markers("tally")
 
 
+def plan_network_inputs(wildcards):
+    wait_for_inputs()
+    return safe_for_snakemake(files.plan_network_inputs()) + wiring.markers("plan_network")
+
+
+def whiten_inputs(wildcards):
+    checkpoints.plan_network.get()
+    return [files.receipt("plan_network"), *wiring.markers("whiten", wildcards.tissue)]
+
+
+def screen_inputs(wildcards):
+    checkpoints.plan_network.get()
+    return files.screen_inputs() + wiring.markers("screen", wildcards.chunk)
+
+
+def network_inputs(wildcards):
+    checkpoints.plan_network.get()
+    return files.network_inputs() + wiring.markers("network")
+
+
+def conclude_inputs(wildcards):
+    return files.conclude_inputs() + wiring.markers("conclude")
+
+
 def report_inputs(wildcards):
-    return [files.receipt("tally"), *wiring.markers("report")]
+    return [files.receipt("conclude"), *wiring.markers("report")]

@@ -1,7 +1,25 @@
-# Only a large study has these jobs. For a small one, the tally does their work.
+# Choose the network's genes, and the number of its jobs.
+checkpoint plan_network:
+    input:
+        plan_network_inputs,
+    output:
+        receipt=files.receipt("plan_network"),
+    log:
+        layout.logs / "plan_network.log",
+    localrule: True
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: 1
+    resources:
+        **requests(lambda wildcards, threads: PLAN_COST),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} plan_network --log={log:q}"
 
 
-# Take the other genes out of each gene in one tissue, and measure the null.
+# Take the other genes out of each gene in one tissue, and measure the null. Only a large study has
+# this rule's jobs and the next one's: in a small one, the `network` job does their work.
 rule whiten:
     input:
         whiten_inputs,
@@ -37,3 +55,23 @@ rule screen:
         job=wiring.command,
     shell:
         "exec {params.job} screen --chunk={wildcards.chunk} --log={log:q}"
+
+
+# Find the pairs that pass, and write their tables.
+rule network:
+    input:
+        network_inputs,
+    output:
+        receipt=files.receipt("network"),
+        tables=files.table_files("network"),
+    log:
+        layout.logs / "network.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: 1
+    resources:
+        **requests(wiring.network_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} network --log={log:q}"

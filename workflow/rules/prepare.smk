@@ -55,3 +55,24 @@ rule prepare:
         job=wiring.command,
     shell:
         "exec {params.job} prepare --tissue={wildcards.tissue:q} --log={log:q}"
+
+
+# Judge the tissues together, before either analysis starts.
+rule survey:
+    input:
+        survey_inputs,
+    output:
+        receipt=files.receipt("survey"),
+        tables=files.table_files("survey"),
+    log:
+        layout.logs / "survey.log",
+    localrule: True
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: 1
+    resources:
+        **requests(lambda wildcards, threads: PLAN_COST),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} survey --log={log:q}"

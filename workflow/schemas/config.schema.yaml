@@ -122,6 +122,7 @@ $defs:
     type: object
   GammaGrid:
     additionalProperties: false
+    description: "The values at which a range of \u03B3 is fitted."
     properties:
       points:
         default: 21
@@ -343,6 +344,7 @@ $defs:
     type: object
   Ranking:
     additionalProperties: false
+    description: One way to rank a target's genes.
     properties:
       gamma:
         anyOf:
@@ -533,7 +535,8 @@ properties:
         type: string
       type: array
     default: 200
-    description: a number, all, a list of IDs or symbols, or a file of them
+    description: a number, all, a list of genes, or a file of them; 0 for the network
+      alone
     title: Targets
   seed:
     default: 1

@@ -62,6 +62,8 @@ def _nearest(unknown: str, known: list[str]) -> str:
 def _explain(errors: list[ErrorDetails]) -> str:
     # A misspelt key comes first, since it is often why another one is missing.
     first = min(errors, key=lambda error: error["type"] != "extra_forbidden")
+    if not first["loc"]:  # several keys contradict each other
+        return first["msg"].removeprefix("Value error, ") + "."
     known = _known_keys(first["loc"])
     parts = [str(part) for part in first["loc"]]
     if first["type"] in ("extra_forbidden", "invalid_key"):

@@ -1,50 +1,78 @@
-"""An entry of the config's `rankings`. The keys that choose its kind follow from `rank.KINDS`."""
+"""An entry of the config's `rankings`, and the kinds of ranking that it can choose."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, model_validator
 
 from anchorrep.config.values import Number, Section, Whole
-from anchorrep.rank import KINDS
-from anchorrep.rank.kind import Kind
-
-_KINDS: list[Kind] = [import_module(f"anchorrep.rank.{name}").KIND for name in KINDS]
 
 Gamma = Annotated[Number, Field(ge=0)]
 
+# The ranking that the others are compared with.
+BASELINE = "lasso"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What the stages need to know of a kind of ranking. `rank.tissue.RANKERS` has its function."""
+
+    name: str
+    chosen_by: str  # the setting that chooses it, as a config spells it
+    score: str  # what it ranks by, in the words of the report
+    takes_gamma: bool = True
+    reads_fits: bool = False  # if so, the fit stage covers the ranking's values of γ
+    sparse: bool = False  # it lists only selected genes, so it is cheap and its lists may be short
+    uses_shrinkage: bool = False
+
+
+COEFFICIENTS = Kind("coefficients", "penalty: lasso", "|b|", reads_fits=True, sparse=True)
+CORRELATION = Kind("correlation", "correlation: true", "|correlation|", takes_gamma=False)
+RIDGE = Kind("ridge", "penalty: ridge", "|ρ|", uses_shrinkage=True)
+FILLED = Kind("filled", "fill: true", "|b| (filled)", reads_fits=True)
+
 
 class GammaGrid(Section):
+    """The values at which a range of γ is fitted."""
+
     points: Whole = Field(
         default=21, ge=2, le=1001, description="values in each range of gamma, ends included"
     )
     spacing: Literal["sqrt", "linear"] = Field(default="sqrt", description="sqrt | linear")
 
 
-class _Ranking(Section):
+class Ranking(Section):
+    """One way to rank a target's genes."""
+
     gamma: Gamma | tuple[Gamma, Gamma] | None = Field(
         default=None, description="a value, or a range [from, to]"
     )
     reduce: Literal["min", "mean"] = Field(default="min", description="min | mean over the range")
+    penalty: Literal["lasso", "ridge"] = Field(default="lasso", description="lasso | ridge")
+    correlation: bool = Field(default=False, description="rank by |correlation|")
+    fill: bool = Field(default=False, description="rank by |b| (filled)")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if len(chosen := self._chosen()) > 1:
-            raise ValueError(f"{' and '.join(map(_spelling, chosen))} do not go together; keep one")
-        if self.kind.takes_gamma == (self.gamma is None):
-            others = [_spelling(kind) for kind in _KINDS if not kind.takes_gamma]
-            raise ValueError(f"give either gamma or {' or '.join(others)}")
+        chosen = self._chosen_kinds()
+        if len(chosen) > 1:
+            settings = " and ".join(kind.chosen_by for kind in chosen)
+            raise ValueError(f"{settings} do not go together; keep one")
+        if self.kind.takes_gamma != (self.gamma is not None):
+            raise ValueError(f"give either gamma or {CORRELATION.chosen_by}")
         if isinstance(self.gamma, tuple) and self.gamma[0] > self.gamma[1]:
             raise ValueError("a range of gamma runs from the smaller value to the larger")
         return self
 
-    def _chosen(self) -> list[Kind]:
-        return [kind for kind in _KINDS[1:] if getattr(self, kind.key) == kind.value]
+    def _chosen_kinds(self) -> list[Kind]:
+        is_chosen = {CORRELATION: self.correlation, RIDGE: self.penalty == "ridge", FILLED: self.fill}
+        return [kind for kind, chosen in is_chosen.items() if chosen]
 
     @property
     def kind(self) -> Kind:
-        return (self._chosen() or _KINDS)[0]
+        chosen = self._chosen_kinds()
+        return chosen[0] if chosen else COEFFICIENTS
 
     def gammas(self, grid: GammaGrid) -> list[float]:
         """The values of γ that this ranking reads, rounded so that grids share their common points."""
@@ -57,24 +85,7 @@ class _Ranking(Section):
         return sorted({float(f"{value:.12g}") for value in values})
 
     def describe(self) -> str:
+        """What it ranks by, such as "min |b| over γ in [0, 1]"."""
         if not isinstance(self.gamma, tuple):
             return f"{self.kind.score} at γ = {self.gamma or 0:g}"
         return f"{self.reduce} {self.kind.score} over γ in [{self.gamma[0]:g}, {self.gamma[1]:g}]"
-
-
-def _spelling(kind: Kind) -> str:
-    return f"{kind.key}: {str(kind.value).lower()}"
-
-
-def _choice(key: str) -> Any:
-    kinds = [kind for kind in _KINDS if kind.key == key]
-    if kinds[0].value is True:
-        return bool, Field(default=False, description=f"rank by {kinds[0].score}")
-    values = tuple(str(kind.value) for kind in kinds)
-    return Literal[values], Field(default=values[0], description=" | ".join(values))
-
-
-if TYPE_CHECKING:
-    Ranking = _Ranking
-else:
-    Ranking = create_model("Ranking", __base__=_Ranking, **{kind.key: _choice(kind.key) for kind in _KINDS})

@@ -144,7 +144,7 @@ class NetworkSettings(Section):
 DEFAULT_RANKINGS = {
     "lasso": Ranking(gamma=0),
     "anchor": Ranking(gamma=(0, 1)),
-    "anchor_ridge": Ranking.model_validate({"gamma": (0, 1), "penalty": "ridge"}),
+    "anchor_ridge": Ranking(gamma=(0, 1), penalty="ridge"),
 }
 
 
@@ -162,7 +162,7 @@ class Config(Section):
     )
     anchors: AnchorsSettings = AnchorsSettings()
     targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(
-        default=200, description="a number, all, a list of IDs or symbols, or a file of them"
+        default=200, description="a number, all, a list of genes, or a file of them; 0 for the network alone"
     )
     seed: Whole = Field(default=1, description="decides the folds, and the targets if they are a number")
     standardize: bool = Field(default=True, description="scale each gene's penalty by its standard deviation")
@@ -207,6 +207,20 @@ class Config(Section):
         if not any(merged.values()):
             raise ValueError("at least one ranking must remain")
         return merged
+
+    @model_validator(mode="after")
+    def _one_analysis_at_least(self) -> Self:
+        if not self.makes_lists and not self.network:
+            raise ValueError(
+                "targets: 0 skips the lists and network: false skips the network, so there is nothing to do. "
+                "Remove one of them"
+            )
+        return self
+
+    @property
+    def makes_lists(self) -> bool:
+        """Whether the paper's analysis runs: fitting the targets, ranking, and tallying the lists."""
+        return self.targets != 0
 
     @property
     def active_rankings(self) -> dict[str, Ranking]:

@@ -71,11 +71,11 @@ def as_choice(value: Any) -> str | list[str]:
 def as_count_or_choice(value: Any) -> int | str | list[str]:
     if isinstance(value, str) and value.strip().isdecimal():
         value = int(value)
-    if isinstance(value, int | float) and not isinstance(value, bool) and value >= 1 and value % 1 == 0:
+    if isinstance(value, int | float) and not isinstance(value, bool) and value >= 0 and value % 1 == 0:
         return int(value)
     if isinstance(value, str | os.PathLike | list | tuple) and value:
         return as_choice(value)
-    raise ValueError("expected a whole number from 1, all, a list of genes, or a file of them")
+    raise ValueError("expected a whole number from 0, all, a list of genes, or a file of them")
 
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]

@@ -1,6 +1,7 @@
 """What the network needs of one tissue: its whitened genes, and how large ρ is there by chance."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,6 +17,7 @@ from anchorrep.ridge.rho import rho_from_cosine, whiten
 from anchorrep.solver.problem import NO_VARIANCE, centre
 from anchorrep.study.ids import seeded_order
 from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
 from anchorrep.study.tissue import Tissue
 
 GAMMAS = (0.0, 0.25, 1.0)
@@ -23,6 +25,7 @@ NULL_GENES = 1000
 OUTLIER = 4.0
 
 _MOST_ROUNDS = 100
+_TISSUES_AT_ONCE = 4  # each takes several copies of its data
 
 # The whitened genes are kept in single precision, whose error in ρ grows as the penalty c shrinks.
 _LEAST_PENALTY = 1e-5
@@ -85,6 +88,18 @@ def whiten_tissue(
             sizes = _null_sizes(w, h, sample[predicts[sample]], sample, donors, removed)
             layers.append(Layer(w, h, removed, _sigma(sizes, len(X) - removed.shape[1]), len(sizes)))
     return WhiteTissue(tissue.info.name, donors, layers, rare.tolist())
+
+
+def whiten_study(
+    study: Study, shrinkage: float, gammas: Sequence[float] = GAMMAS, threads: int = 1
+) -> list[WhiteTissue]:
+    """Every tissue of the study, whitened, in the study's order."""
+
+    def whiten_one(name: str) -> WhiteTissue:
+        return whiten_tissue(study.tissue(name), study.shared, shrinkage, study.config.seed, gammas)
+
+    with ThreadPoolExecutor(min(threads, _TISSUES_AT_ONCE)) as pool:
+        return list(pool.map(whiten_one, study.tissues))
 
 
 def _pull_in_outliers(X: Floats, basis: Floats) -> Ints:

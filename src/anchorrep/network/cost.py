@@ -41,35 +41,36 @@ def screen_cost(n_samples: Collection[int], n_genes: int, n_parts: int) -> tuple
     ), 200 + slabs + 24e-6 * _SCREENED * pairs
 
 
-def _finish_cost(config: Config, n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
-    if not config.network:
-        return 0, 0
+def table_cost(n_tissues: int, n_genes: int) -> tuple[float, float]:
+    """Of holding the pairs that pass, and writing their table."""
+    kept = _KEPT * _pairs(n_genes)
+    return 3 + 5e-6 * kept, 1e-6 * kept * (120 + 4 * n_tissues)
+
+
+def finish_cost(config: Config, n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
+    """Of the `network` job, which in a small study whitens and screens too."""
     pairs, tissues, samples = _pairs(n_genes), len(n_samples), sum(n_samples)
-    seconds = 3 + _KEPT * pairs * (5e-6 + 3e-9 * samples + 1e-8 * tissues**2)
-    megabytes = (
-        150 + 1e-6 * pairs * max(30 * _SCREENED, _KEPT * (120 + 4 * tissues)) + 4e-6 * n_genes * tissues**2
-    )
+    seconds, table_megabytes = table_cost(tissues, n_genes)
+    seconds += _KEPT * pairs * (3e-9 * samples + 1e-8 * tissues**2)
+    megabytes = 550 + max(30e-6 * _SCREENED * pairs, table_megabytes) + 4e-6 * n_genes * tissues**2
     if not count_parts(config, n_genes):
-        seconds += (
-            sum(whiten_cost(n, n_genes)[0] - 1 for n in n_samples) + screen_cost(n_samples, n_genes, 1)[0]
-        )
+        seconds += sum(whiten_cost(n, n_genes)[0] - 1 for n in n_samples)
+        seconds += screen_cost(n_samples, n_genes, 1)[0]
         megabytes += 12e-6 * samples * n_genes
     return seconds, megabytes
 
 
-def tally_cost(config: Config, n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
-    """What is added to the tally: allowing for shared donors in pairs.tsv, and then finishing the network."""
-    seconds, megabytes = _finish_cost(config, n_samples, n_genes)
-    seconds += sum(whiten_cost(n, n_genes)[0] - 1 for n in n_samples)
-    return seconds, max(megabytes, 4e-6 * n_genes * (sum(n_samples) + len(n_samples) ** 2))
+def donor_test_cost(n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
+    """What allowing for shared donors in pairs.tsv adds to the tally."""
+    seconds = sum(whiten_cost(n, n_genes)[0] - 1 for n in n_samples)
+    return seconds, 4e-6 * n_genes * (sum(n_samples) + len(n_samples) ** 2)
 
 
 def total_cost(config: Config, n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
-    """The seconds of all its jobs, and the megabytes of the largest."""
-    seconds, megabytes = tally_cost(config, n_samples, n_genes)
-    jobs = [(seconds, 400 + megabytes)]
-    if n_parts := count_parts(config, n_genes):
-        jobs += [whiten_cost(n, n_genes) for n in n_samples] + [
-            screen_cost(n_samples, n_genes, n_parts)
-        ] * n_parts
-    return sum(job[0] for job in jobs), max(job[1] for job in jobs)
+    """The seconds of all the network's jobs, and the megabytes of the largest."""
+    jobs = [finish_cost(config, n_samples, n_genes)]
+    n_parts = count_parts(config, n_genes)
+    if n_parts:
+        jobs += [whiten_cost(n, n_genes) for n in n_samples]
+        jobs += [screen_cost(n_samples, n_genes, n_parts)] * n_parts
+    return sum(seconds for seconds, _ in jobs), max(megabytes for _, megabytes in jobs)

@@ -9,6 +9,7 @@ import numpy as np
 from anchorrep.evidence.combine import Combination, stacks, two_sided
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.genes import GeneOrder
+from anchorrep.evidence.rates import step_up
 from anchorrep.evidence.tissue import WhiteTissue
 from anchorrep.helpers import blas
 from anchorrep.helpers.arrays import Floats, Ints
@@ -93,12 +94,6 @@ def find_network(
     return Network(
         names, n_tests, note, a, b, z[kept], p[first], rates[first], rho[kept], tissue_rho[:, first]
     )
-
-
-def step_up(expected: Floats) -> Floats:
-    """Benjamini and Hochberg's rates, given in ascending order how many false pairs would be as sure."""
-    rates = np.minimum(expected / np.arange(1, len(expected) + 1), 1)
-    return np.minimum.accumulate(rates[::-1])[::-1]
 
 
 def _usable(tissues: Sequence[WhiteTissue]) -> tuple[list[WhiteTissue], str]:

@@ -12,12 +12,14 @@ from anchorrep.fit.cost import fit_megabytes, fit_seconds
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.load import load_tissues
-from anchorrep.network.cost import count_parts, total_cost
+from anchorrep.network.cost import count_parts, donor_test_cost, total_cost
+from anchorrep.pipeline.resources import Cost
 from anchorrep.prepare.cost import tissue_megabytes
 from anchorrep.prepare.tissue import Dropped, prepare_tissue
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
-from anchorrep.share.genes import share_genes
+from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.references import read_references
+from anchorrep.share.survey import survey_tissues
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
 
@@ -29,25 +31,41 @@ _DETAILS = re.compile(r"\([^()]*\)|\d+ of \d+|, -?\d[\d.e+-]*,")
 
 
 def check(config: Config) -> str:
+    """The text that `anchorrep check` prints. It writes nothing but the downloads."""
     fetch_downloads(config)
     started = time.process_time()
-    warnings: list[str] = []
+    warnings = list(config.doubts())
     infos, dropped = prepare_all(config, warnings.append)
-    preparing = time.process_time() - started
-    shared = share_genes(config, infos, dropped, warnings.append)
-    read_references(config, shared, infos, warnings.append)
-    if isinstance(config.targets, int) and config.targets > len(shared.genes):
-        warnings.append(f"targets is {config.targets}, so all {len(shared.genes)} shared genes are targets.")
-    if config.cv.anchors == "global":
-        warnings.append(
-            "cv.anchors: global leaks held-out samples into training, so the cross-validation is too "
-            "optimistic. Use it only to reproduce the published analysis."
-        )
+    costs = [_preparing_cost(infos, time.process_time() - started)]
+    survey_tissues(config, infos, dropped, warnings.append)
+
+    plan = []
+    lists_genes = None
+    if config.makes_lists:
+        lists_genes = genes_for_lists(config, infos, warnings.append)
+        read_references(config, lists_genes, infos, warnings.append)
+        warnings += _doubts_about_fits(config, lists_genes)
+        plan += _describe_lists(config, infos, lists_genes)
+        costs.append(_lists_cost(config, infos, lists_genes))
+    if config.network:
+        shared = genes_for_network(config, infos, warnings.append)
+        if lists_genes is None or shared.genes != lists_genes.genes:
+            read_references(config, shared, infos, warnings.append)
+        costs.append(Cost(*total_cost(config, [len(info.samples) for info in infos], len(shared.genes))))
+        if lists_genes is None:
+            plan.append(f"{len(infos)} tissues share {len(shared.genes)} genes.")
+            plan.append(f"A run fits nothing, since targets is 0, and writes to {config.results}.")
+        plan.append(_describe_network(config, shared, costs[-1]))
+    plan.append(
+        f"Estimated time: about {_duration(sum(cost.seconds for cost in costs))} on one core. "
+        f"Estimated memory: up to {max(cost.megabytes for cost in costs) / 1000:.1f} GB a job."
+    )
+
     sections = [
         _tissue_table(infos),
         [f"Dropped tissue {name}: {reason}" for name, reason in dropped.items()],
         [f"Warning: {text}" for text in dict.fromkeys(warnings + _grouped_warnings(infos))],
-        _plan(config, infos, shared, preparing),
+        plan,
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
@@ -102,27 +120,56 @@ def _duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
 
 
-def _plan(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes, preparing: float) -> list[str]:
-    n_genes, n_targets, per_job = len(shared.genes), len(shared.targets), config.targets_per_job
-    chunks = [len(shared.chunk(i, per_job)) for i in range(shared.chunk_count(per_job))]
-    seconds = _RUN_SECONDS + _TISSUE_SECONDS * len(infos) + preparing
-    testing, megabytes = total_cost(config, [len(info.samples) for info in infos], n_genes)
-    seconds += testing
-    for info in infos:
-        n = len(info.samples)
-        seconds += sum(fit_seconds(config, n, n_genes, size) for size in chunks)
-        seconds += rank_seconds(config, n, n_genes, n_targets)
-        megabytes = max(megabytes, rank_megabytes(config, n, n_genes, n_targets, 1))
-        read = (n + sum(info.dropped_samples.values())) * (len(info.genes) + sum(info.dropped_genes.values()))
-        megabytes = max(megabytes, tissue_megabytes(read), fit_megabytes(config, n, n_genes, chunks[0], 1))
-    predictors = n_genes if shared.predictors is None else len(shared.predictors)
-    jobs = f", in {n_parts} jobs" if (n_parts := count_parts(config, n_genes)) else ""
-    network = f"The network tests {GeneOrder.of(shared).n_pairs} pairs{jobs}, in about {_duration(testing)}."
+def _doubts_about_fits(config: Config, shared: SharedGenes) -> list[str]:
+    doubts = []
+    if isinstance(config.targets, int) and config.targets > len(shared.genes):
+        doubts.append(f"targets is {config.targets}, so all {len(shared.genes)} shared genes are targets.")
+    if config.cv.anchors == "global":
+        doubts.append(
+            "cv.anchors: global leaks held-out samples into training, so the cross-validation is too "
+            "optimistic. Use it only to reproduce the published analysis."
+        )
+    return doubts
+
+
+def _describe_lists(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes) -> list[str]:
+    n_targets = len(shared.targets)
+    n_jobs = len(infos) * shared.chunk_count(config.targets_per_job)
     return [
-        f"{len(infos)} tissues share {n_genes} genes: {n_targets} targets, {predictors} predictors.",
+        f"{len(infos)} tissues share {len(shared.genes)} genes: {n_targets} targets, "
+        f"{shared.is_predictor().sum()} predictors.",
         f"A run fits {len(infos) * n_targets} models at {len(config.gammas)} values of γ, in "
-        f"{len(infos) * len(chunks)} jobs, and writes to {config.results}.",
-        *[network] * bool(config.network),
-        f"Estimated time: about {_duration(seconds)} on one core. "
-        f"Estimated memory: up to {megabytes / 1000:.1f} GB a job.",
+        f"{n_jobs} jobs, and writes to {config.results}.",
     ]
+
+
+def _describe_network(config: Config, shared: SharedGenes, cost: Cost) -> str:
+    n_parts = count_parts(config, len(shared.genes))
+    jobs = f", in {n_parts} jobs" if n_parts else ""
+    return (
+        f"The network tests {GeneOrder.of(shared).n_pairs} pairs{jobs}, in about {_duration(cost.seconds)}."
+    )
+
+
+def _preparing_cost(infos: Sequence[TissueInfo], measured_seconds: float) -> Cost:
+    """All that a run costs whichever analyses it has. Here and below, the memory is the largest job's."""
+    most_values = 0
+    for info in infos:
+        n_samples = len(info.samples) + sum(info.dropped_samples.values())
+        n_genes = len(info.genes) + sum(info.dropped_genes.values())
+        most_values = max(most_values, n_samples * n_genes)
+    return Cost(_RUN_SECONDS + _TISSUE_SECONDS * len(infos) + measured_seconds, tissue_megabytes(most_values))
+
+
+def _lists_cost(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes) -> Cost:
+    n_genes, n_targets, per_job = len(shared.genes), len(shared.targets), config.targets_per_job
+    chunk_sizes = [len(shared.chunk(index, per_job)) for index in range(shared.chunk_count(per_job))]
+    n_samples = [len(info.samples) for info in infos]
+    seconds, megabytes = donor_test_cost(n_samples, n_genes)
+    megabytes += 400
+    for n in n_samples:
+        seconds += sum(fit_seconds(config, n, n_genes, size) for size in chunk_sizes)
+        seconds += rank_seconds(config, n, n_genes, n_targets)
+        megabytes = max(megabytes, fit_megabytes(config, n, n_genes, chunk_sizes[0], 1))
+        megabytes = max(megabytes, rank_megabytes(config, n, n_genes, n_targets, 1))
+    return Cost(seconds, megabytes)

@@ -61,7 +61,7 @@ def _run(step: str, config: Path, after: list[Path], wait: int, options: dict[st
 
     run = Run(parse_config(read_document(config)["config"]))
     latency.wait_for(run.layout, after, wait)
-    getattr(steps, step)(run, **options)
+    steps.find_step(step)(run, **options)
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ Snakemake waits for a job's declared inputs. Most of ours are receipts, so a job
 """
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +17,8 @@ from anchorrep.store.layout import Layout
 
 
 def is_receipt(layout: Layout, path: Path) -> bool:
-    return path.suffix == ".json" and path.is_relative_to(layout.work)
+    has_stamp = re.fullmatch(r".+\.[0-9a-f]{16}\.json", path.name) is not None
+    return has_stamp and path.is_relative_to(layout.work)
 
 
 def wait_for(layout: Layout, paths: Iterable[Path], seconds: float) -> None:

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from anchorrep.helpers.atomic import write_bytes
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import say
-from anchorrep.pipeline import example, lock, resources, stopping
+from anchorrep.pipeline import example, lock, outdated, resources, stopping
 from anchorrep.pipeline.engine import Command, listening
 from anchorrep.pipeline.follow import following
 from anchorrep.pipeline.run import Run
@@ -66,14 +66,14 @@ def _has_accounting() -> bool:
 
 def _run_jobs(run: Run, command: Command, rerun: Sequence[str], quiet: bool) -> None:
     example.spare_other_results(run.config)
-    run.withdraw_other_conclusions()
+    outdated.withdraw_other_results(run)
     _check_tissues(run, rerun)
     for tissue in rerun:
         chunks = [*run.layout.fits(tissue).glob("*.h5"), *run.layout.set_aside(tissue).glob("*.h5")]
         for path in [run.receipt("prepare", tissue), *chunks]:
             path.unlink(missing_ok=True)
     if not run.must_fetch():
-        run.settle()  # as the Snakefile will, but here its warnings are seen
+        outdated.clear_outdated(run)  # as the Snakefile will, but here its warnings are seen
     with (
         following(run, sys.stderr) as follower,
         listening(follower.watch, follower.tell if quiet and command.executor != "local" else None) as events,
@@ -89,7 +89,7 @@ def _run_jobs(run: Run, command: Command, rerun: Sequence[str], quiet: bool) -> 
 
         print(f"\n{Results(run.config.results).summary()}\n")
         print(f"Report: {run.layout.report}")
-        print(f"Plots:  {run.layout.plots / 'replication.png'} and others")
+        print(f"Plots:  {run.plot_files()[0]} and others")
         print(f"Tables: {run.layout.tables}")
 
 

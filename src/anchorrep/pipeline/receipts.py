@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import say
 from anchorrep.store.documents import read_document, write_document
 
 
@@ -20,7 +21,12 @@ class Receipt:
 
     def __init__(self) -> None:
         self.products: list[Path] = []
-        self.notes: dict[str, Any] = {}
+        self.notes: dict[str, Any] = {"warnings": []}
+
+    def warn(self, text: str) -> None:
+        """Tell the user now, and keep the warning for the provenance."""
+        say(f"warning: {text}")
+        self.notes["warnings"].append(text)
 
 
 def _states(paths: Iterable[Path | str]) -> dict[str, list[int] | None]:
@@ -61,16 +67,29 @@ def listed_sizes(path: Path) -> dict[Path, int]:
     return {Path(name): size for name, size in sizes.items() if size is not None}
 
 
-def why_void(path: Path, inputs: Iterable[Path] | None = None) -> list[str] | None:
-    """None if the receipt holds, or else its products that were damaged. It changes nothing.
+def holds(path: Path, inputs: Iterable[Path] | None = None) -> bool:
+    """Whether the receipt exists, and its inputs and products are as it lists them. It changes nothing.
 
     Without `inputs`, those that it lists are checked.
     """
+    receipt = _with_unchanged_inputs(path, inputs)
+    return receipt is not None and _sizes(receipt["products"]) == receipt["products"]
+
+
+def damaged_products(path: Path) -> list[str]:
+    """The products of an otherwise sound receipt that are there, but have another size."""
+    receipt = _with_unchanged_inputs(path, None)
+    if receipt is None:
+        return []
+    made = receipt["products"]
+    return [name for name, size in _sizes(made).items() if size not in (None, made[name])]
+
+
+def _with_unchanged_inputs(path: Path, inputs: Iterable[Path] | None) -> dict[str, Any] | None:
+    """The receipt's content, or None if it cannot be read or if an input has changed."""
     try:
         receipt = read_document(path)
     except AnchorrepError:
-        return []
-    if _states(receipt["inputs"] if inputs is None else inputs) != receipt["inputs"]:
-        return []
-    made, found = receipt["products"], _sizes(receipt["products"])
-    return None if found == made else [name for name in made if found[name] not in (None, made[name])]
+        return None
+    now = _states(receipt["inputs"] if inputs is None else inputs)
+    return receipt if now == receipt["inputs"] else None

@@ -11,7 +11,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.memory import memory_bytes
 from anchorrep.network import cost as network
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
-from anchorrep.store.plan import Plan
+from anchorrep.store.plan import NetworkPlan, Plan
 
 # On a cluster, two Snakemake processes stand between the scheduler and the job, and count against it.
 _WRAPPER_MEGABYTES = 400
@@ -91,26 +91,46 @@ def rank_threads(config: Config, plan: Plan, tissue: str, local_cores: int | Non
     return min(math.ceil(rank_cost(config, plan, tissue, 1).seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
 
 
-def whiten_cost(plan: Plan, tissue: str) -> Cost:
-    return Cost(*network.whiten_cost(plan.n_samples[tissue], plan.n_genes))
-
-
-def screen_cost(config: Config, plan: Plan) -> Cost:
-    n_parts = max(network.count_parts(config, plan.n_genes), 1)
-    return Cost(*network.screen_cost(plan.n_samples.values(), plan.n_genes, n_parts))
+def _list_entries(config: Config, plan: Plan) -> int:
+    return len(plan.tissues) * plan.n_targets * config.top_k * len(config.active_rankings)
 
 
 def tally_cost(config: Config, plan: Plan) -> Cost:
-    places = len(plan.tissues) * plan.n_targets * config.top_k * len(config.active_rankings)
+    entries = _list_entries(config, plan)
     cells = max(plan.n_samples.values()) * plan.n_genes
-    seconds, megabytes = network.tally_cost(config, plan.n_samples.values(), plan.n_genes)
-    seconds += 5 + 1.2e-5 * places + 2e-7 * cells * len(plan.tissues)
-    return Cost(seconds, megabytes + 400 + 6e-5 * places + 4e-5 * cells)
+    seconds, megabytes = network.donor_test_cost(plan.n_samples.values(), plan.n_genes)
+    seconds += 5 + 1.2e-5 * entries + 2e-7 * cells * len(plan.tissues)
+    return Cost(seconds, megabytes + 400 + 6e-5 * entries + 4e-5 * cells)
 
 
-def report_cost(config: Config, plan: Plan) -> Cost:
-    fits = len(plan.tissues) * plan.n_targets
-    return Cost(15 + 2e-4 * fits, 500 + 1.5e-3 * fits + 1e-3 * len(plan.tissues) * plan.n_genes)
+def whiten_cost(plan: NetworkPlan, tissue: str) -> Cost:
+    return Cost(*network.whiten_cost(plan.n_samples[tissue], plan.n_genes))
+
+
+def screen_cost(plan: NetworkPlan) -> Cost:
+    return Cost(*network.screen_cost(plan.n_samples.values(), plan.n_genes, max(plan.n_parts, 1)))
+
+
+def network_cost(config: Config, plan: NetworkPlan) -> Cost:
+    return Cost(*network.finish_cost(config, plan.n_samples.values(), plan.n_genes))
+
+
+def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
+    seconds, megabytes = 10.0, 400.0
+    if plan:
+        seconds += 2e-6 * _list_entries(config, plan)
+        megabytes += 3e-5 * _list_entries(config, plan)
+    if network_plan:
+        table_seconds, table_megabytes = network.table_cost(len(network_plan.tissues), network_plan.n_genes)
+        seconds += table_seconds
+        megabytes += table_megabytes
+    return Cost(seconds, megabytes)
+
+
+def report_cost(plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
+    n_fits = len(plan.tissues) * plan.n_targets if plan else 0
+    genes_in_tissues = max(len(each.tissues) * each.n_genes for each in (plan, network_plan) if each)
+    return Cost(15 + 2e-4 * n_fits, 500 + 1.5e-3 * n_fits + 1e-3 * genes_in_tissues)
 
 
 def requests(cost: Callable[[Any, int], Cost]) -> dict[str, Callable[..., int]]:

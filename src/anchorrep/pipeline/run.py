@@ -1,50 +1,33 @@
 """The files that each step of one run reads and writes. Every job imports this, so it is light."""
 
-import shutil
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from anchorrep._version import __version__
-from anchorrep.config import Config, parse_config
+from anchorrep.config import Config
 from anchorrep.fetch.download import missing_downloads
-from anchorrep.helpers.checksums import digest, sha256
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.helpers.progress import say
 from anchorrep.join import sources
-from anchorrep.network.cost import count_parts
 from anchorrep.pipeline import example
-from anchorrep.pipeline.receipts import why_void
-from anchorrep.prepare.settings import PREPARE_VERSION, split_settings
-from anchorrep.report.figures import PLOTS, Plot, wanted_plots
-from anchorrep.solver import NUMERICS_VERSION
-from anchorrep.store.documents import read_document
+from anchorrep.pipeline.stamps import step_stamps
+from anchorrep.report.figures import Plot, wanted_plots
 from anchorrep.store.layout import Layout
-from anchorrep.store.plan import Plan, read_plan
-from anchorrep.tally import TABLES, wanted_tables
+from anchorrep.store.plan import NetworkPlan, Plan, read_network_plan, read_plan
+from anchorrep.tables.catalog import wanted_tables
 
 PLOT_FORMATS = ("png", "pdf")
 
-# Listed by exclusion, so that a new config key errs on the side of preparing again.
-_AFTER_PREPARING: dict[str, Any] = {
-    **dict.fromkeys(["results", "targets", "seed", "standardize", "cv", "gamma", "rankings"], True),
-    **dict.fromkeys(["top_k", "solver", "targets_per_job", "pairs", "shrinkage", "network"], True),
-    "input": {"truth", "known"},
-    "tissues": {"include", "exclude"},
-    "genes": {"predictors"},
-}
 
-
-def declarable(paths: list[Path]) -> list[Path]:
+def safe_for_snakemake(paths: list[Path]) -> list[Path]:
     """The paths that Snakemake would not read as variables. The receipts watch the others all the same."""
     return [path for path in paths if not set(str(path)) & set("{}<>")]
 
 
 class Run:
+    """The names of all files under one config. Nothing here changes a file."""
+
     def __init__(self, config: Config) -> None:
-        if not declarable([Path(config.results)]):
+        if not safe_for_snakemake([Path(config.results)]):
             raise AnchorrepError(
                 f"results: {config.results} has a brace or an angle bracket, which Snakemake reads as a "
                 "variable. Choose another folder."
@@ -53,44 +36,38 @@ class Run:
             raise AnchorrepError(f"results: {config.results} is a file. Name a folder.")
         self.config = config
         self.layout = Layout(Path(config.results))
-        versions = [__version__, PREPARE_VERSION]
-        self.stamp = digest([versions, NUMERICS_VERSION, config.model_dump(mode="json")])
-        self._stamps = {
-            "split": digest([versions, split_settings(config), config.tissues.model_dump()]),
-            "prepare": digest([versions, config.model_dump(mode="json", exclude=_AFTER_PREPARING)]),
-        }
-        self.parts = self.layout.work / "parts"
-        self.references = self.layout.work / "references.h5"
-        self.network = self.layout.work / "network"
-        self.fetch_marker = self.layout.work / "fetched.json"
-        self.table_files = [self.layout.tables / table.file for table in wanted_tables(config)]
-        self.plot_files = self._plot_files(wanted_plots(config, [t.name for t in wanted_tables(config)]))
+        self.stamps = step_stamps(config)
+        self.stamp = self.stamps["conclude"]  # that of the whole config
 
-    def _plot_files(self, plots: list[Plot]) -> list[Path]:
+        work = self.layout.work
+        self.fetch_marker = work / "fetched.json"
+        self.parts = work / "parts"
+        self.references = work / "references.h5"  # in terms of the genes of the lists
+        self.network_folder = work / "network"
+        self.network_plan = self.network_folder / "plan.json"
+        self.network_references = self.network_folder / "references.h5"
+        self.network_pairs = self.network_folder / "pairs.h5"
+        self.network_table = self.layout.tables / "network.tsv.gz"
+        # The same table as the network alone gives it, before the lists fill in `anchor_tissues`.
+        self.plain_network_table = self.network_folder / "network.tsv.gz"
+
+    def receipt(self, step: str, job: str = "") -> Path:
+        """`job` is the tissue or the part, for a step that has several jobs."""
+        name = f"{step}/{job}" if job else step
+        return self.layout.work / f"{name}.{self.stamps[step]}.json"
+
+    def table_files(self, step: str | None = None) -> list[Path]:
+        """The files under tables/ that one step writes under this config, or that all steps do."""
+        tables = [table for table in wanted_tables(self.config) if step in (None, table.step)]
+        return [self.layout.tables / table.file for table in tables]
+
+    def plot_files(self, plots: Iterable[Plot] | None = None) -> list[Path]:
+        """The files of these figures, or of those that this config gives."""
+        if plots is None:
+            plots = wanted_plots(self.config, [table.name for table in wanted_tables(self.config)])
         return [self.layout.plots / f"{plot.name}.{kind}" for plot in plots for kind in PLOT_FORMATS]
 
-    def receipt(self, step: str, tissue: str = "") -> Path:
-        name = f"{step}/{tissue}" if tissue else step
-        return self.layout.work / f"{name}.{self._stamps.get(step, self.stamp)}.json"
-
-    def lists(self, tissue: str) -> Path:
-        return self.layout.work / "lists" / f"{tissue}.h5"
-
-    def white(self, tissue: str) -> Path:
-        return self.network / "tissues" / f"{tissue}.h5"
-
-    def candidates(self, part: int) -> Path:
-        return self.network / "candidates" / f"{part}.h5"
-
-    def fit_marker(self, tissue: str) -> Path:
-        """The target that stands for one tissue's fits."""
-        return self.layout.fits(f"{tissue}.done")
-
-    def fit_log(self, tissue: str, chunk: int | str) -> Path:
-        return self.layout.logs / "fit" / tissue / f"{chunk}.log"
-
-    def part(self, tissue: str) -> Path | None:
-        return self.parts / f"{tissue}.part" if self.sources[tissue].in_matrix else None
+    # Getting the data in
 
     @cached_property
     def sources(self) -> dict[str, sources.Source]:
@@ -99,26 +76,36 @@ class Run:
     def must_fetch(self) -> bool:
         return bool(missing_downloads(self.config)) or example.is_missing(self.config)
 
-    def read_plan(self) -> Plan:
-        return read_plan(self.layout.plan)
+    def part(self, tissue: str) -> Path | None:
+        """The tissue's share of one matrix of all samples, or None if it has a file of its own."""
+        return self.parts / f"{tissue}.part" if self.sources[tissue].in_matrix else None
 
     def split_inputs(self) -> list[Path]:
         return sources.split_files(self.config)
 
     def prepare_inputs(self, tissue: str) -> list[Path]:
         source = self.sources[tissue]
-        return sources.prepare_files(self.config, source) + [self.receipt("split")] * source.in_matrix
+        files = sources.prepare_files(self.config, source)
+        return [*files, self.receipt("split")] if source.in_matrix else files
 
-    def other_inputs(self) -> list[Path]:
-        """The input files that preparation does not read, such as a list of targets."""
-        read = {path for tissue in self.sources for path in self.prepare_inputs(tissue)}
-        if self.receipt("split") in read:
-            read.update(self.split_inputs())
-        unread = [path for path in sources.input_files(self.config) if path not in read]
-        return list(dict.fromkeys(unread + sources.gene_list_files(self.config)))
+    def sheet_files(self) -> list[Path]:
+        return _as_paths([self.config.input.sheet])
+
+    def survey_inputs(self) -> list[Path]:
+        return [self.receipt("prepare", tissue) for tissue in self.sources] + self.sheet_files()
+
+    # The lists
+
+    def files_of_lists(self) -> list[Path]:
+        """The user's files that only the planning of the lists reads."""
+        own = _as_paths([_file_of_genes(self.config.targets), self.config.input.truth])
+        return list(dict.fromkeys(own + self.files_of_network()))
 
     def plan_inputs(self) -> list[Path]:
-        return [self.receipt("prepare", tissue) for tissue in self.sources] + self.other_inputs()
+        return [self.receipt("survey"), *self.files_of_lists()]
+
+    def read_plan(self) -> Plan:
+        return read_plan(self.layout.plan)
 
     def chunks(self, tissue: str) -> list[Path]:
         files = self.read_plan().chunk_files(self.layout)
@@ -126,93 +113,64 @@ class Run:
             raise AnchorrepError(f"there is no tissue {tissue}. The tissues are {', '.join(files)}.")
         return files[tissue]
 
+    def fit_marker(self, tissue: str) -> Path:
+        """The target that stands for one tissue's fits."""
+        return self.layout.fits(f"{tissue}.done")
+
+    def fit_log(self, tissue: str, chunk: int | str) -> Path:
+        return self.layout.logs / "fit" / tissue / f"{chunk}.log"
+
     def rank_inputs(self, tissue: str) -> list[Path]:
         return [self.receipt("plan"), *self.chunks(tissue)]
 
-    def network_parts(self) -> range:
-        return range(count_parts(self.config, self.read_plan().n_genes))
-
-    def screen_inputs(self) -> list[Path]:
-        return [self.receipt("whiten", tissue) for tissue in self.read_plan().tissues]
+    def lists(self, tissue: str) -> Path:
+        return self.layout.work / "lists" / f"{tissue}.h5"
 
     def tally_inputs(self) -> list[Path]:
-        ranked = [self.receipt("rank", tissue) for tissue in self.read_plan().tissues]
-        return [
-            self.receipt("plan"),
-            *ranked,
-            *(self.receipt("screen", str(i)) for i in self.network_parts()),
-        ]
+        return [self.receipt("plan"), *(self.receipt("rank", name) for name in self.read_plan().tissues)]
 
-    def void_receipts(self) -> Iterator[tuple[Path, list[str]]]:
-        """The receipts that are missing or that the files contradict, each with its damaged products.
+    # The network
 
-        They are judged one by one, in the order of the steps. Each step lists the receipts before it among
-        its inputs, so removing one as it comes voids the rest.
-        """
-        steps: list[tuple[Path, list[Path] | None]] = []
-        if any(source.in_matrix for source in self.sources.values()):
-            steps.append((self.receipt("split"), self.split_inputs()))
-        steps += [(self.receipt("prepare", tissue), self.prepare_inputs(tissue)) for tissue in self.sources]
-        steps.append((self.receipt("plan"), self.plan_inputs()))
-        steps += [
-            (self.receipt(step, tissue), None) for step in ("rank", "whiten") for tissue in self.sources
-        ]
-        screened = self.receipt("screen", "*")  # only the plan knows how many there should be
-        steps += [(receipt, None) for receipt in screened.parent.glob(screened.name)]
-        steps += [(self.receipt(step), None) for step in ("tally", "report")]
-        for receipt, inputs in steps:
-            if (damaged := why_void(receipt, inputs)) is not None:
-                yield receipt, damaged
+    def files_of_network(self) -> list[Path]:
+        """The user's files that the planning of the network reads."""
+        config = self.config
+        predictors = _file_of_genes(config.genes.predictors)
+        return _as_paths([predictors, config.pairs.exclude, *config.input.known.values()])
 
-    def settle(self) -> None:
-        """Remove all that is out of date but the fits, before any job starts. Only a real run may do this."""
-        for receipt, damaged in self.void_receipts():
-            receipt.unlink(missing_ok=True)
-            for name in damaged:
-                say(f"warning: {name} was damaged or edited, and will be made again")
-        planned = self.receipt("plan").exists()
-        for tissue in dict(self.read_plan().missing_chunks(self.layout)) if planned else self.sources:
-            self.fit_marker(tissue).unlink(missing_ok=True)
-        if not self.receipt("tally").exists():
-            self.withdraw_conclusions()
+    def plan_network_inputs(self) -> list[Path]:
+        return [self.receipt("survey"), *self.files_of_network()]
 
-    def await_inputs(self) -> None:
-        """Make the run go by way of the fetch step, which settles the rest once it can."""
-        for path in (self.fetch_marker, *map(self.receipt, ("plan", "tally", "report"))):
-            path.unlink(missing_ok=True)
+    def read_network_plan(self) -> NetworkPlan:
+        return read_network_plan(self.network_plan)
 
-    def withdraw_other_conclusions(self) -> None:
-        """Those of other settings or other data are out of date, even if this run cannot start.
+    def white(self, tissue: str) -> Path:
+        return self.network_folder / "tissues" / f"{tissue}.h5"
 
-        Results must outlive their inputs. So an input that is merely gone changes nothing, and conclusions
-        that cannot be made again come back when their config does.
-        """
-        layout = self.layout
-        with suppress(AnchorrepError):  # with no readable provenance, the tally's receipt is void too
-            place = layout if layout.provenance.exists() else layout.withdrawn
-            recorded, written = read_document(place.provenance), place.provenance.stat().st_mtime
-            ours = parse_config(recorded["config"] | {"results": self.config.results}) == self.config
-            present = [file for file in recorded["inputs"] if Path(file["path"]).is_file()]
-            if not ours or any(_differs(file, written) for file in present):
-                self.withdraw_conclusions()
-            elif place is not layout and present != recorded["inputs"]:
-                self._move_conclusions(place, layout)
+    def screen_inputs(self) -> list[Path]:
+        return [self.receipt("whiten", name) for name in self.read_network_plan().tissues]
 
-    def withdraw_conclusions(self) -> None:
-        """If this run stops half way, an earlier run's tables and report must not pass for its own."""
-        if self.layout.provenance.exists():
-            say(f"the old tables and report wait in {self.layout.withdrawn.root} until replaced")
-        self._move_conclusions(self.layout, self.layout.withdrawn)
+    def candidates(self, part: int) -> Path:
+        return self.network_folder / "candidates" / f"{part}.h5"
 
-    def _move_conclusions(self, source: Layout, target: Layout) -> None:
-        layout, tables = self.layout, [self.layout.tables / table.file for table in TABLES]
-        for path in (layout.provenance, layout.report, *tables, *self._plot_files(PLOTS)):
-            old, new = (place.root / path.relative_to(layout.root) for place in (source, target))
-            if old.exists():
-                new.parent.mkdir(parents=True, exist_ok=True)
-                shutil.move(old, new)
+    def network_inputs(self) -> list[Path]:
+        parts = range(self.read_network_plan().n_parts)
+        return [self.receipt("plan_network"), *(self.receipt("screen", str(part)) for part in parts)]
+
+    # Both
+
+    def conclude_inputs(self) -> list[Path]:
+        steps = ["survey"]
+        if self.config.makes_lists:
+            steps.append("tally")
+        if self.config.network:
+            steps.append("network")
+        return [self.receipt(step) for step in steps]
 
 
-def _differs(file: dict[str, Any], since: float) -> bool:
-    status = (path := Path(file["path"])).stat()
-    return status.st_size != file["bytes"] or (status.st_mtime > since and sha256(path) != file["sha256"])
+def _file_of_genes(choice: object) -> str | None:
+    """The path, if `targets` or `genes.predictors` names a file."""
+    return choice if isinstance(choice, str) and choice != "all" else None
+
+
+def _as_paths(names: Iterable[str | None]) -> list[Path]:
+    return list(dict.fromkeys(Path(name) for name in names if name))

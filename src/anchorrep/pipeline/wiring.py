@@ -13,7 +13,7 @@ from tempfile import NamedTemporaryFile
 from typing import Any
 
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.pipeline import example, latency, lock, resources, stopping
+from anchorrep.pipeline import example, latency, lock, outdated, resources, stopping
 from anchorrep.pipeline.engine import Workflow, listening
 from anchorrep.pipeline.follow import Follower, following
 from anchorrep.pipeline.job import FOLLOWED
@@ -21,6 +21,7 @@ from anchorrep.pipeline.resources import Cost
 from anchorrep.pipeline.run import Run
 from anchorrep.prepare.cost import prepare_cost, split_cost
 from anchorrep.store.documents import write_document
+from anchorrep.store.plan import NetworkPlan, Plan
 
 # Once jobs run, Snakemake takes an exit for Ctrl-C and drops its message, so `finish` gives that again.
 _refusals: list[str] = []
@@ -49,7 +50,7 @@ class Wiring:
         self._follower: Follower | None = None
         self.run = run = Run(self._workflow.config(config))
         self._config_file = Path(".snakemake", "anchorrep", f"{run.stamp}.json")
-        self._plan_marker = self._config_file.with_suffix(".outdated")
+        self._plan_marker = self._config_file.with_name(f"{run.stamps['plan']}.outdated")
         self._settled = False
         self._workflow.before_jobs(self._settle)
 
@@ -60,8 +61,11 @@ class Wiring:
             if not lock.clear_if_dead(run.layout):
                 raise lock.refusal(run.layout)
             example.spare_other_results(run.config)
-            run.withdraw_other_conclusions()
-            (run.await_inputs if self.awaits_inputs else run.settle)()
+            outdated.withdraw_other_results(run)
+            if self.awaits_inputs:
+                outdated.await_inputs(run)
+            else:
+                outdated.clear_outdated(run)
         else:  # to find its job, Snakemake may read the plan
             receipts = [path for path in self._workflow.awaited if latency.is_receipt(run.layout, path)]
             latency.wait_for(run.layout, receipts, self._workflow.latency)
@@ -82,13 +86,15 @@ class Wiring:
         found: list[Path | str] = [self._plan_marker] * (
             step in ("fetch", "plan") and self._plan_marker.exists()
         )
-        if not self._settled and (self.awaits_inputs or self.run.receipt(step, tissue) in self._void):
+        if not self._settled and (
+            self.awaits_inputs or (step != "fetch" and self.run.receipt(step, tissue) in self._void)
+        ):
             found.append(self._scratch.name)
         return found
 
     @cached_property
-    def _void(self) -> dict[Path, list[str]]:
-        return dict(self.run.void_receipts())
+    def _void(self) -> set[Path]:
+        return set(outdated.void_receipts(self.run))
 
     @cached_property
     def _scratch(self) -> Any:
@@ -172,14 +178,27 @@ class Wiring:
     def rank_cost(self, wildcards: Any, threads: int) -> Cost:
         return resources.rank_cost(self.run.config, self.run.read_plan(), wildcards.tissue, threads)
 
-    def whiten_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.whiten_cost(self.run.read_plan(), wildcards.tissue)
-
-    def screen_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.screen_cost(self.run.config, self.run.read_plan())
-
     def tally_cost(self, wildcards: Any, threads: int) -> Cost:
         return resources.tally_cost(self.run.config, self.run.read_plan())
 
+    def whiten_cost(self, wildcards: Any, threads: int) -> Cost:
+        return resources.whiten_cost(self.run.read_network_plan(), wildcards.tissue)
+
+    def screen_cost(self, wildcards: Any, threads: int) -> Cost:
+        return resources.screen_cost(self.run.read_network_plan())
+
+    def network_cost(self, wildcards: Any, threads: int) -> Cost:
+        return resources.network_cost(self.run.config, self.run.read_network_plan())
+
+    def conclude_cost(self, wildcards: Any, threads: int) -> Cost:
+        return resources.conclude_cost(self.run.config, *self._plans())
+
     def report_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.report_cost(self.run.config, self.run.read_plan())
+        return resources.report_cost(*self._plans())
+
+    def _plans(self) -> tuple[Plan | None, NetworkPlan | None]:
+        """The plan of each analysis, or None for one that the config skips."""
+        run = self.run
+        plan = run.read_plan() if run.config.makes_lists else None
+        network_plan = run.read_network_plan() if run.config.network else None
+        return plan, network_plan

@@ -1,8 +1,6 @@
 """Which of a tissue's samples are used, with their donors and covariates, and why the others are not."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,13 +14,10 @@ from anchorrep.join.covariates import Covariates, Picked, join_covariates, pick_
 from anchorrep.join.donors import donor_columns, fold_by_donor, missing_donor_column, name_donors
 from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare.anchors import code_anchors, read_columns
-from anchorrep.prepare.exclude import check_exclusions, excluded_samples
+from anchorrep.prepare.exclude import excluded_samples
 from anchorrep.read.block import Block
-from anchorrep.study.ids import assign_folds, key, key_order, renamed_copies
-from anchorrep.study.tissue import TissueInfo
+from anchorrep.study.ids import key, key_order, renamed_copies
 
-# With one degree of freedom left by the anchors, all genes are multiples of each other.
-_LEAST_FREEDOM = 2
 _MOST_NAMED = 10
 
 
@@ -225,41 +220,4 @@ def _warn_of_labels(samples: list[str], path: str, warn: Warn) -> None:
         warn(
             f"{path}: {examples(odd)} were read as samples but are named unlike the rest. "
             "Delete any that is not."
-        )
-
-
-def check_samples(
-    config: Config, infos: Sequence[TissueInfo], dropped: Mapping[str, str], warn: Warn
-) -> None:
-    """What can be judged only once all tissues are prepared, or only with the settings of the fits."""
-    check_exclusions(config, infos, dropped, warn)
-    for name, message in infos[0].absent_covariates.items():
-        if all(name in info.absent_covariates for info in infos):
-            raise AnchorrepError(message)
-    for info in infos:
-        _require_samples(config, info, warn)
-
-
-def _require_samples(config: Config, info: TissueInfo, warn: Warn) -> None:
-    n, folds = len(info.samples), config.cv.folds
-    remedy = "raise tissues.min_samples or list it under tissues.exclude"
-    if n < folds:
-        raise AnchorrepError(
-            f"too few samples: {info.name} has {n}, for {folds} folds. Lower cv.folds, or {remedy}."
-        )
-    if (donors := len(set(info.fold_units))) < folds:
-        warn(
-            f"The {n} samples of {info.name} come from {donors} donors "
-            f"({examples(dict.fromkeys(info.donors))}), so it has {donors} folds and not {folds}. If those "
-            "are not donors, set input.donor_column to the column that has them, or to that of the sample "
-            "IDs."
-        )
-        folds = donors
-    training = n - max(Counter(assign_folds(info.fold_units, config.seed, folds).tolist()).values())
-    spare = (training if config.cv.anchors == "per_fold" else n) - 1 - info.anchor_rank
-    if min(spare, training - 1) < _LEAST_FREEDOM:
-        raise AnchorrepError(
-            f"too few samples for the anchors and folds: {info.name} has {n}, of which {folds} folds train "
-            f"on {training}, but {info.anchor_rank} anchors need {info.anchor_rank + 1 + _LEAST_FREEDOM}. "
-            f"Use fewer anchors (anchors.covariates, anchors.expression_pcs), or {remedy}."
         )

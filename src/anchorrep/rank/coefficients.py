@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists, Scores, over_gammas
+from anchorrep.rank.task import Task
 from anchorrep.solver.fits import Fits
 
 
@@ -23,6 +23,3 @@ def rank_by_coefficients(task: Task) -> Lists:
 def coefficient_scores(fits: Fits, reduce: str, gammas: Sequence[float]) -> Scores:
     """The signed score of each row of `fits.coef`, over `gammas`, all of which the fits must hold."""
     return over_gammas(fits.coef.T[[fits.gammas.tolist().index(gamma) for gamma in gammas]], reduce)
-
-
-KIND = Kind("penalty", "lasso", "|b|", rank_by_coefficients, reads_fits=True, sparse=True)

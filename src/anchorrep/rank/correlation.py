@@ -4,9 +4,9 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Floats
 from anchorrep.projection import anchor_basis, transform
-from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
+from anchorrep.rank.task import Task
 from anchorrep.solver.problem import NO_VARIANCE, centre
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue
@@ -26,6 +26,3 @@ def rank_by_correlation(task: Task) -> Lists:
     for scored in search.run(np.arange(len(targets)), lambda rows: genes[targets[rows], None]):
         lists.add(task.shared, *scored)
     return lists
-
-
-KIND = Kind("correlation", True, "|correlation|", rank_by_correlation, takes_gamma=False)

@@ -8,9 +8,9 @@ import numpy as np
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.rank.coefficients import rank_by_coefficients
-from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
+from anchorrep.rank.task import Task
 from anchorrep.solver.fits import Fits, Status
 from anchorrep.solver.problem import NO_VARIANCE, centre
 
@@ -52,6 +52,3 @@ def rank_and_fill(task: Task) -> Lists:
         True,
     )
     return lists
-
-
-KIND = Kind("fill", True, "|b| (filled)", rank_and_fill, reads_fits=True)

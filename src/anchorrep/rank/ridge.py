@@ -7,9 +7,9 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import anchor_basis
-from anchorrep.rank.kind import Kind, Task
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
+from anchorrep.rank.task import Task
 from anchorrep.ridge import rho as ridge
 from anchorrep.solver.problem import centre
 
@@ -61,6 +61,3 @@ def rank_by_ridge(task: Task) -> Lists:
     for scored in Search(task, genes, weights, finish).run(np.arange(len(targets)), probe):
         lists.add(shared, *scored)
     return lists
-
-
-KIND = Kind("penalty", "ridge", "|ρ|", rank_by_ridge, uses_shrinkage=True)

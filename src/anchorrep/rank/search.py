@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.rank.kind import Task
 from anchorrep.rank.lists import POOLED_K, Scores, kth_largest, over_gammas
+from anchorrep.rank.task import Task
 
 Scored = tuple[Ints, Ints, Scores]  # as `Lists.add` takes them: the target's row, the gene and the score
 # From the products of some pairs (γ × pairs), their targets and their genes, to scores that are no larger.

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from anchorrep.helpers.arrays import Ints
 from anchorrep.helpers.progress import progress
 from anchorrep.solver.fits import Status
-from anchorrep.study.study import Study
-from anchorrep.study.tables import Tables, label
+from anchorrep.study.study import FittedStudy
+from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 MOST_PAIRS = 100_000  # on the page, of all rankings together
@@ -29,7 +29,7 @@ def as_json(data: object) -> Markup:
 
 def browser_data(tables: Tables, room: int) -> dict[str, Any]:
     """What pairs.js reads, in at most about `room` bytes of JSON."""
-    config, study = tables.config, tables.study()
+    config, study = tables.config, tables.lists_study
     # By place within the ranking, so that running out of room cuts each ranking at the same depth.
     pairs = tables.best_pairs(MOST_PAIRS).sort_index(kind="stable")
     significant = pairs["fdr"] <= FDR_LEVEL
@@ -73,7 +73,7 @@ def browser_data(tables: Tables, room: int) -> dict[str, Any]:
     return data
 
 
-def _coefficients(study: Study, wanted: Ints) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+def _coefficients(study: FittedStudy, wanted: Ints) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
     """Pairs × tissues × γ, and where there is no fit. `wanted` ascends, as target × genes + gene."""
     config, tissues, n_genes = study.config, study.tissues, len(study.shared.genes)
     coef = np.zeros((len(wanted), len(tissues), len(config.gammas)), dtype=np.float32)

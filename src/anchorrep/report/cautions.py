@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from anchorrep.report.words import count, listing, percent
 from anchorrep.solver.selection import GRID_POINTS
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 
 MANY_EMPTY = 0.25  # of a ranking's lists
 MANY_AT_GRID_END = 0.1  # of the fits

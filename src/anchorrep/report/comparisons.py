@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from anchorrep.config.ranking import BASELINE
 from anchorrep.report.words import count, listing, number, percent
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
-from anchorrep.tally.replication import BASELINE
 
 # With fewer targets than this, an interval is too rough to rest a verdict on.
 MIN_TARGETS = 10

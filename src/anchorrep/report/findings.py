@@ -8,7 +8,7 @@ import numpy as np
 from anchorrep.report.cautions import cautions
 from anchorrep.report.comparisons import listed_pairs, short_lists, verdict
 from anchorrep.report.words import bases, count, number, percent
-from anchorrep.study.tables import Tables
+from anchorrep.tables.finished import Tables
 
 
 def summary(tables: Tables) -> str:
@@ -51,7 +51,7 @@ def neighbours(tables: Tables) -> Iterator[str]:
 
 def _one_chromosome(tables: Tables) -> Iterator[str]:
     """Tumours gain and lose whole arms, which joins genes that lie far beyond any neighbourhood."""
-    counts, positions = tables.network_counts, tables.study().positions
+    counts, positions = tables.network_counts, tables.network_study.positions
     sizes = np.bincount(positions.chromosome[positions.placed])
     chance = float(sizes @ (sizes - 1) / max(1, sizes.sum() * (sizes.sum() - 1)))
     far = counts["n_one_chromosome"] - counts["n_neighbours"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from anchorrep.helpers.arrays import Bools, Ints
-from anchorrep.study.tables import Tables
+from anchorrep.tables.finished import Tables
 
 MOST_PARTNERS = 25  # of a gene, among its neighbours and again among the rest
 _ROWS_AT_ONCE = 100_000
@@ -26,7 +26,7 @@ class Strongest:
 
 
 def strongest(tables: Tables) -> Strongest:
-    genes = pd.Index(tables.study().shared.genes)
+    genes = pd.Index(tables.network_study.shared.genes)
     degree, kept, near, known = np.zeros(2 * len(genes), dtype=np.int64), [], [], []
     for part in tables.readers["network"](_ROWS_AT_ONCE):
         neighbour = (part["distance"] <= tables.config.pairs.neighbours).to_numpy()
@@ -46,7 +46,7 @@ def strongest(tables: Tables) -> Strongest:
 
 def lookup_data(tables: Tables, room: int) -> dict[str, Any]:
     """What lookup.js reads, in about `room` bytes. Every gene is in it, with as many partners as fit."""
-    network, study = tables.once(strongest), tables.study()
+    network, study = tables.once(strongest), tables.network_study
     index = "<u2" if len(study.shared.genes) <= 2**16 else "<u4"
     pair_bytes = (2 * np.dtype(index).itemsize + 11 + len(tables.tissues)) * 4 / 3
     sizes = pair_bytes * np.bincount(network.rows["depth"], minlength=MOST_PARTNERS).cumsum()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from anchorrep.report.words import bases, count, listing
-from anchorrep.study.tables import Tables
+from anchorrep.tables.finished import Tables
 
 _NORMALISED = {
     "none": "Expression values were not normalised further.",
@@ -25,7 +25,7 @@ def _span(values: Iterable[int]) -> str:
 
 
 def _data(tables: Tables) -> Iterator[str]:
-    config, infos, shared = tables.config, tables.infos.values(), tables.study().shared
+    config, infos, shared = tables.config, tables.infos.values(), tables.study.shared
     yield (
         f"Gene associations were analysed with anchorrep {tables.provenance['versions']['anchorrep']}, which "
         "builds on anchor regression (Rothenhäusler et al., J. R. Stat. Soc. B 83:215–246, 2021), in "
@@ -75,7 +75,7 @@ def _anchors(tables: Tables) -> Iterator[str]:
 
 def _network(tables: Tables) -> Iterator[str]:
     config, counts = tables.config, tables.network_counts
-    if config.pairs.exclude_neighbours and (placed := tables.study().positions.placed).any():
+    if config.pairs.exclude_neighbours and (placed := tables.study.positions.placed).any():
         among = f", among the {placed.sum():,} genes with a known position" * (not placed.all())
         yield f"Pairs of genes within {bases(config.pairs.neighbours)} of each other were excluded{among}."
     if config.pairs.exclude:

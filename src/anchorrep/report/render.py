@@ -16,7 +16,7 @@ from anchorrep.report.figures import Plot, wanted_plots
 from anchorrep.report.figures.style import Captioned, house_style
 from anchorrep.report.lookup import lookup_data
 from anchorrep.report.methods import methods
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 # The network takes up to its share of what the rest of the page leaves, and the table of pairs the remainder.
@@ -50,7 +50,7 @@ def make_report(tables: Tables, formats: Sequence[str] = ("png",)) -> tuple[str,
     )
     environment.filters.update(label=label, number=words.number, percent=words.percent, count=words.count)
     environment.filters.update(thousands="{:,}".format)
-    study = tables.study()
+    study = tables.study
     template = environment.get_template("report.html")
     context = {
         "tables": tables,

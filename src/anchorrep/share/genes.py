@@ -1,62 +1,29 @@
-"""The genes that all tissues share, and the targets and predictors among them."""
+"""The genes that tissues share, under whatever ID each of them has."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from operator import not_
-from types import MappingProxyType
 
-from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
-from anchorrep.prepare.samples import check_samples
-from anchorrep.quality.across import copies_across
-from anchorrep.share.targets import find_predictors, find_targets
 from anchorrep.study.gene_ids import parts
-from anchorrep.study.ids import key, r_key, seeded_order
-from anchorrep.study.shared import SharedGenes
+from anchorrep.study.ids import key, r_key
 from anchorrep.study.tissue import TissueInfo
 
 
-def share_genes(
-    config: Config,
-    infos: Sequence[TissueInfo],
-    dropped: Mapping[str, str] = MappingProxyType({}),
-    warn: Warn = lambda _: None,
-) -> SharedGenes:
-    """The last step before fitting, which refuses a study that cannot be fitted."""
-    if len(infos) < 2:
-        why = examples((f"{name} ({reason})" for name, reason in dropped.items()), 5, width=300)
-        raise AnchorrepError(
-            f"replication needs at least two tissues, but {len(infos)} "
-            f"{'is' if len(infos) == 1 else 'are'} left. Dropped: {why}."
-        )
-    for doubt in config.doubts():
-        warn(doubt)
-    infos = sorted(infos, key=lambda info: info.name)
-    check_samples(config, infos, dropped, warn)
+def share_genes(infos: Sequence[TissueInfo], warn: Warn) -> list[str]:
+    """The genes that all of these tissues keep, in key order. Fewer than two are refused."""
     genes = _shared(infos)
     smallest = min(len(info.genes) for info in infos)
-    if linked := _linked(infos, genes, few=len(genes) < smallest / 2):
+    linked = _linked(infos, genes, few=len(genes) < smallest / 2)
+    if linked:
         genes = sorted(genes + linked, key=lambda name: (key(name), name))
     if len(genes) < 2:
         raise AnchorrepError(_why_unshared(infos, genes))
     if len(genes) < smallest / 2:
         warn(f"The tissues share only {len(genes)} genes, though each has at least {smallest}.")
-    for _, finding in copies_across(infos):
-        warn(finding.text)
-    order = seeded_order(genes, config.seed).tolist()
-    if isinstance(config.targets, int):
-        targets = order[: config.targets]
-    elif config.targets == "all":
-        targets = order
-    else:
-        chosen = find_targets(config.targets, genes, infos, warn)
-        targets = [i for i in order if i in chosen]
-    predictors = None
-    if config.genes.predictors != "all":
-        predictors = find_predictors(config.genes.predictors, genes, infos, warn)
-    return SharedGenes(genes, targets, predictors)
+    return genes
 
 
 def _shared(infos: Sequence[TissueInfo]) -> list[str]:

@@ -52,7 +52,11 @@ def read_references(
         for name, path in config.input.known.items()
     }
     tissues = [info.name for info in infos]
-    truth = read_truth(Path(config.input.truth), tissues, shared) if config.input.truth else None
+    truth = (
+        read_truth(Path(config.input.truth), tissues, shared)
+        if config.input.truth and shared.targets
+        else None
+    )
     return References(excluded, known, truth)
 
 

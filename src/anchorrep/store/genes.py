@@ -17,8 +17,12 @@ def write_genes(path: Path, shared: SharedGenes) -> None:
     write_bytes(path, gzip.compress(json.dumps(asdict(shared), separators=(",", ":")).encode(), mtime=0))
 
 
-def read_genes(path: Path) -> SharedGenes:
+def read_genes(path: Path, expected_digest: str | None = None) -> SharedGenes:
+    """With `expected_digest`, the genes of any other run are refused."""
     try:
-        return restore(path, SharedGenes, dict(json.loads(gzip.decompress(path.read_bytes()))))
+        shared = restore(path, SharedGenes, dict(json.loads(gzip.decompress(path.read_bytes()))))
     except (OSError, EOFError, ValueError, TypeError, zlib.error) as error:
         raise AnchorrepError(f"cannot read {path} ({error}). Delete it and run the workflow again.") from None
+    if expected_digest not in (None, shared.digest()):
+        raise AnchorrepError(f"{path} belongs to a later run. Let that run finish.")
+    return shared

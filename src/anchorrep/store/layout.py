@@ -22,6 +22,10 @@ class Layout:
         return self.root / "genes.json.gz"
 
     @property
+    def network_genes(self) -> Path:
+        return self.root / "network_genes.json.gz"
+
+    @property
     def plan(self) -> Path:
         return self.root / "plan.json"
 

@@ -77,3 +77,24 @@ def write_plan(path: Path, plan: Plan) -> None:
 
 def read_plan(path: Path) -> Plan:
     return restore(path, Plan, read_document(path))
+
+
+@dataclass(frozen=True)
+class NetworkPlan:
+    """The size of the network, which decides its jobs."""
+
+    n_samples: dict[str, int]  # of each tissue that takes part
+    n_genes: int
+    n_parts: int  # of the pairs, each screened by a job. With 0, the `network` job does all the work
+
+    @property
+    def tissues(self) -> list[str]:
+        return list(self.n_samples)
+
+
+def write_network_plan(path: Path, plan: NetworkPlan) -> None:
+    write_document(path, asdict(plan))
+
+
+def read_network_plan(path: Path) -> NetworkPlan:
+    return restore(path, NetworkPlan, read_document(path))

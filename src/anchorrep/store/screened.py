@@ -4,8 +4,11 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.tissue import Layer, WhiteTissue
+from anchorrep.network.find import Network
 from anchorrep.network.screen import Candidates
 from anchorrep.store import hdf5
 
@@ -60,3 +63,17 @@ def open_screened(tissues: list[Path], parts: list[Path]) -> tuple[list[WhiteTis
 def _read_candidates(path: Path) -> Candidates:
     with hdf5.read(path, "candidates") as file:
         return Candidates(**{name: values[:] for name, values in file.items()})
+
+
+def write_network(path: Path, network: Network) -> None:
+    arrays = {name: value for name, value in vars(network).items() if isinstance(value, np.ndarray)}
+    others = {name: value for name, value in vars(network).items() if name not in arrays}
+    with hdf5.create(path, "network", others) as file:
+        for name, values in arrays.items():
+            hdf5.put(file, name, values)
+
+
+def read_network(path: Path) -> Network:
+    with hdf5.read(path, "network") as file:
+        arrays = {name: values[:] for name, values in file.items()}
+        return Network(**json.loads(hdf5.get_text(file, "settings")), **arrays)

@@ -1,7 +1,7 @@
 """The files under tables/."""
 
 import gzip
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -14,12 +14,13 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.documents import read_document
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
-from anchorrep.store.study import open_study
+from anchorrep.store.study import open_fitted_study, open_network_study
 from anchorrep.store.version import restore
 from anchorrep.study.provenance import recorded_config
-from anchorrep.study.tables import Tables
-from anchorrep.study.tsv import decode, encode
-from anchorrep.tally import TABLES
+from anchorrep.study.study import Study
+from anchorrep.tables.catalog import BY_NAME, TABLES
+from anchorrep.tables.finished import Tables
+from anchorrep.tables.tsv import decode, encode
 
 
 def write_table(path: Path, content: Iterable[pd.DataFrame] | bytes) -> None:
@@ -32,18 +33,35 @@ def write_table(path: Path, content: Iterable[pd.DataFrame] | bytes) -> None:
             out.write(piece)
 
 
+def write_tables(layout: Layout, tables: Mapping[str, Iterable[pd.DataFrame] | bytes]) -> None:
+    """Write each table or export, given by its name, to its file under tables/."""
+    for name, content in tables.items():
+        write_table(layout.tables / BY_NAME[name].file, content)
+
+
 def open_tables(layout: Layout) -> Tables:
-    """Only the provenance is read now."""
+    """The tables of a finished run. Only the provenance is read now."""
     recorded = read_document(layout.provenance)
-    plan = restore(layout.provenance, Plan, recorded["plan"])
-    stored = [table for table in TABLES if table.file in recorded["tables"] and ".tsv" in table.file]
+    config = recorded_config(recorded)
+    checksums = recorded["tables"]
     readers = {
-        table.name: partial(_read, layout.tables / table.file, recorded["tables"][table.file], table.text)
-        for table in stored
+        table.name: partial(_read, layout.tables / table.file, checksums[table.file], table.text)
+        for table in TABLES
+        if table.file in checksums and not table.is_export
     }
-    return Tables(
-        recorded, plan.tissues, readers, partial(open_study, layout, recorded_config(recorded), plan)
-    )
+    tissues = recorded.get("tissues")
+    open_lists = None
+    if recorded["plan"] is not None:
+        plan = restore(layout.provenance, Plan, recorded["plan"])
+        tissues = plan.tissues
+        open_lists = partial(open_fitted_study, layout, config, plan)
+    open_network: Callable[[], Study] | None = None
+    if recorded.get("network"):
+        about = recorded["network"]
+        open_network = partial(open_network_study, layout, config, about["tissues"], about["genes_digest"])
+    elif "network" in readers:  # version 0.2 tested the genes of the lists
+        open_network = open_lists
+    return Tables(recorded, list(tissues or []), readers, open_lists, open_network)
 
 
 def _read(path: Path, checksum: str, text: str, rows: int | None) -> Iterator[pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -14,18 +15,24 @@ _LIBRARIES = "h5py joblib llvmlite matplotlib numba numpy pandas pyarrow scikit-
 
 
 def provenance(
-    config: Config, inputs: Sequence[object], dropped: Mapping[str, str], warnings: Sequence[str]
+    config: Config,
+    inputs: Sequence[object],
+    tissues: Sequence[str],
+    dropped: Mapping[str, str],
+    warnings: Sequence[str],
 ) -> dict[str, Any]:
+    """The record of a run. `inputs` are from `describe_files`, and `warnings` are about the whole study."""
     versions = {"anchorrep": __version__, "python": platform.python_version()}
     for name in _LIBRARIES.split():
-        if distribution := next(iter(metadata.distributions(name=name)), None):
-            versions[name] = distribution.version
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
     return {
         "config": config.model_dump(mode="json"),
         "inputs": inputs,
         "versions": versions,
+        "tissues": list(tissues),
         "dropped_tissues": dropped,
-        "warnings": warnings,
+        "warnings": list(dict.fromkeys([*config.doubts(), *warnings])),
     }
 
 

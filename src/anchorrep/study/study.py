@@ -1,10 +1,13 @@
-"""A fitted study, which is all that the later stages read, whether it lies in memory or in files."""
+"""The prepared tissues and the genes of one analysis, whether they lie in memory or in files."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from anchorrep.config import Config
+from anchorrep.helpers.arrays import Ints
 from anchorrep.solver.fits import Fits
 from anchorrep.study.positions import Positions
 from anchorrep.study.shared import SharedGenes
@@ -13,19 +16,13 @@ from anchorrep.study.tissue import Tissue, TissueInfo
 
 @dataclass(frozen=True)
 class Study:
-    """What is large comes through functions, so that a stage need hold only one tissue and one chunk."""
+    """What an analysis reads. A tissue comes through a function, so that a stage need hold only one."""
 
     config: Config
     shared: SharedGenes
-    tissues: list[str]  # sorted
-    info: Callable[[str], TissueInfo]
+    tissues: list[str]  # their names, sorted
+    info: Callable[[str], TissueInfo]  # by name
     tissue: Callable[[str], Tissue]
-    chunk: Callable[[str, int], Fits]  # the fits of `shared.chunk(index)` in a tissue
-
-    def fits(self, tissue: str) -> Iterator[Fits]:
-        """A tissue's chunks, which together have the targets in their order."""
-        for index in range(self.shared.chunk_count(self.config.targets_per_job)):
-            yield self.chunk(tissue, index)
 
     @cached_property
     def infos(self) -> dict[str, TissueInfo]:
@@ -36,10 +33,35 @@ class Study:
         """Each shared gene's symbol, from the first tissue that knows one, or ""."""
         symbols = [""] * len(self.shared.genes)
         for info in self.infos.values():
-            places = info.places(self.shared.genes)
-            symbols = [known or info.symbols[i] for known, i in zip(symbols, places, strict=True)]
+            for gene, place in enumerate(info.places(self.shared.genes).tolist()):
+                if place >= 0 and not symbols[gene]:
+                    symbols[gene] = info.symbols[place]
         return symbols
 
     @cached_property
     def positions(self) -> Positions:
         return Positions.of(self.shared.genes, self.infos.values())
+
+    def places_in(self, other: "Study") -> Ints:
+        """For each shared gene, its place among those of the other analysis, or -1.
+
+        The two may spell a gene differently, so they are compared by way of a tissue that both have.
+        """
+        info = next(info for name, info in self.infos.items() if name in other.tissues)
+        theirs = info.places(other.shared.genes)
+        by_column = np.full(len(info.genes), -1)
+        by_column[theirs[theirs >= 0]] = np.flatnonzero(theirs >= 0)
+        ours = info.places(self.shared.genes)
+        return np.where(ours >= 0, by_column[ours], -1)
+
+
+@dataclass(frozen=True)
+class FittedStudy(Study):
+    """A study with the fits of its targets, which come a chunk at a time."""
+
+    chunk: Callable[[str, int], Fits]  # given a tissue and an index, the fits of `shared.chunk(index)`
+
+    def fits(self, tissue: str) -> Iterator[Fits]:
+        """A tissue's chunks, which together have the targets in their order."""
+        for index in range(self.shared.chunk_count(self.config.targets_per_job)):
+            yield self.chunk(tissue, index)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from anchorrep.solver.fits import Fits, Status
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy
 from anchorrep.tally.context import Tally
 
 
@@ -29,7 +29,7 @@ def fit_table(tally: Tally) -> pd.DataFrame:
     return tally.once(models).table
 
 
-def _summarise(study: Study, tissue: str, fits: Fits) -> tuple[pd.DataFrame, sparse.csr_array]:
+def _summarise(study: FittedStudy, tissue: str, fits: Fits) -> tuple[pd.DataFrame, sparse.csr_array]:
     genes, offsets = study.shared.genes, fits.offsets.astype(np.int32)
     lasso = sparse.csr_array((fits.coef[:, 0], fits.gene, offsets), (len(fits.target), len(genes)), copy=True)
     lasso.eliminate_zeros()

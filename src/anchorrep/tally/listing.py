@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from anchorrep.study.tsv import labels
+from anchorrep.tables.tsv import labels
 from anchorrep.tally.context import Tally
 from anchorrep.tally.fits import fit_table
 

@@ -12,14 +12,14 @@ from scipy import sparse
 
 from anchorrep.config import Config, Ranking
 from anchorrep.evidence.donors import Donors
+from anchorrep.evidence.tissue import whiten_study
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.helpers.progress import progress
 from anchorrep.rank.lists import Lists
 from anchorrep.study.shared import SharedGenes
-from anchorrep.study.tsv import labels
+from anchorrep.tables.tsv import labels
 from anchorrep.tally.context import Tally
 from anchorrep.tally.donor_test import DonorTest, donor_test
-from anchorrep.tally.network import whiten_all
 from anchorrep.tally.shuffle import ShuffledTargets
 
 # The false discovery rate at which the summary and the report call a pair significant.
@@ -55,7 +55,9 @@ def pairs_by_ranking(tally: Tally) -> dict[str, Pairs]:
         for gamma, shrinkage in dict.fromkeys(likeness.values()):
             test = None  # first, so that two are never in memory
             if shared_donors:
-                test = donor_test(whiten_all(tally, shrinkage, [gamma]), tally.shared, tally.threads)
+                test = donor_test(
+                    whiten_study(tally.study, shrinkage, [gamma], tally.threads), tally.shared, tally.threads
+                )
             for name in (name for name in likeness if likeness[name] == (gamma, shrinkage)):
                 pairs[name] = find_pairs(tally.rankings[name], tally.shared, test)
                 advance(1)

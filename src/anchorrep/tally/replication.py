@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 import pandas as pd
 
+from anchorrep.config.ranking import BASELINE
 from anchorrep.helpers.arrays import Ints
 from anchorrep.rank.lists import POOLED_K, Lists
 from anchorrep.tally.bootstrap import Bootstrap
@@ -13,9 +14,6 @@ from anchorrep.tally.context import Tally
 from anchorrep.tally.overlap import any_target_counts, listed_counts, ratio, shared_counts
 
 Rankings = Mapping[str, Sequence[Lists]]  # by name, then by tissue
-
-# The ranking that the others are compared with.
-BASELINE = "lasso"
 
 
 def replication_table(tally: Tally) -> pd.DataFrame:

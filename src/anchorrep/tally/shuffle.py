@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from anchorrep.evidence.rates import step_up
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.network.find import step_up
 from anchorrep.rank.lists import Lists
 
 # The expected number of chance pairs is a sum over all targets and genes. Beyond this many targets it is

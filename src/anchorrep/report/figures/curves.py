@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from anchorrep.rank.lists import POOLED_K
 from anchorrep.report.figures.style import GREY, VERMILION, Captioned, k_axis, legend, look, new_figure, short
 from anchorrep.report.words import count
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 
 _Curve = tuple[str, str, str, dict[str, Any]]  # discovery, validation, label and style
 

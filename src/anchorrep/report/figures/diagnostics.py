@@ -15,7 +15,7 @@ from anchorrep.report.figures.style import (
     short,
 )
 from anchorrep.solver.selection import GRID_POINTS
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
 

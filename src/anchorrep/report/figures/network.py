@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter, StrMetho
 
 from anchorrep.report.figures.style import BLUE, VERMILION, WIDTH, Captioned, Figure, notice, short
 from anchorrep.report.lookup import Strongest, strongest
-from anchorrep.study.tables import Tables
+from anchorrep.tables.finished import Tables
 
 _SHOWN = 20
 _FEWEST_FOR_A_SHARE = 10
@@ -37,7 +37,7 @@ def network(tables: Tables) -> Captioned:
 
 def _effects(axes: Axes, tables: Tables, found: Strongest) -> None:
     apart = found.rows[~found.rows["neighbour"]]
-    rows, study = (found.rows if apart.empty else apart).head(_SHOWN), tables.study()
+    rows, study = (found.rows if apart.empty else apart).head(_SHOWN), tables.network_study
     values = rows[[f"rho_{name}" for name in tables.tissues]].to_numpy(dtype=np.float64)
     limit, n = np.nanmax(np.abs(values)), len(tables.tissues)
     colours = colormaps["RdBu_r"].with_extremes(bad="#bbbbbb")
@@ -67,7 +67,7 @@ def _shares(axes: Axes, tables: Tables, found: Strongest) -> None:
     total = len(found.is_neighbour)
     first = np.unique(np.geomspace(min(_FEWEST_FOR_A_SHARE, total), total, 100).round().astype(int))
     curves = [("neighbours", found.is_neighbour, VERMILION, "-")] * bool(
-        tables.study().positions.placed.any()
+        tables.network_study.positions.placed.any()
     )
     curves += [("known pairs", found.is_known, BLUE, "--")] * bool(tables.config.input.known)
     axes.set_title("What the pairs are")

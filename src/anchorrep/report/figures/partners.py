@@ -15,7 +15,7 @@ from anchorrep.report.figures.style import (
     short,
 )
 from anchorrep.report.words import bases, count
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 
 _NETWORK = {"color": VERMILION, "marker": "^", "linestyle": "--", "zorder": 5}
 

@@ -19,8 +19,8 @@ from anchorrep.report.figures.style import (
     new_figure,
     short,
 )
-from anchorrep.study.tables import Tables
 from anchorrep.study.tissue import TissueInfo
+from anchorrep.tables.finished import Tables
 
 _MARKS = {
     Flag.GROUP: ("^", BLUE),

@@ -13,8 +13,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from anchorrep.study.tables import Tables
-from anchorrep.study.tsv import printable
+from anchorrep.tables.finished import Tables
+from anchorrep.tables.tsv import printable
 
 WIDTH = 7.2  # inches
 

@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from anchorrep.helpers.arrays import Floats
 from anchorrep.report.figures.style import WIDTH, Captioned, legend, look, new_figure, short
 from anchorrep.report.words import number
-from anchorrep.study.tables import Tables, label
+from anchorrep.tables.finished import Tables, label
 
 _SIDE_BY_SIDE = 16  # tissues; more need the full width for each map
 _WITH_NUMBERS = 6

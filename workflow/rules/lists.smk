@@ -47,3 +47,45 @@ rule fit_tissue:
     output:
         touch(files.fit_marker("{tissue}")),
     localrule: True
+
+
+# List each target's best genes in one tissue, under every ranking.
+rule rank:
+    input:
+        rank_inputs,
+    output:
+        receipt=files.receipt("rank", "{tissue}"),
+    log:
+        layout.logs / "rank" / "{tissue}.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: wiring.rank_threads
+    resources:
+        **requests(wiring.rank_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} rank --tissue={wildcards.tissue:q} --threads={threads} --log={log:q}"
+
+
+# Count how often the lists replicate.
+rule tally:
+    input:
+        tally_inputs,
+    output:
+        receipt=files.receipt("tally"),
+        replication=report(
+            layout.tables / "replication.tsv", caption="../report/table.rst", category="Tables"
+        ),
+        tables=[path for path in files.table_files("tally") if path.name != "replication.tsv"],
+    log:
+        layout.logs / "tally.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: 1
+    resources:
+        **requests(wiring.tally_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} tally --log={log:q}"

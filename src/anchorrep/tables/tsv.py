@@ -14,6 +14,9 @@ import pyarrow.compute as pc
 _FORMULA = r"^(\s*[=+\-@'])"
 _ROWS_AT_ONCE = 200_000
 
+# A table as the stages give it: in parts with the same columns, of which there is at least one.
+Parts = Iterable[pd.DataFrame]
+
 
 def encode(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
     """The text of a table, given its parts. A missing number is empty."""

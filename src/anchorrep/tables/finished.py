@@ -1,30 +1,39 @@
-"""The tables of a finished run, as the report reads them."""
+"""The tables of a finished run, as the report and `Results` read them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
 
+from anchorrep.config.ranking import BASELINE
 from anchorrep.study.provenance import recorded_config
-from anchorrep.study.study import Study
+from anchorrep.study.study import FittedStudy, Study
 from anchorrep.study.tissue import TissueInfo
-from anchorrep.tally.replication import BASELINE
 
-# Gives a table in parts of so many rows, or in one part.
+# Gives a table in parts of so many rows, or with None in one part.
 Reader = Callable[[int | None], Iterator[pd.DataFrame]]
 
 
 class Tables:
+    """A run's tables by name, and the studies behind them. Each is read when it is first needed.
+
+    `open_lists` and `open_network` give the study of each analysis, and are None for one that did not run.
+    """
+
     def __init__(
         self,
         provenance: dict[str, Any],
         tissues: list[str],
         readers: Mapping[str, Reader],
-        study: Callable[[], Study],
+        open_lists: Callable[[], FittedStudy] | None,
+        open_network: Callable[[], Study] | None,
     ) -> None:
-        """A table or the study is read when it is first needed."""
-        self.provenance, self.tissues, self.readers, self.study = provenance, tissues, readers, cache(study)
+        self.provenance = provenance
+        self.tissues = tissues
+        self.readers = readers
+        self._open_lists = open_lists
+        self._open_network = open_network
         self.config = recorded_config(provenance)
         self.rankings = list(self.config.active_rankings)
         # The paper's two rankings lead. Where the user has removed one, the next takes its place.
@@ -34,7 +43,7 @@ class Tables:
         self.once = cache(lambda compute: compute(self))  # for what several parts of the report need
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tables, (self.provenance, self.tissues, self.readers, self.study.__wrapped__)
+        return Tables, (self.provenance, self.tissues, self.readers, self._open_lists, self._open_network)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._read:
@@ -42,8 +51,33 @@ class Tables:
         return self._read[name]
 
     @property
+    def has_lists(self) -> bool:
+        return self._open_lists is not None
+
+    @property
+    def has_network(self) -> bool:
+        return self._open_network is not None
+
+    @cached_property
+    def lists_study(self) -> FittedStudy:
+        """The genes, targets and fits of the lists."""
+        assert self._open_lists is not None
+        return self._open_lists()
+
+    @cached_property
+    def network_study(self) -> Study:
+        """The genes of the network, which need not be those of the lists."""
+        assert self._open_network is not None
+        return self._open_network()
+
+    @property
+    def study(self) -> Study:
+        """That of the lists, or of the network if it ran alone."""
+        return self.lists_study if self.has_lists else self.network_study
+
+    @cached_property
     def infos(self) -> dict[str, TissueInfo]:
-        return self.study().infos
+        return {name: self.study.info(name) for name in self.tissues}
 
     @property
     def n_targets(self) -> int:

@@ -1,9 +1,8 @@
-"""What a kind of ranking declares, and what it is given to work on."""
+"""What a ranking is given to work on."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from anchorrep.rank.lists import Lists
 from anchorrep.solver.fits import Fits
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.shared import SharedGenes
@@ -24,17 +23,3 @@ class Task:
     shrinkage: float
     standardize: bool
     threads: int = 1
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A config chooses it by ``{key: value}``. A value of True makes the key a switch."""
-
-    key: str
-    value: str | bool
-    score: str  # what it ranks by, in the words of the report
-    rank: Callable[[Task], Lists]
-    takes_gamma: bool = True
-    reads_fits: bool = False  # if so, the fit stage covers the ranking's values of γ
-    sparse: bool = False  # it lists only selected genes, so it is cheap and its lists may be short
-    uses_shrinkage: bool = False

@@ -1,17 +1,17 @@
 """Each sample's place among the others, and what the quality checks found in it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from anchorrep.quality.across import copies_across
-from anchorrep.tally.context import Tally
+from anchorrep.study.tissue import TissueInfo
 
 
-def sample_table(tally: Tally) -> pd.DataFrame:
+def sample_table(infos: Sequence[TissueInfo]) -> pd.DataFrame:
     """samples.tsv. A tissue that was stored without a profile has no components."""
-    infos = list(tally.study.infos.values())
     flagged = [(i.name, *entry) for i in infos if i.profile for entry in i.profile.flagged.items()]
     flagged += [(name, finding.flag, finding.samples) for name, finding in copies_across(infos)]
     flags: dict[tuple[str, str], set[str]] = defaultdict(set)

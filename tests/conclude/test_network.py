@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from anchorrep import AnchorrepError
-from anchorrep.tally import export
+from anchorrep.tables import export
 
 SYMBOLS = ["=1+1", "SEPT2", "TWIN", "TWIN", *(f"S{i}" for i in range(4, 40))]
 

@@ -1,0 +1,48 @@
+"""The genes that each of the two analyses runs on."""
+
+from collections.abc import Sequence
+
+from anchorrep.config import Config
+from anchorrep.helpers.progress import Warn
+from anchorrep.share.folds import check_folds
+from anchorrep.share.genes import share_genes
+from anchorrep.share.targets import find_predictors, find_targets
+from anchorrep.study.ids import seeded_order
+from anchorrep.study.shared import SharedGenes
+from anchorrep.study.tissue import TissueInfo
+
+
+def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
+    """The genes of all tissues, with the targets among them. A study that cannot be fitted is refused."""
+    infos = sorted(infos, key=lambda info: info.name)
+    for info in infos:
+        check_folds(config, info, warn)
+    genes = share_genes(infos, warn)
+    return SharedGenes(genes, _targets(config, genes, infos, warn), _predictors(config, genes, infos, warn))
+
+
+def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
+    """The genes whose pairs the network tests. It has no targets."""
+    infos = sorted(infos, key=lambda info: info.name)
+    genes = share_genes(infos, warn)
+    return SharedGenes(genes, [], _predictors(config, genes, infos, warn))
+
+
+def _targets(config: Config, genes: list[str], infos: Sequence[TissueInfo], warn: Warn) -> list[int]:
+    """Places in `genes`, in a seeded order, so that raising the number of targets keeps the earlier ones."""
+    order = seeded_order(genes, config.seed).tolist()
+    if isinstance(config.targets, int):
+        return order[: config.targets]
+    if config.targets == "all":
+        return order
+    chosen = find_targets(config.targets, genes, infos, warn)
+    return [gene for gene in order if gene in chosen]
+
+
+def _predictors(
+    config: Config, genes: list[str], infos: Sequence[TissueInfo], warn: Warn
+) -> list[int] | None:
+    """Places in `genes`, or None for all of them."""
+    if config.genes.predictors == "all":
+        return None
+    return find_predictors(config.genes.predictors, genes, infos, warn)
