@@ -145,3 +145,16 @@ def test_a_transposed_frame_is_told_by_its_names_and_numbers():
     # Cell lines have names as varied as genes', and probes as even as samples'.
     for right in (frame, frame.set_axis(symbols).set_axis(frame.index, axis=1)):
         assert prepared({"A": right, "B": right})["A"].info.samples == sorted(right.index)
+
+
+@pytest.mark.parametrize("anchors", [["PC1"], []])
+def test_every_column_about_the_samples_is_kept_as_text(study, frames, whole, anchors):
+    settings = {"anchors": {"covariates": anchors}, "samples": {"exclude": "GTEX-00-A-SM"}}
+    study.covariates["note"] = ["left out", "NA", "", *map("note {}".format, range(17))]
+    columns = study.tissue(**settings).info.sample_columns
+    assert list(columns) == ["PC1", "PC2", "site", "note"]
+    assert columns["note"] == ["", "", *map("note {}".format, range(17))]
+    assert prepared(frames, study.covariates, **settings)["A"].info.sample_columns == columns
+    frame, obs = whole
+    from_both = prepared(frame, study.covariates, obs.organ, **settings)["A"].info.sample_columns
+    assert from_both == {"tissue": ["A"] * 19} | columns

@@ -25,6 +25,7 @@ class Listed(NamedTuple):
     tissue: str = ""
     id: str = ""  # as in the table
     donor: str | None = None  # None if no column gives donors, and "" if this one is missing
+    cells: dict[str, str] | None = None  # the rest of its row, by header
 
 
 class SampleTable:
@@ -72,6 +73,7 @@ class SampleTable:
         if donors := listed_donors(wanted, found, table.path, warn) if found else []:
             used[found[0][0]] = donors
         rows = link.one_row_each([link.rows.get(sample, []) for sample in samples], used, warn)
+        others = table.beside(link.column)
         listed = [
             Listed(
                 sample,
@@ -79,6 +81,7 @@ class SampleTable:
                 self._tissue_of_row[row],
                 link.ids[row],
                 donors[row] if donors else None,
+                {table.header[i]: columns[i][row] for i in others},
             )
             if row >= 0
             else Listed(sample, sample)

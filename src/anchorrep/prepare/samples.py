@@ -1,6 +1,7 @@
 """Which of a tissue's samples are used, with their donors and covariates, and why the others are not."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from anchorrep.helpers.wording import examples
 from anchorrep.join.covariates import Covariates, Picked, join_covariates, pick_covariates
 from anchorrep.join.donors import donor_columns, fold_by_donor, missing_donor_column, name_donors
 from anchorrep.join.raw import Dropped, RawTissue
+from anchorrep.join.spelling import is_unknown
 from anchorrep.prepare.anchors import code_anchors, read_columns
 from anchorrep.prepare.exclude import excluded_samples
 from anchorrep.read.block import Block
@@ -34,6 +36,7 @@ class Samples:
     dropped: dict[str, int]
     exclusions: list[str]
     absent_covariates: dict[str, str]
+    cells: dict[str, list[str]]
 
 
 class _Choice:
@@ -119,7 +122,22 @@ def choose_samples(config: Config, raw: RawTissue, block: Block, warn: Warn) -> 
         choice.dropped,
         list(exclusions),
         picked.absent,
+        _cells(raw, covariates, [block.samples[i] for i in choice.columns]),
     )
+
+
+def _cells(raw: RawTissue, covariates: Covariates | None, samples: list[str]) -> dict[str, list[str]]:
+    """Every column of the sample table and of the covariates, for these samples, with "" for a gap."""
+    listed = [raw.listed[sample].cells or {} for sample in samples if raw.listed]
+    columns = {name: [cells[name] for cells in listed] for name in (listed[0] if listed else ())}
+    with suppress(AnchorrepError):  # a table that gives no anchors need not match
+        if raw.covariates and not covariates:
+            covariates = join_covariates(raw.covariates, samples, raw.covariates_in, "", {})
+        if covariates:
+            rows = covariates.rows(samples, raw.name, [], lambda _: None)
+            for name, cells in zip(covariates.names, covariates.cells, strict=True):
+                columns[name] = [cells[row] if row >= 0 else "" for row in rows]
+    return {name: ["" if is_unknown(c) else c for c in cells] for name, cells in columns.items() if name}
 
 
 def _join(config: Config, raw: RawTissue, samples: list[str], warn: Warn) -> Covariates | None:

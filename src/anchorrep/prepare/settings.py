@@ -6,7 +6,7 @@ from anchorrep.config import Config
 from anchorrep.join.sources import WILDCARD, Source
 
 # Raise this whenever a release reads or prepares the same input differently.
-PREPARE_VERSION = 2
+PREPARE_VERSION = 3
 
 
 def split_settings(config: Config) -> dict[str, Any]:

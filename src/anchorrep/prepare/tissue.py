@@ -65,6 +65,7 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
         anchor_rank=rank,
         dropped_samples=chosen.dropped,
         dropped_genes=kept.dropped,
+        sample_columns=chosen.cells,
         exclusions=chosen.exclusions,
         absent_covariates=chosen.absent_covariates,
         warnings=list(dict.fromkeys(warnings)),

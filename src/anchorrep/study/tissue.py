@@ -53,6 +53,9 @@ class TissueInfo:
     chromosomes: list[str] = field(default_factory=list)  # such as "1", "X" and "MT"; "" where unknown
     starts: list[int] = field(default_factory=list)  # from 1, and -1 where unknown
     ends: list[int] = field(default_factory=list)  # inclusive
+    # Every column of the covariates and of the samples' table, anchor or not: a cell for each sample, as
+    # text, with "" for a gap.
+    sample_columns: dict[str, list[str]] = field(default_factory=dict)
     profile: Profile | None = field(default=None, compare=False, repr=False)
 
     @property
