@@ -2,6 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   AnchorsSettings:
     additionalProperties: false
+    description: Which covariates and principal components serve as anchors.
     properties:
       covariates:
         anyOf:
@@ -48,6 +49,7 @@ $defs:
     type: object
   CrossValidation:
     additionalProperties: false
+    description: How the Lasso's penalty is chosen for each target.
     properties:
       folds:
         default: 10
@@ -81,6 +83,7 @@ $defs:
     type: object
   Download:
     additionalProperties: false
+    description: A file or an archive to fetch before the run.
     properties:
       url:
         anyOf:
@@ -143,6 +146,7 @@ $defs:
     type: object
   Genes:
     additionalProperties: false
+    description: Which genes to keep, and which of them may predict a target.
     properties:
       min_value:
         anyOf:
@@ -195,6 +199,7 @@ $defs:
     type: object
   Input:
     additionalProperties: false
+    description: The files to read, and how they are laid out.
     properties:
       expression:
         anyOf:
@@ -302,6 +307,7 @@ $defs:
     type: object
   NetworkSettings:
     additionalProperties: false
+    description: The network of all genes.
     properties:
       fdr:
         default: 0.05
@@ -320,6 +326,7 @@ $defs:
     type: object
   PairsSettings:
     additionalProperties: false
+    description: Which pairs of genes count as neighbours, and which to leave out.
     properties:
       neighbours:
         default: 1000000
@@ -392,6 +399,7 @@ $defs:
     type: object
   SamplesSettings:
     additionalProperties: false
+    description: Which samples to leave out.
     properties:
       exclude:
         anyOf:
@@ -429,6 +437,7 @@ $defs:
     type: object
   Tissues:
     additionalProperties: false
+    description: Which tissues or cohorts to analyse.
     properties:
       include:
         anyOf:
@@ -463,6 +472,7 @@ $defs:
     title: Tissues
     type: object
 additionalProperties: false
+description: The settings of a run.
 properties:
   input:
     $ref: '#/$defs/Input'

@@ -22,31 +22,38 @@ def json_schema() -> dict[str, Any]:
 
 
 def template() -> str:
-    lines = list(_lines(Config(), ""))
-    width = max(len(setting) for setting, comment in lines if comment) + 2
-    body = (f"{setting:{width}}# {comment}" if comment else setting for setting, comment in lines)
-    return "\n".join([_PREAMBLE, *body]) + "\n"
+    """The text of a config with every key at its default, and its meaning in a comment beside it."""
+    entries = list(_entries(Config(), indent=""))
+    width = max(len(setting) for setting, comment in entries if comment) + 2
+    lines = [_PREAMBLE]
+    for setting, comment in entries:
+        lines.append(f"{setting:{width}}# {comment}" if comment else setting)
+    return "\n".join(lines) + "\n"
 
 
-def _lines(section: Section, indent: str) -> Iterator[tuple[str, str | None]]:
+def _entries(section: Section, indent: str) -> Iterator[tuple[str, str | None]]:
+    """Each line of YAML for a section and those within it, with the line's comment or None."""
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
         if isinstance(value, Section):
             yield f"{indent}{name}:", field.description
-            yield from _lines(value, indent + "  ")
-        elif isinstance(value, dict) and value:
+            yield from _entries(value, indent + "  ")
+        elif isinstance(value, dict) and value:  # only the rankings have entries by default
             yield f"{indent}{name}:", field.description
-            yield from ((f"{indent}  {key}: {_ranking(entry)}", None) for key, entry in value.items())
+            for key, ranking in value.items():
+                yield f"{indent}  {key}: {_ranking(ranking)}", None
         else:
             yield f"{indent}{name}: {_value(value)}", field.description
 
 
 def _ranking(ranking: Ranking) -> str:
+    """A ranking on one line of YAML, such as ``{gamma: [0, 1], penalty: ridge}``."""
     given = ranking.model_dump(exclude_defaults=True)
     return "{" + ", ".join(f"{key}: {_value(value)}" for key, value in given.items()) + "}"
 
 
 def _value(value: Any) -> str:
+    """A value as a person would write it in YAML."""
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_value, value)) + "]"
     if isinstance(value, float):

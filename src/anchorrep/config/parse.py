@@ -19,12 +19,15 @@ def _plain(value: Any) -> Any:
     """What a notebook passes, such as an array, an Index, a set or a NumPy number, as YAML would give it."""
     if isinstance(value, Mapping):
         return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple | range | Set):
-        return [_plain(each) for each in (sorted(value, key=str) if isinstance(value, Set) else value)]
+    if isinstance(value, Set):
+        value = sorted(value, key=str)
+    if isinstance(value, list | tuple | range):
+        return [_plain(each) for each in value]
     return value.tolist() if hasattr(value, "tolist") else value
 
 
 def parse_config(raw: Mapping[str, Any]) -> Config:
+    """The `Config` for the keys of a YAML file or of `analyse`. A fault in them raises `AnchorrepError`."""
     try:
         return Config.model_validate(_plain(raw))
     except ValidationError as error:
@@ -32,6 +35,7 @@ def parse_config(raw: Mapping[str, Any]) -> Config:
 
 
 def _keys(section: Any, prefix: str = "") -> list[str]:
+    """The dotted name of every key in a class of section, and in the sections within it."""
     found = []
     for name, field in section.model_fields.items():
         found.append(prefix + name)
@@ -41,6 +45,7 @@ def _keys(section: Any, prefix: str = "") -> list[str]:
 
 
 def _known_keys(place: tuple[int | str, ...]) -> list[str]:
+    """The keys that a user may have meant at a place in the config, such as ("rankings", "mine", "gama")."""
     entry = {"rankings": Ranking, "downloads": Download}.get(str(place[0]))
     if entry is None or len(place) < 2:
         return _keys(Config)
@@ -49,6 +54,7 @@ def _known_keys(place: tuple[int | str, ...]) -> list[str]:
 
 
 def _nearest(unknown: str, known: list[str]) -> str:
+    """The known key whose last part is spelt most like that of `unknown`. The same section is favoured."""
     parent, _, word = unknown.rpartition(".")
 
     def likeness(candidate: str) -> float:
@@ -60,8 +66,10 @@ def _nearest(unknown: str, known: list[str]) -> str:
 
 
 def _explain(errors: list[ErrorDetails]) -> str:
+    """One of pydantic's errors as a message that names the key."""
     # A misspelt key comes first, since it is often why another one is missing.
-    first = min(errors, key=lambda error: error["type"] != "extra_forbidden")
+    misspelt = [error for error in errors if error["type"] == "extra_forbidden"]
+    first = (misspelt or errors)[0]
     if not first["loc"]:  # several keys contradict each other
         return first["msg"].removeprefix("Value error, ") + "."
     known = _known_keys(first["loc"])
@@ -69,23 +77,29 @@ def _explain(errors: list[ErrorDetails]) -> str:
     if first["type"] in ("extra_forbidden", "invalid_key"):
         unknown = ".".join(parts)
         nearest = _nearest(unknown, known)
-        nesting = " Write each part of it on its own line, indented." if nearest == unknown else ""
-        return f"unknown config key {unknown}. The nearest known key is {nearest}.{nesting}"
+        message = f"unknown config key {unknown}. The nearest known key is {nearest}."
+        if nearest == unknown:  # it was written with its dots
+            message += " Write each part of it on its own line, indented."
+        return message
     # pydantic adds the member of a union to the place, which means nothing to a user.
     while ".".join(parts) not in known:
         parts.pop()
     key = ".".join(parts)
     if first["type"] == "missing" and len(parts) == len(first["loc"]):
         return f"config key {key} is missing."
-    if parts[0] == "rankings" and parts[2:] == ["gamma"]:
-        expected = "expected a number from 0, or a range of two such as [0, 1]"
-    elif key == "input.known" and first["type"] == "dict_type":
-        expected = "expected a name for each file, as in {corum: corum.gmt}"
-    elif key == "anchors.covariates":
-        expected = "expected all, or a list of names"
-    elif first["type"] in ("model_type", "dict_type"):
-        expected = "expected keys below it, indented or within { }"
-    else:
-        expected = first["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
-        expected = re.sub("(greater|less) than", r"a number \g<0>", expected.split(", unable")[0])
-    return f"config key {key} is {reprlib.repr(first['input'])}: {expected}."
+    return f"config key {key} is {reprlib.repr(first['input'])}: {_expectation(key, first)}."
+
+
+def _expectation(key: str, error: ErrorDetails) -> str:
+    """What the key should have held, in a user's words."""
+    if re.fullmatch(r"rankings\..+\.gamma", key):
+        return "expected a number from 0, or a range of two such as [0, 1]"
+    if key == "input.known" and error["type"] == "dict_type":
+        return "expected a name for each file, as in {corum: corum.gmt}"
+    if key == "anchors.covariates":
+        return "expected all, or a list of names"
+    if error["type"] in ("model_type", "dict_type"):
+        return "expected keys below it, indented or within { }"
+    message = error["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+    message = message.split(", unable")[0]
+    return re.sub("(greater|less) than", r"a number \g<0>", message)

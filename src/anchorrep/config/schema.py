@@ -24,6 +24,8 @@ Orientation = Literal["auto", "rows", "columns"]
 
 
 class Input(Section):
+    """The files to read, and how they are laid out."""
+
     expression: File | None = Field(
         default=None,
         description="one file per tissue, with {tissue} in the path, or one matrix of all samples",
@@ -58,6 +60,8 @@ class Input(Section):
 
 
 class Download(Section):
+    """A file or an archive to fetch before the run."""
+
     url: Annotated[Text | Names, Field(description="an http or https address, or several to try in turn")]
     to: Annotated[File, Field(description="the folder for an archive, or the file for anything else")]
     sha256: Text | None = Field(default=None, description="the checksum that the download must have")
@@ -77,16 +81,22 @@ class Download(Section):
 
 
 class Tissues(Section):
+    """Which tissues or cohorts to analyse."""
+
     include: Names = Field(default=[], description="names and globs; empty for all")
     exclude: Names = Field(default=[], description="names and globs")
     min_samples: Whole = Field(default=30, ge=1, description="keep tissues with at least this many samples")
 
 
 class SamplesSettings(Section):
+    """Which samples to leave out."""
+
     exclude: SampleNames = Field(default=[], description="IDs and globs; Liver:S1 for one tissue only")
 
 
 class Genes(Section):
+    """Which genes to keep, and which of them may predict a target."""
+
     min_value: Number | None = Field(default=None, description="keep genes that reach this value ...")
     min_fraction: Number = Field(
         default=0.2, ge=0, le=1, description="... in this share of a tissue's samples"
@@ -101,6 +111,8 @@ class Genes(Section):
 
 
 class AnchorsSettings(Section):
+    """Which covariates and principal components serve as anchors."""
+
     covariates: Literal["all"] | Names = Field(default="all", description="all, or a list of names and globs")
     categorical: Names = Field(default=[], description="covariates whose numbers are labels, such as a batch")
     missing: Literal["fill", "drop", "refuse"] = Field(
@@ -112,6 +124,8 @@ class AnchorsSettings(Section):
 
 
 class CrossValidation(Section):
+    """How the Lasso's penalty is chosen for each target."""
+
     folds: Whole = Field(default=10, ge=2, description="folds of the cross-validation that chooses lambda")
     anchors: Literal["per_fold", "global"] = Field(
         default="per_fold", description="per_fold | global (as published; it leaks held-out samples)"
@@ -123,6 +137,8 @@ class CrossValidation(Section):
 
 
 class PairsSettings(Section):
+    """Which pairs of genes count as neighbours, and which to leave out."""
+
     neighbours: Whole = Field(
         default=1_000_000, ge=0, description="genes on one chromosome, at most this many bases apart"
     )
@@ -135,6 +151,8 @@ class PairsSettings(Section):
 
 
 class NetworkSettings(Section):
+    """The network of all genes."""
+
     fdr: Number = Field(default=0.05, gt=0, le=1, description="keep pairs to this false discovery rate")
     pairs_per_job: Whole = Field(
         default=20_000_000, ge=1, description="the size of a job; results do not depend on it"
@@ -149,6 +167,8 @@ DEFAULT_RANKINGS = {
 
 
 class Config(Section):
+    """The settings of a run."""
+
     input: Input = Input()
     downloads: list[Download] = Field(
         default=[], description="files to fetch first, each as {url: ..., to: ...}"
@@ -191,9 +211,10 @@ class Config(Section):
         if isinstance(given, dict | NetworkSettings):
             return NetworkSettings.model_validate(given)
         try:
-            return TypeAdapter(bool).validate_python(given) and NetworkSettings()
+            is_on = TypeAdapter(bool).validate_python(given)
         except ValidationError:
             raise ValueError("expected false, or keys such as {fdr: 0.05}") from None
+        return NetworkSettings() if is_on else False
 
     @field_validator("rankings")
     @classmethod
@@ -224,13 +245,17 @@ class Config(Section):
 
     @property
     def active_rankings(self) -> dict[str, Ranking]:
+        """The rankings to make, by name: the defaults and the user's, less those set to null."""
         return {name: ranking for name, ranking in self.rankings.items() if ranking is not None}
 
     @property
     def gammas(self) -> list[float]:
         """Every γ to fit, ascending. The first is 0, where λ is chosen."""
-        fitted = (ranking for ranking in self.active_rankings.values() if ranking.kind.reads_fits)
-        return sorted({0.0}.union(*(ranking.gammas(self.gamma) for ranking in fitted)))
+        gammas = {0.0}
+        for ranking in self.active_rankings.values():
+            if ranking.kind.reads_fits:
+                gammas.update(ranking.gammas(self.gamma))
+        return sorted(gammas)
 
     def doubts(self) -> Iterator[str]:
         """Settings that are accepted but change nothing, which is seldom what was meant."""

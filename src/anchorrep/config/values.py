@@ -8,6 +8,8 @@ from pydantic import AfterValidator, AllowInfNan, BaseModel, BeforeValidator, Co
 
 
 class Section(BaseModel):
+    """A group of config keys. It refuses unknown ones, and cannot be changed once it is made."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     @model_validator(mode="before")
@@ -16,16 +18,19 @@ class Section(BaseModel):
         """A key with nothing after it, as is left when its entries are commented out, has its default."""
         if not isinstance(given, dict):
             return given
-        return {k: v for k, v in given.items() if v not in (None, "") or k not in cls.model_fields}
+        blank = [key for key, value in given.items() if key in cls.model_fields and value in (None, "")]
+        return {key: value for key, value in given.items() if key not in blank}
 
 
 def _not_boolean(value: Any) -> Any:
+    """Refuse true and false, which Python would take for 1 and 0."""
     if isinstance(value, bool):
         raise ValueError("expected a number")
     return value
 
 
 def _as_text(value: Any) -> str:
+    """Text, a path or a whole number as trimmed text that is not empty."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     # A whole number keeps its spelling, as in chromosome 22 or Entrez gene 7157. YAML has already
@@ -44,16 +49,22 @@ def _usable_name(name: str) -> str:
     return name
 
 
+def _as_list(value: Any) -> list[Any]:
+    """A single value stands for a list of one."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def _as_names(value: Any) -> list[str]:
-    return [_as_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
+    return [_as_text(item) for item in _as_list(value)]
 
 
 def _as_samples(value: Any) -> list[str]:
     """YAML reads ``Liver: S1``, with a space, as a mapping. It means what ``Liver:S1`` does."""
     names = []
-    for item in value if isinstance(value, list | tuple) else [value]:
+    for item in _as_list(value):
         if isinstance(item, dict):
-            names += [f"{_as_text(tissue)}:{name}" for tissue, own in item.items() for name in _as_names(own)]
+            for tissue, samples in item.items():
+                names += [f"{_as_text(tissue)}:{sample}" for sample in _as_names(samples)]
         else:
             names.append(_as_text(item))
     return names
@@ -69,6 +80,7 @@ def as_choice(value: Any) -> str | list[str]:
 
 
 def as_count_or_choice(value: Any) -> int | str | list[str]:
+    """A number of genes to draw, or what `as_choice` accepts."""
     if isinstance(value, str) and value.strip().isdecimal():
         value = int(value)
     if isinstance(value, int | float) and not isinstance(value, bool) and value >= 0 and value % 1 == 0:

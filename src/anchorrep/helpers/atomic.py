@@ -27,6 +27,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes | memoryview) -> None:
+    """Write a whole file, or leave the old one as it is."""
     with atomic(path) as scratch:
         scratch.write_bytes(content)
 

@@ -13,6 +13,7 @@ def digest(content: object) -> str:
 
 
 def sha256(path: Path) -> str:
+    """The checksum of a file's content."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

@@ -13,15 +13,19 @@ def memory_bytes(root: Path = Path("/")) -> int:
 
 
 def _cgroup_limits(root: Path) -> Iterator[int]:
+    """Every limit in bytes that Linux's control groups set on this process."""
     try:
         lines = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
         return
-    for _, controllers, name in (line.split(":", 2) for line in lines):
-        if controllers and "memory" not in controllers.split(","):
+    for line in lines:
+        _, controllers, name = line.split(":", 2)
+        if not controllers:  # version 2 names none
+            mount, file = "", "memory.max"
+        elif "memory" in controllers.split(","):
+            mount, file = "memory", "memory.limit_in_bytes"
+        else:
             continue
-        # Version 2 names no controller.
-        mount, file = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
         # Each group above ours limits it too, and a container sees its own group as the top.
         group = Path(name.lstrip("/"))
         for each in (group, *group.parents):

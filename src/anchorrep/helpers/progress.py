@@ -13,6 +13,7 @@ Warn = Callable[[str], None]
 
 
 def say(message: str) -> None:
+    """Print to standard error, without tearing a progress bar."""
     tqdm.write(message, file=sys.stderr)
 
 
@@ -26,23 +27,27 @@ def progress(
         with tqdm(desc=label, total=total, unit=f" {unit}", file=out) as bar:
             yield bar.update
         return
-    done, of = 0, "?" if total is None else total
-    start = last = time.monotonic()
-    first: tuple[float, int] | None = None  # the rate counts from here, which leaves the start-up out
+    goal = "?" if total is None else total
+    done = 0
+    started_at = printed_at = time.monotonic()
+    # The time and the count at the first call. The rate counts from there, which leaves the start-up out.
+    first_call: tuple[float, int] | None = None
 
     def advance(amount: int) -> None:
-        nonlocal done, last, first
+        nonlocal done, printed_at, first_call
         done += amount
         now = time.monotonic()
-        first = first or (now, done)
-        if now - last >= interval or done == total:
-            last = now
-            line = f"{label}: {done}/{of} {unit}, {tqdm.format_interval(now - start)} elapsed"
-            if total and first[1] < done < total:
-                line += (
-                    f", {tqdm.format_interval((now - first[0]) * (total - done) / (done - first[1]))} left"
-                )
-            print(line, file=out, flush=True)
+        if first_call is None:
+            first_call = (now, done)
+        if now - printed_at < interval and done != total:
+            return
+        printed_at = now
+        line = f"{label}: {done}/{goal} {unit}, {tqdm.format_interval(now - started_at)} elapsed"
+        first_time, first_done = first_call
+        if total and first_done < done < total:
+            seconds_left = (now - first_time) * (total - done) / (done - first_done)
+            line += f", {tqdm.format_interval(seconds_left)} left"
+        print(line, file=out, flush=True)
 
-    print(f"{label}: 0/{of} {unit}", file=out, flush=True)
+    print(f"{label}: 0/{goal} {unit}", file=out, flush=True)
     yield advance

@@ -26,6 +26,7 @@ class ChunkHeader:
 def write_chunk(
     path: Path, tissue: Tissue, shared: SharedGenes, settings: dict[str, Any], fits: Fits
 ) -> None:
+    """Store the fits of some targets, with all that a `ChunkHeader` needs to say what they were fitted to."""
     with hdf5.create(path, "fits", settings) as file:
         hdf5.put_text(file, "tissue", tissue.info.name)
         hdf5.put_text(file, "tissue_digest", tissue.digest())
@@ -41,6 +42,7 @@ def read_fits(path: Path) -> Fits:
 
 
 def read_chunk_header(path: Path) -> ChunkHeader:
+    """What a chunk was fitted to, without reading its coefficients."""
     with hdf5.read(path, "fits") as file:
         return ChunkHeader(
             tissue_digest=hdf5.get_text(file, "tissue_digest"),

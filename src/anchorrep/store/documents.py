@@ -11,10 +11,12 @@ from anchorrep.store.version import FORMAT_VERSION, refuse_newer
 
 
 def write_document(path: Path, content: Mapping[str, Any]) -> None:
-    write_bytes(path, json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1).encode() + b"\n")
+    text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1)
+    write_bytes(path, text.encode() + b"\n")
 
 
 def read_document(path: Path) -> dict[str, Any]:
+    """The content that `write_document` was given."""
     try:
         content = dict(json.loads(path.read_bytes()))
         refuse_newer(path, content.pop("format_version"))

@@ -13,14 +13,16 @@ from anchorrep.study.shared import SharedGenes
 
 
 def write_genes(path: Path, shared: SharedGenes) -> None:
-    """The same genes give the same bytes."""
-    write_bytes(path, gzip.compress(json.dumps(asdict(shared), separators=(",", ":")).encode(), mtime=0))
+    """Store an analysis's genes as gzipped JSON. The same genes give the same bytes."""
+    text = json.dumps(asdict(shared), separators=(",", ":"))
+    write_bytes(path, gzip.compress(text.encode(), mtime=0))
 
 
 def read_genes(path: Path, expected_digest: str | None = None) -> SharedGenes:
     """With `expected_digest`, the genes of any other run are refused."""
     try:
-        shared = restore(path, SharedGenes, dict(json.loads(gzip.decompress(path.read_bytes()))))
+        text = gzip.decompress(path.read_bytes())
+        shared = restore(path, SharedGenes, dict(json.loads(text)))
     except (OSError, EOFError, ValueError, TypeError, zlib.error) as error:
         raise AnchorrepError(f"cannot read {path} ({error}). Delete it and run the workflow again.") from None
     if expected_digest not in (None, shared.digest()):

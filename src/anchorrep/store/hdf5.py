@@ -18,6 +18,7 @@ from anchorrep.store.version import FORMAT_VERSION, refuse_newer
 
 @contextmanager
 def create(path: Path, kind: str, settings: Mapping[str, Any]) -> Iterator[h5py.File]:
+    """Yield a new file to fill, which appears at `path` when the block ends. `kind` says what it holds."""
     # Built in memory, since HDF5 does not recover cleanly from a full disk.
     image = io.BytesIO()
     with h5py.File(image, "w", libver=("v110", "v110")) as file:
@@ -31,6 +32,7 @@ def create(path: Path, kind: str, settings: Mapping[str, Any]) -> Iterator[h5py.
 
 @contextmanager
 def read(path: Path, kind: str) -> Iterator[h5py.File]:
+    """Yield the open file, if it is of this `kind`. Damage found within the block gives a user's message."""
     try:
         with h5py.File(path, "r", locking=False) as file:
             refuse_newer(path, int(file.attrs["format_version"]))
@@ -44,6 +46,7 @@ def read(path: Path, kind: str) -> Iterator[h5py.File]:
 
 
 def put(file: h5py.File, name: str, values: np.ndarray, compress: bool = False) -> None:
+    """Store an array with a checksum, which HDF5 tests at each reading."""
     options: dict[str, Any] = {"fletcher32": True} if values.size else {}
     if compress and values.size:
         options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}

@@ -6,6 +6,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Layout:
+    """The paths under one results folder, `root`."""
+
     root: Path
 
     def tissue(self, tissue: str) -> Path:

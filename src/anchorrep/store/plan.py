@@ -1,5 +1,6 @@
 """Which chunks a run consists of, and whether a stored chunk is one of them."""
 
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:  # Snakemake reads the plan, and should not wait for h5py
 
 @dataclass(frozen=True)
 class Plan:
+    """What the fits of a run are made from, and how they are split into chunks of targets."""
+
     digests: dict[str, str]  # of the kept tissues
     n_samples: dict[str, int]
     n_genes: int
@@ -31,21 +34,21 @@ class Plan:
 
     @property
     def n_chunks(self) -> int:
-        return -(-self.n_targets // self.targets_per_job)
+        return math.ceil(self.n_targets / self.targets_per_job)
 
     def chunk_size(self, index: int) -> int:
+        """The number of targets in a chunk. The last may be short."""
         return max(0, min(self.targets_per_job, self.n_targets - index * self.targets_per_job))
 
     def chunk_files(self, layout: Layout) -> dict[str, list[Path]]:
         return {tissue: [layout.chunk(tissue, i) for i in range(self.n_chunks)] for tissue in self.tissues}
 
     def missing_chunks(self, layout: Layout) -> list[tuple[str, int]]:
-        return [
-            (tissue, index)
-            for tissue, paths in self.chunk_files(layout).items()
-            for index, path in enumerate(paths)
-            if not path.exists()
-        ]
+        """The tissue and the index of each chunk that has no file."""
+        missing = []
+        for tissue, paths in self.chunk_files(layout).items():
+            missing += [(tissue, index) for index, path in enumerate(paths) if not path.exists()]
+        return missing
 
     def why_stale(self, shared: SharedGenes, tissue: str, index: int, chunk: "ChunkHeader") -> str | None:
         """Why `chunk` cannot stand as this tissue's chunk `index`, or None if it can.
@@ -58,8 +61,10 @@ class Plan:
                 f"the shared genes changed from {len(chunk.genes):,} to {len(shared.genes):,} "
                 f"({len(before - now):,} lost, {len(now - before):,} gained)"
             )
-        if changed := [name for name, value in self.settings.items() if chunk.settings.get(name) != value]:
+        changed = [name for name, value in self.settings.items() if chunk.settings.get(name) != value]
+        if changed:
             return f"settings changed ({', '.join(changed)})"
+        # A tissue's digest is that of its data, and after a + that of its donors.
         if chunk.tissue_digest.partition("+")[0] != self.digests[tissue].partition("+")[0]:
             return "the prepared data changed"
         if chunk.tissue_digest != self.digests[tissue]:

@@ -12,6 +12,7 @@ from anchorrep.study.references import Known, References
 
 
 def write_lists(path: Path, rankings: Mapping[str, Lists]) -> None:
+    """Store one tissue's lists, given by the name of their ranking."""
     with hdf5.create(path, "lists", {"rankings": list(rankings)}) as file:
         for name, lists in rankings.items():
             for field in fields(Lists):
@@ -21,7 +22,11 @@ def write_lists(path: Path, rankings: Mapping[str, Lists]) -> None:
 def read_lists(path: Path) -> dict[str, Lists]:
     with hdf5.read(path, "lists") as file:
         names = json.loads(hdf5.get_text(file, "settings"))["rankings"]
-        return {name: Lists(**{key: values[:] for key, values in file[name].items()}) for name in names}
+        rankings = {}
+        for name in names:
+            arrays = {field: values[:] for field, values in file[name].items()}
+            rankings[name] = Lists(**arrays)
+        return rankings
 
 
 def write_references(path: Path, references: References) -> None:
@@ -41,5 +46,8 @@ def open_references(path: Path) -> References:
         def pairs(name: str) -> PairSet:
             return PairSet(about["n_genes"], file[name][:])
 
-        known = {name: Known(pairs(f"known/{name}"), *counts) for name, *counts in about["known"]}
-        return References(pairs("excluded"), known, file["truth"][:] if "truth" in file else None)
+        known = {}
+        for name, n_listed, n_matched in about["known"]:
+            known[name] = Known(pairs(f"known/{name}"), n_listed, n_matched)
+        truth = file["truth"][:] if "truth" in file else None
+        return References(pairs("excluded"), known, truth)

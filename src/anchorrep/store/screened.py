@@ -17,6 +17,8 @@ _GENES_IN_CHUNK = 128
 
 @dataclass(frozen=True)
 class _StoredRows:
+    """Stands in for an array of genes × samples in a file, and reads only the rows that are asked for."""
+
     path: Path
     name: str
 
@@ -41,12 +43,10 @@ def open_white(path: Path) -> WhiteTissue:
     """The whitened genes stay in the file until their rows are asked for."""
     with hdf5.read(path, "whitened") as file:
         about = json.loads(hdf5.get_text(file, "settings"))
-        layers = [
-            Layer(
-                _StoredRows(path, f"{number}/w"), file[f"{number}/h"][:], file[f"{number}/removed"][:], *null
-            )
-            for number, null in enumerate(about["nulls"])
-        ]
+        layers = []
+        for number, (sigma, null_pairs) in enumerate(about["nulls"]):
+            w = _StoredRows(path, f"{number}/w")
+            layers.append(Layer(w, file[f"{number}/h"][:], file[f"{number}/removed"][:], sigma, null_pairs))
         return WhiteTissue(about["name"], hdf5.get_strings(file, "donors"), layers, about["rare"])
 
 

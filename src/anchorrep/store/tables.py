@@ -2,7 +2,6 @@
 
 import gzip
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -24,13 +23,15 @@ from anchorrep.tables.tsv import decode, encode
 
 
 def write_table(path: Path, content: Iterable[pd.DataFrame] | bytes) -> None:
-    with (
-        atomic(path) as scratch,
-        scratch.open("wb") as raw,
-        gzip.GzipFile("", "wb", 2, raw, mtime=0) if path.suffix == ".gz" else nullcontext(raw) as out,
-    ):
-        for piece in [content] if isinstance(content, bytes) else encode(content):
-            out.write(piece)
+    """Write a table from its parts, or an export from its bytes. A name that ends in .gz is compressed."""
+    pieces = [content] if isinstance(content, bytes) else encode(content)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        if path.suffix == ".gz":
+            # With no name or time in it, the same table gives the same bytes.
+            with gzip.GzipFile(filename="", mode="wb", compresslevel=2, fileobj=file, mtime=0) as zipped:
+                zipped.writelines(pieces)
+        else:
+            file.writelines(pieces)
 
 
 def write_tables(layout: Layout, tables: Mapping[str, Iterable[pd.DataFrame] | bytes]) -> None:
@@ -65,6 +66,7 @@ def open_tables(layout: Layout) -> Tables:
 
 
 def _read(path: Path, checksum: str, text: str, rows: int | None) -> Iterator[pd.DataFrame]:
+    """A table in parts of `rows` rows, if its file is still the one that the provenance records."""
     if sha256(path) != checksum:
         raise AnchorrepError(
             f"{path} is not the table of these results. If the workflow has run since, load them anew. "

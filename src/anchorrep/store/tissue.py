@@ -17,11 +17,13 @@ _PROFILE_ARRAYS = ("values", "components")
 
 
 def write_tissue(path: Path, tissue: Tissue, settings: Mapping[str, Any]) -> None:
+    """Store a tissue, with the `settings` that it was prepared under."""
     info = asdict(tissue.info)
     with hdf5.create(path, "tissue", settings) as file:
         for name in _LISTS:
             hdf5.put_strings(file, name, info.pop(name))
-        if profile := info.pop("profile"):
+        profile = info.pop("profile")
+        if profile:
             for name in _PROFILE_ARRAYS:
                 hdf5.put(file, f"profile_{name}", profile.pop(name))
             hdf5.put_text(file, "profile", json.dumps(profile))
@@ -32,6 +34,7 @@ def write_tissue(path: Path, tissue: Tissue, settings: Mapping[str, Any]) -> Non
 
 
 def read_tissue_info(path: Path) -> TissueInfo:
+    """All about a stored tissue, without reading its expression."""
     with hdf5.read(path, "tissue") as file:
         lists = {name: hdf5.get_strings(file, name) for name in _LISTS if name in file}
         stored = json.loads(hdf5.get_text(file, "info")) | lists | {"profile": _profile(path, file)}
@@ -39,6 +42,7 @@ def read_tissue_info(path: Path) -> TissueInfo:
 
 
 def _profile(path: Path, file: h5py.File) -> Profile | None:
+    """What the quality checks kept, or None in a file from before there were any."""
     if "profile" not in file.attrs:
         return None
     arrays = {name: file[f"profile_{name}"][:] for name in _PROFILE_ARRAYS}

@@ -14,6 +14,7 @@ Record = TypeVar("Record")
 
 
 def refuse_newer(path: Path, version: int) -> None:
+    """Refuse a file whose format `version` is later than the one that this release writes."""
     if version > FORMAT_VERSION:
         raise AnchorrepError(
             f"{path} has format version {version}, but anchorrep {__version__} reads versions "

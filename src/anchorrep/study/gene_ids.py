@@ -12,10 +12,11 @@ _ENSEMBL = re.compile(
     r"(?<![^\W_])(ENS[A-Z]*\d{6,})(?:\.\d+(?:_\d\d?(?![^\W_]))?)?(_PAR_Y)?(?![^\W_])", re.IGNORECASE
 )
 _JOINT = re.compile(r"\s*(?:[|;:,()]|\.\.|__)\s*")
+_NAME_AND_NUMBER = re.compile(r"(?!ENS[A-Z]*\d{6})([^|]+?)[_.:](\d+)")
 
 
 class Parts(NamedTuple):
-    """What an ID is made of, the surest first."""
+    """The names within a gene's ID, in the order in which they are trusted. One that it lacks is ""."""
 
     ensembl: str = ""
     entrez: str = ""
@@ -24,33 +25,47 @@ class Parts(NamedTuple):
 
 @lru_cache(maxsize=200_000)
 def parts(identifier: str) -> Parts:
-    """Of IDs such as ``ENSG00000141510.18_TP53``, ``TP53|7157`` or ``TP53 (7157)``. Others are one name."""
-    found = list(_ENSEMBL.finditer(identifier))
-    rest = _JOINT.split(_ENSEMBL.sub("|", identifier.removeprefix("gene:")))
-    names = [name for piece in rest if (name := piece.strip(" _.-/?"))]
-    numbers = [name for name in names if name.isdecimal()]
-    symbols = [name for name in names if not name.isdecimal()]
+    """Split an ID such as ``ENSG00000141510.18_TP53``, ``TP53|7157`` or ``TP53 (7157)`` into its names.
+
+    An ID of any other shape is taken whole, as a symbol.
+    """
+    ensembl_ids = [stem + par_y for stem, par_y in _ENSEMBL.findall(identifier)]
+    without_ensembl = _ENSEMBL.sub("|", identifier.removeprefix("gene:"))
+    pieces = [piece.strip(" _.-/?") for piece in _JOINT.split(without_ensembl)]
+    numbers = [piece for piece in pieces if piece.isdecimal()]
+    symbols = [piece for piece in pieces if piece and not piece.isdecimal()]
+    several_of_a_kind = max(len(ensembl_ids), len(numbers), len(symbols)) > 1
     # HGNC:5 and chr1:100 have the shape of a symbol and its Entrez number.
-    if max(len(found), len(numbers), len(symbols)) > 1 or (numbers and ":" in identifier and not found):
+    is_prefixed_number = numbers and ":" in identifier and not ensembl_ids
+    if several_of_a_kind or is_prefixed_number:
         return Parts(symbol=identifier)
-    return Parts("".join(found[0].groups("")).upper() if found else "", "".join(numbers), "".join(symbols))
+    return Parts(ensembl="".join(ensembl_ids).upper(), entrez="".join(numbers), symbol="".join(symbols))
 
 
 def split_ids(identifiers: Sequence[str]) -> list[Parts]:
-    """The parts of all the IDs of a file, which show whether ``TP53_7157`` is two names or one."""
-    found = [re.fullmatch(r"(?!ENS[A-Z]*\d{6})([^|]+?)[_.:](\d+)", name) for name in identifiers]
-    halves = [match.groups() for match in found if match]
-    if not halves or min(len(set(half)) for half in zip(*halves, strict=True)) < 0.9 * len(identifiers):
-        return list(map(parts, identifiers))
-    return [
-        Parts("", match[2], match[1]) if match else parts(name)
-        for match, name in zip(found, identifiers, strict=True)
-    ]
+    """The `parts` of each of a file's IDs.
+
+    Only the whole file shows whether ``TP53_7157`` is a symbol and an Entrez number, or one name like
+    ``ILMN_7157``: as two names, both halves differ from gene to gene.
+    """
+    matches = [_NAME_AND_NUMBER.fullmatch(identifier) for identifier in identifiers]
+    names = {found[1] for found in matches if found}
+    numbers = {found[2] for found in matches if found}
+    are_two_names = min(len(names), len(numbers)) >= 0.9 * len(identifiers)
+    split = []
+    for identifier, found in zip(identifiers, matches, strict=True):
+        if are_two_names and found:
+            split.append(Parts(entrez=found[2], symbol=found[1]))
+        else:
+            split.append(parts(identifier))
+    return split
 
 
 def all_keys(identifier: str, others: Iterable[str] = ()) -> list[str]:
     """The keys of all the names by which another tissue may know a gene."""
-    return [key(name) for name in dict.fromkeys([*parts(identifier), *others]) if name] or [identifier]
+    distinct_names = dict.fromkeys([*parts(identifier), *others])
+    keys = [key(name) for name in distinct_names if name]
+    return keys or [identifier]
 
 
 class Aliases:
@@ -60,18 +75,30 @@ class Aliases:
         """`names` are each another name, and the place of its gene."""
         self._genes = genes
         self._places: dict[str, set[int]] = {}
-        for name, i in [*names, *((part, i) for i, gene in enumerate(genes) for part in parts(gene))]:
+        all_names = list(names)
+        for i, gene in enumerate(genes):
+            all_names += [(part, i) for part in parts(gene)]
+        for name, i in all_names:
             if name:
                 self._places.setdefault(key(name), set()).add(i)
 
     def find(self, name: str) -> list[int]:
+        """The places of the genes that match the most trusted part of `name` that matches any."""
         wanted = parts(name)
-        for part in filter(None, wanted):
-            if found := [i for i in self._places.get(key(part), ()) if _agree(wanted, parts(self._genes[i]))]:
+        for part in wanted:
+            if not part:
+                continue
+            candidates = self._places.get(key(part), ())
+            found = [i for i in candidates if _may_be_one_gene(wanted, parts(self._genes[i]))]
+            if found:
                 return sorted(found)
         return []
 
 
-def _agree(first: Parts, second: Parts) -> bool:
+def _may_be_one_gene(first: Parts, second: Parts) -> bool:
     """A shared symbol does not make one gene of two Ensembl IDs, or of two Entrez numbers."""
-    return next((a == b for a, b in zip(first[:2], second[:2], strict=True) if a and b), True)
+    if first.ensembl and second.ensembl:
+        return first.ensembl == second.ensembl
+    if first.entrez and second.entrez:
+        return first.entrez == second.entrez
+    return True

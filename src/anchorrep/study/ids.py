@@ -13,13 +13,17 @@ from anchorrep.helpers.arrays import Ints
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+(_PAR_Y)?$")
 
+# A way to write an ID for comparing it: `str` for its own spelling, `key` or `r_key`.
+Spelling = Callable[[str], str]
+
 
 @lru_cache(maxsize=200_000)
 def key(identifier: str) -> str:
     """The ID trimmed, in upper case, without an Ensembl version, and with each other ``.`` as ``-``."""
     text = identifier.strip().upper()
-    if found := _ENSEMBL_VERSION.match(text):
-        return found[1] + (found[2] or "")
+    versioned = _ENSEMBL_VERSION.match(text)
+    if versioned:
+        return versioned[1] + (versioned[2] or "")
     return text.replace(".", "-")
 
 
@@ -43,12 +47,16 @@ def assign_folds(units: Sequence[str], seed: int, folds: int) -> Ints:
 
     The IDs with most samples are dealt first, each to the emptiest fold, which keeps the folds even.
     """
-    counts, sizes, fold = Counter(units), [0] * folds, {}
-    names = list(counts)
-    for name in sorted((names[i] for i in seeded_order(names, seed)), key=lambda name: -counts[name]):
-        fold[name] = sizes.index(min(sizes))
-        sizes[fold[name]] += counts[name]
-    return np.array([fold[name] for name in units], dtype=np.int64)
+    n_samples = Counter(units)
+    names = list(n_samples)
+    shuffled = [names[i] for i in seeded_order(names, seed)]
+    fold_sizes = [0] * folds
+    fold_of = {}
+    for name in sorted(shuffled, key=lambda name: -n_samples[name]):
+        emptiest = fold_sizes.index(min(fold_sizes))
+        fold_of[name] = emptiest
+        fold_sizes[emptiest] += n_samples[name]
+    return np.array([fold_of[name] for name in units], dtype=np.int64)
 
 
 def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
@@ -60,18 +68,20 @@ def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
     wanted = list(wanted)
     exact = {name: i for i, name in enumerate(available)}
     found = np.array([exact.get(name, -1) for name in wanted], dtype=np.int64)
-    for form in (key, r_key):
-        if not (left := np.flatnonzero(found < 0).tolist()):
+    for spell in (key, r_key):
+        unmatched = np.flatnonzero(found < 0).tolist()
+        if not unmatched:
             break
         taken = set(found.tolist())
         spare: dict[str, list[int]] = {}
         for i, name in enumerate(available):
             if i not in taken:
-                spare.setdefault(form(name), []).append(i)
-        rivals = Counter(map(form, {wanted[i] for i in left}))
-        for i in left:
-            candidates = spare.get(form(wanted[i]), [])
-            if len(candidates) == 1 and rivals[form(wanted[i])] == 1:
+                spare.setdefault(spell(name), []).append(i)
+        n_wanting = Counter(spell(name) for name in {wanted[i] for i in unmatched})
+        for i in unmatched:
+            spelling = spell(wanted[i])
+            candidates = spare.get(spelling, [])
+            if len(candidates) == 1 and n_wanting[spelling] == 1:
                 found[i] = candidates[0]
     return found
 
@@ -79,7 +89,8 @@ def match(wanted: Iterable[str], available: Sequence[str]) -> Ints:
 def donor(sample: str) -> str:
     """The key of the donor that a sample's ID names: its first two parts, or three for TCGA."""
     parts = key(sample).split("-")
-    return "-".join(parts[: 3 if parts[0] == "TCGA" else 2])
+    n_parts = 3 if parts[0] == "TCGA" else 2
+    return "-".join(parts[:n_parts])
 
 
 def r_key(identifier: str) -> str:
@@ -89,59 +100,78 @@ def r_key(identifier: str) -> str:
 
 
 class SampleIndex:
-    """Finds samples in a table: by spelling, then by key, then as R would spell them."""
+    """Finds samples among the IDs of a table: by spelling, then by key, then as R would spell them."""
 
     def __init__(self, available: Sequence[str]) -> None:
         self._available = available
-        self._tiers: list[tuple[Callable[[str], str], dict[str, list[int]]]] = []
-        for form in (str, key, r_key):
-            places: dict[str, list[int]] = {}
+        self._rows: dict[Spelling, dict[str, list[int]]] = {}
+        for spell in (str, key, r_key):
+            rows: dict[str, list[int]] = {}
             for i, name in enumerate(available):
-                places.setdefault(form(name), []).append(i)
-            self._tiers.append((form, places))
+                rows.setdefault(spell(name), []).append(i)
+            self._rows[spell] = rows
 
     def find(self, samples: Sequence[str], or_donor: bool = False) -> Ints:
-        """Each sample's position in the table, or -1. Only a donor's entry can serve several samples."""
+        """Each sample's row in the table, or -1.
+
+        With `or_donor`, a sample that has no row takes its donor's. Only such a row can serve several.
+        """
         found = np.full(len(samples), -1, dtype=np.int64)
-        for form, places in self._tiers:
+        for spell, rows in self._rows.items():
             taken = set(found.tolist())
-            left = {i: form(samples[i]) for i in np.flatnonzero(found < 0).tolist()}
-            rivals = Counter(left.values())
-            for i, name in left.items():
-                free = [place for place in places.get(name, []) if place not in taken]
-                if free and (form is str or (self._one_spelling(free) and rivals[name] == 1)):
+            unmatched = {i: spell(samples[i]) for i in np.flatnonzero(found < 0).tolist()}
+            n_wanting = Counter(unmatched.values())
+            for i, spelling in unmatched.items():
+                free = [row for row in rows.get(spelling, []) if row not in taken]
+                if not free:
+                    continue
+                if spell is str or (self._are_one_id(free) and n_wanting[spelling] == 1):
                     found[i] = free[0]
         if or_donor:
             for i in np.flatnonzero(found < 0).tolist():
-                for form, places in self._tiers[1:]:
-                    if self._one_spelling(free := places.get(form(donor(samples[i])), [])):
-                        found[i] = free[0]
-                        break
+                found[i] = self._row_of_donor(samples[i])
         return found
 
-    def _one_spelling(self, places: list[int]) -> bool:
-        return len({self._available[place] for place in places}) == 1
+    def _row_of_donor(self, sample: str) -> int:
+        for spell in (key, r_key):
+            rows = self._rows[spell].get(spell(donor(sample)), [])
+            if self._are_one_id(rows):
+                return rows[0]
+        return -1
+
+    def _are_one_id(self, rows: list[int]) -> bool:
+        return len({self._available[row] for row in rows}) == 1
 
 
 def unmangled(sample: str, other: str) -> str:
-    """`other` if `sample` is what R makes of it and has another key, so that R's file gets the same folds."""
-    return other if key(other) != key(sample) == r_key(other) else sample
+    """The ID to give a sample that a second file calls `other`.
+
+    If `sample` is what R makes of `other`, as X123 of 123, it is `other`: the folds go by the ID, and should
+    not change because a file went through R.
+    """
+    mangled_by_r = key(sample) == r_key(other) and key(sample) != key(other)
+    return other if mangled_by_r else sample
 
 
 def renamed_copies(identifiers: Iterable[str]) -> list[tuple[str, str]]:
     """Pairs that may have been one ID twice: S1 and S1.1 from R and pandas, S1...2 and S1...5 from readr."""
-    first = {name: name for name in identifiers}
+    first_copy = {name: name for name in identifiers}
     pairs = []
-    for name in sorted(first):
-        if found := re.fullmatch(r"(.+?)(\.\.\.|\.)[1-9]\d*", name):
-            original = first.setdefault(found[1], name) if found[2] == "..." else first.get(found[1], name)
-            if original != name:
-                pairs.append((original, name))
+    for name in sorted(first_copy):
+        numbered = re.fullmatch(r"(.+?)(\.\.\.|\.)[1-9]\d*", name)
+        if not numbered:
+            continue
+        stem, dots = numbered.groups()
+        if dots == "...":  # readr numbers the first copy too
+            first_copy.setdefault(stem, name)
+        original = first_copy.get(stem, name)
+        if original != name:
+            pairs.append((original, name))
     return pairs
 
 
 def tissue_name(label: str) -> str:
     """A label as a name that is safe in paths and commands, made as GTEx makes its names."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", label) if not "\u0300" <= c <= "\u036f")
-    words = re.findall(r"[\w-]+", unicodedata.normalize("NFC", letters))
+    without_accents = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
+    words = re.findall(r"[\w-]+", unicodedata.normalize("NFC", without_accents))
     return "_".join(word for word in words if word.strip("-")).lstrip("-")

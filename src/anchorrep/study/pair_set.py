@@ -1,4 +1,4 @@
-"""Sets of gene pairs, and where genes lie. Genes count in the shared ones."""
+"""Sets of gene pairs, in which a gene is its place among the shared genes of an analysis."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from anchorrep.helpers.arrays import Bools, Ints, expand_ranges
 
 @dataclass(frozen=True)
 class PairSet:
+    """Unordered pairs of genes, held as sorted numbers so that millions can be looked up at once."""
+
     n_genes: int
     keys: Ints  # a × n_genes + b, ascending, with each pair in both orders
 
@@ -25,10 +27,13 @@ class PairSet:
 
     @classmethod
     def _of_keys(cls, n_genes: int, keys: list[Ints]) -> Self:
+        """The set of all these keys, each once. It empties the list, to free the memory."""
         joined = np.concatenate(keys)
         keys.clear()  # there may be tens of millions
         joined.sort()
-        return cls(n_genes, joined[np.r_[True, joined[1:] != joined[:-1]][: len(joined)]])
+        is_first = np.ones(len(joined), dtype=bool)
+        is_first[1:] = joined[1:] != joined[:-1]
+        return cls(n_genes, joined[is_first])
 
     def __or__(self, other: Self) -> Self:
         return self._of_keys(self.n_genes, [self.keys, other.keys])
@@ -37,14 +42,15 @@ class PairSet:
         return len(self.keys) // 2
 
     def has(self, a: Ints, b: Ints) -> Bools:
-        """The arguments broadcast, and b may be -1."""
+        """Whether each pair (a, b) is in the set. The arrays broadcast, and b may be -1 for no gene."""
         wanted = np.asarray(a, dtype=np.int64) * self.n_genes + b
         if not len(self):
             return np.zeros(wanted.shape, dtype=bool)
-        return (self.keys.take(np.searchsorted(self.keys, wanted), mode="clip") == wanted) & (b >= 0)
+        nearest = self.keys.take(np.searchsorted(self.keys, wanted), mode="clip")
+        return (nearest == wanted) & (b >= 0)
 
     def partners(self, genes: Ints) -> tuple[Ints, Ints]:
-        """Each pair of these genes, as a place in `genes` and the other gene."""
+        """All pairs that have one of `genes`, as two arrays: its place in `genes`, and its partner."""
         first, end = np.searchsorted(self.keys, [genes * self.n_genes, (genes + 1) * self.n_genes])
         row, place = expand_ranges(first, end)
         return row, self.keys[place] % self.n_genes

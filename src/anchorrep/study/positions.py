@@ -12,24 +12,28 @@ from anchorrep.study.tissue import TissueInfo
 
 @dataclass(frozen=True)
 class Positions:
+    """The chromosome, first base and last base of some genes. Each array has an entry for each gene."""
+
     chromosome: Ints  # a number for each, and -1 where a gene's place is unknown
     start: Ints
     end: Ints
 
     @classmethod
     def of(cls, genes: Sequence[str], infos: Iterable[TissueInfo]) -> Self:
-        """From the first tissue that places each gene."""
-        found, numbers = np.full((len(genes), 3), -1), dict[str, int]()
-        for info in (info for info in infos if info.chromosomes):
-            unplaced = np.flatnonzero(found[:, 0] < 0)
-            for gene, i in zip(unplaced, info.places(genes)[unplaced] if len(unplaced) else [], strict=True):
-                if info.chromosomes[i] and info.starts[i] >= 0:
-                    found[gene] = (
-                        numbers.setdefault(info.chromosomes[i], len(numbers)),
-                        info.starts[i],
-                        info.ends[i],
-                    )
-        return cls(*found.T)
+        """The positions of `genes`, each from the first tissue that knows it."""
+        chromosome, start, end = np.full((3, len(genes)), -1)
+        numbers: dict[str, int] = {}
+        for info in infos:
+            unplaced = np.flatnonzero(chromosome < 0)
+            if not info.chromosomes or not len(unplaced):
+                continue
+            columns = info.places(genes)[unplaced]
+            for gene, column in zip(unplaced.tolist(), columns.tolist(), strict=True):
+                if column >= 0 and info.chromosomes[column] and info.starts[column] >= 0:
+                    chromosome[gene] = numbers.setdefault(info.chromosomes[column], len(numbers))
+                    start[gene] = info.starts[column]
+                    end[gene] = info.ends[column]
+        return cls(chromosome, start, end)
 
     @property
     def placed(self) -> Bools:
@@ -38,17 +42,19 @@ class Positions:
     def distance(self, a: np.ndarray, b: np.ndarray) -> Floats:
         """The gap between two genes: 0 if they overlap, and NaN unless they are on one chromosome."""
         gap = np.maximum(self.start[a], self.start[b]) - np.minimum(self.end[a], self.end[b])
-        return np.where(
-            (self.chromosome[a] == self.chromosome[b]) & self.placed[a], np.maximum(gap, 0), np.nan
-        )
+        on_one_chromosome = (self.chromosome[a] == self.chromosome[b]) & self.placed[a]
+        return np.where(on_one_chromosome, np.maximum(gap, 0), np.nan)
 
     def within(self, bases: int) -> tuple[Ints, Ints]:
-        """Every pair whose distance is at most this."""
+        """Every pair of genes at most `bases` apart, once, as two arrays of genes."""
+        longest = int(self.end.max()) + 1
+        bases = min(bases, longest)
         # All chromosomes on one line, too far apart for a pair to span two.
-        bases = min(bases, int(self.end.max()) + 1)
-        offset = self.chromosome * 4 * (int(self.end.max()) + 1)
-        order = np.flatnonzero(self.placed)
-        order = order[np.argsort((offset + self.start)[order])]
-        last = np.searchsorted((offset + self.start)[order], (offset + self.end)[order] + bases, side="right")
-        a, b = expand_ranges(np.arange(1, len(order) + 1), last)
+        offset = self.chromosome * 4 * longest
+        start = offset + self.start
+        end = offset + self.end
+        placed = np.flatnonzero(self.placed)
+        order = placed[np.argsort(start[placed])]
+        first_beyond = np.searchsorted(start[order], end[order] + bases, side="right")
+        a, b = expand_ranges(np.arange(1, len(order) + 1), first_beyond)
         return order[a], order[b]

@@ -37,10 +37,12 @@ def provenance(
 
 
 def describe_files(paths: Iterable[Path]) -> list[dict[str, Any]]:
+    """The path, checksum and size of each input file."""
     return [{"path": str(path), "sha256": sha256(path), "bytes": path.stat().st_size} for path in paths]
 
 
 def recorded_config(recorded: Mapping[str, Any]) -> Config:
     """The config of a finished run, without the rankings that have become defaults since."""
     given = recorded["config"]
-    return parse_config(given | {"rankings": dict.fromkeys(Config().rankings) | given["rankings"]})
+    no_defaults = dict.fromkeys(Config().rankings, None)
+    return parse_config(given | {"rankings": no_defaults | given["rankings"]})

@@ -17,6 +17,8 @@ class Known:
 
 @dataclass(frozen=True)
 class References:
+    """The pairs to leave out, the known partners by their source's name, and a simulation's true network."""
+
     excluded: PairSet  # kept off every list and out of the network
     known: dict[str, Known] = field(default_factory=dict)
     truth: Ints | None = None  # a row for each true edge: the tissue's place, the regulator and the target

@@ -1,4 +1,4 @@
-"""What the stages hand each other. A field added later has a default, so that older files still open."""
+"""A prepared tissue. A field added later needs a default, so that older files still open."""
 
 import hashlib
 import json
@@ -64,28 +64,37 @@ class TissueInfo:
         return self.donors if self.folds_by_donor else self.samples
 
     def other_names(self, place: int) -> list[str]:
-        return [self.symbols[place], *(self.other_ids[place].split() if self.other_ids else ())]
+        """The symbol and the other IDs of the gene at this place."""
+        other_ids = self.other_ids[place].split() if self.other_ids else []
+        return [self.symbols[place], *other_ids]
 
     def places(self, genes: Sequence[str]) -> Ints:
         """Where this tissue has each gene, or -1. It may know a gene by an ID of another system."""
         found = match(genes, self.genes)
-        if left := np.flatnonzero(found < 0).tolist():
-            names = ((name, i) for i in range(len(self.genes)) for name in self.other_names(i))
-            aliases = Aliases(self.genes, names)
-            for i in left:
-                if len(places := aliases.find(genes[i])) == 1:
-                    found[i] = places[0]
+        unmatched = np.flatnonzero(found < 0).tolist()
+        if not unmatched:
+            return found
+        names = []
+        for place in range(len(self.genes)):
+            names += [(name, place) for name in self.other_names(place)]
+        aliases = Aliases(self.genes, names)
+        for i in unmatched:
+            candidates = aliases.find(genes[i])
+            if len(candidates) == 1:
+                found[i] = candidates[0]
         return found
 
 
 @dataclass(frozen=True)
 class Tissue:
+    """One tissue or cohort, filtered and normalised, as both analyses take it."""
+
     info: TissueInfo
     expression: Floats  # samples × genes, normalised
     anchors: Floats  # samples × anchors, without the intercept
 
     def columns(self, genes: Sequence[str]) -> Floats:
-        """The expression of these genes, in this order."""
+        """Samples × genes: the expression of these genes, in this order."""
         positions = self.info.places(genes)
         if (positions < 0).any():
             missing = genes[int(np.argmin(positions))]
@@ -101,4 +110,5 @@ class Tissue:
             checksum.update(np.ascontiguousarray(values, dtype=np.float64).ravel().data)
         if not self.info.folds_by_donor:
             return checksum.hexdigest()
-        return f"{checksum.hexdigest()}+{hashlib.sha256(json.dumps(self.info.donors).encode()).hexdigest()}"
+        of_donors = hashlib.sha256(json.dumps(self.info.donors).encode())
+        return f"{checksum.hexdigest()}+{of_donors.hexdigest()}"

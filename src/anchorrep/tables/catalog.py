@@ -78,4 +78,5 @@ BY_NAME = {table.name: table for table in TABLES}
 
 
 def wanted_tables(config: Config) -> list[TableFile]:
+    """The files that a run with this config writes."""
     return [table for table in TABLES if table.is_wanted(config)]

@@ -53,6 +53,7 @@ def _declare(root: xml.Element, owner: str, types: Mapping[str, str]) -> None:
 
 
 def _describe(element: xml.Element, values: Mapping[str, object]) -> None:
+    """Give the graph, a node or an edge its attributes. A missing number is left out."""
     for name, value in values.items():
         if not _is_nan(value):
             xml.SubElement(element, "data", key=name).text = printable(str(value))

@@ -1,5 +1,6 @@
 """Our tables as text: tab-separated UTF-8, in which a name never becomes a spreadsheet formula."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -38,26 +39,37 @@ def decode(source: Path | BinaryIO, text: Sequence[str], rows: int | None = None
 
 
 def _lines(table: pd.DataFrame) -> pa.Buffer:
+    """The rows of a table as text, without the header."""
     # Joined by Arrow, which is many times faster than pandas and, unlike its own writer, need not quote.
     cells = [_cells(table[name]) for name in table.columns]
     cells[-1] = pc.binary_join_element_wise(cells[-1], "\n", "")
     lines = pc.binary_join_element_wise(*cells, "\t")
-    return pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()
+    all_in_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
+    return pc.binary_join(all_in_one_list, "")[0].as_buffer()
 
 
 def _cells(column: pd.Series) -> pa.Array:
+    """The text of each cell of a column."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return _text(column.cat.categories).take(column.cat.codes.to_numpy())
     if not pd.api.types.is_numeric_dtype(column):
         return _text(column)
     if column.dtype == np.float64:
-        if (column.dropna().abs() < 1e10).all() and (column.dropna() % 1 == 0).all():  # far faster
-            return pa.array(column + 0.0, from_pandas=True).cast(pa.int64()).cast(pa.string()).fill_null("")
-        return pa.array([f"{value + 0.0:.10g}" if value == value else "" for value in column.tolist()])
+        return _doubles(column)
     return pa.array(column.to_numpy(), from_pandas=True).cast(pa.string()).fill_null("")
 
 
+def _doubles(column: pd.Series) -> pa.Array:
+    """Each number to ten significant digits."""
+    column = column + 0.0  # turns -0 into 0
+    present = column.dropna()
+    if (present.abs() < 1e10).all() and (present % 1 == 0).all():  # far faster
+        return pa.array(column, from_pandas=True).cast(pa.int64()).cast(pa.string()).fill_null("")
+    return pa.array(["" if math.isnan(value) else f"{value:.10g}" for value in column.tolist()])
+
+
 def _text(values: pd.Series | pd.Index) -> pa.Array:
+    """Each name as a cell: guarded if it starts like a formula, and quoted if it would break the row."""
     text = pc.replace_substring_regex(pa.array(values.tolist(), pa.string()), _FORMULA, r"'\1")
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
     return pc.if_else(pc.match_substring_regex(text, '["\t\r\n]'), quoted, text)
