@@ -46,10 +46,10 @@ def split_inputs(wildcards):
 
 def prepare_inputs(wildcards):
     wait_for_inputs()
-    parts = [files.parts] if files.part(wildcards.tissue) else []
-    return safe_for_snakemake(files.prepare_inputs(wildcards.tissue) + parts) + wiring.markers(
-        "prepare", wildcards.tissue
-    )
+    inputs = files.prepare_inputs(wildcards.tissue)
+    if files.part(wildcards.tissue):
+        inputs.append(files.parts)
+    return safe_for_snakemake(inputs) + wiring.markers("prepare", wildcards.tissue)
 
 
 def survey_inputs(wildcards):

@@ -71,9 +71,11 @@ class Run:
 
     @cached_property
     def sources(self) -> dict[str, sources.Source]:
+        """Where each tissue's data lie, by the tissue's name."""
         return sources.find_tissues(self.config)
 
     def must_fetch(self) -> bool:
+        """Whether inputs are still to be downloaded or simulated. Until then the tissues are unknown."""
         return bool(missing_downloads(self.config)) or example.is_missing(self.config)
 
     def part(self, tissue: str) -> Path | None:
@@ -97,7 +99,7 @@ class Run:
     # The lists
 
     def files_of_lists(self) -> list[Path]:
-        """The user's files that only the planning of the lists reads."""
+        """The user's files that the planning of the lists reads."""
         own = _as_paths([_file_of_genes(self.config.targets), self.config.input.truth])
         return list(dict.fromkeys(own + self.files_of_network()))
 
@@ -108,6 +110,7 @@ class Run:
         return read_plan(self.layout.plan)
 
     def chunks(self, tissue: str) -> list[Path]:
+        """The files of fits that the plan expects of this tissue."""
         files = self.read_plan().chunk_files(self.layout)
         if tissue not in files:
             raise AnchorrepError(f"there is no tissue {tissue}. The tissues are {', '.join(files)}.")
@@ -124,6 +127,7 @@ class Run:
         return [self.receipt("plan"), *self.chunks(tissue)]
 
     def lists(self, tissue: str) -> Path:
+        """The file in which `rank` leaves a tissue's lists for `tally`."""
         return self.layout.work / "lists" / f"{tissue}.h5"
 
     def tally_inputs(self) -> list[Path]:
@@ -144,12 +148,14 @@ class Run:
         return read_network_plan(self.network_plan)
 
     def white(self, tissue: str) -> Path:
+        """The file in which `whiten` leaves a tissue for `screen`."""
         return self.network_folder / "tissues" / f"{tissue}.h5"
 
     def screen_inputs(self) -> list[Path]:
         return [self.receipt("whiten", name) for name in self.read_network_plan().tissues]
 
     def candidates(self, part: int) -> Path:
+        """The file in which `screen` leaves the pairs of one part for `network`."""
         return self.network_folder / "candidates" / f"{part}.h5"
 
     def network_inputs(self) -> list[Path]:

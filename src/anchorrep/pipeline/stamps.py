@@ -52,8 +52,10 @@ def step_stamps(config: Config) -> dict[str, str]:
 
 
 def _settings_without(config: Config, keys: list[str]) -> dict[str, Any]:
+    """The config as plain values, less these keys. A key within a section is written `section.key`."""
     settings = config.model_dump(mode="json")
     for key in keys:
         section, _, name = key.rpartition(".")
-        del (settings[section] if section else settings)[name]
+        holder = settings[section] if section else settings
+        del holder[name]
     return settings

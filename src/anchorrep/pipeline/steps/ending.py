@@ -75,6 +75,7 @@ def _provenance(run: Run) -> dict[str, Any]:
 
 
 def report(run: Run) -> None:
+    """Draw the plots and write report.html, from the tables alone."""
     from anchorrep.report.render import make_report
 
     with issuing(run.receipt("report"), [run.receipt("conclude")]) as receipt:

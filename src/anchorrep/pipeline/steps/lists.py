@@ -47,11 +47,13 @@ def plan(run: Run) -> None:
 
 
 def fit(run: Run, tissue: str, chunk: int, threads: int) -> None:
+    """Fit one chunk of targets in one tissue. The chunk records what it rests on, so there is no receipt."""
     from anchorrep.fit.job import fit_tissue
 
     config, layout = run.config, run.layout
     shared = read_genes(layout.genes)
-    if not (targets := shared.chunk(chunk, config.targets_per_job)):
+    targets = shared.chunk(chunk, config.targets_per_job)
+    if not targets:
         raise AnchorrepError(f"there is no chunk {chunk}: the run has {len(shared.targets):,} targets.")
     data = read_tissue(layout.tissue(tissue))
     with progress(f"fitting {tissue}", len(targets), "targets") as advance:
@@ -60,6 +62,7 @@ def fit(run: Run, tissue: str, chunk: int, threads: int) -> None:
 
 
 def rank(run: Run, tissue: str, threads: int) -> None:
+    """List each target's best genes in one tissue, under every ranking."""
     from anchorrep.rank.tissue import rank_tissue
 
     with issuing(run.receipt("rank", tissue), run.rank_inputs(tissue)) as receipt:

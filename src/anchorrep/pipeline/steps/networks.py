@@ -45,6 +45,7 @@ def plan_network(run: Run) -> None:
 
 
 def whiten(run: Run, tissue: str) -> None:
+    """Take the other genes out of each gene in one tissue, and store the result for the `screen` jobs."""
     config = run.config
     with issuing(run.receipt("whiten", tissue), [run.receipt("plan_network")]) as receipt:
         study = open_study(run)
@@ -54,6 +55,7 @@ def whiten(run: Run, tissue: str) -> None:
 
 
 def screen(run: Run, chunk: int) -> None:
+    """Find which of one part of all gene pairs may belong in the network."""
     n_parts = run.read_network_plan().n_parts
     settings = run.config.network
     if not settings or chunk >= n_parts:
@@ -97,4 +99,5 @@ def network(run: Run) -> None:
 
 
 def open_study(run: Run) -> Study:
+    """The prepared tissues, with the network's genes."""
     return open_network_study(run.layout, run.config, run.read_network_plan().tissues)

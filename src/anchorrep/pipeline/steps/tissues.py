@@ -11,6 +11,7 @@ from anchorrep.study.tissue import TissueInfo
 
 
 def fetch(run: Run) -> None:
+    """Download or simulate the missing inputs. Only then can the old results be judged against them."""
     from anchorrep.fetch.download import fetch_downloads
 
     example.write_if_missing(run.config)
@@ -20,21 +21,30 @@ def fetch(run: Run) -> None:
 
 
 def split(run: Run) -> None:
+    """Read the one matrix of all samples, and write each tissue's part of it."""
     from anchorrep.join.split import split_matrix
 
     with issuing(run.receipt("split"), run.split_inputs()) as receipt:
         say(f"splitting {run.config.input.expression} into {len(run.sources)} tissues")
         receipt.notes["inputs"] = describe_files(run.split_inputs())
-        split_matrix(run.config, {name: part for name in run.sources if (part := run.part(name))})
+        parts = {}
+        for tissue in run.sources:
+            part = run.part(tissue)
+            if part is not None:
+                parts[tissue] = part
+        split_matrix(run.config, parts)
 
 
 def prepare(run: Run, tissue: str) -> None:
+    """Write one tissue, filtered and normalised, or note in the receipt why it is dropped."""
     from anchorrep.join.load import load_tissue
     from anchorrep.prepare.messages import announce
     from anchorrep.prepare.settings import prepare_settings
     from anchorrep.prepare.tissue import Dropped, prepare_tissue
 
-    source, path, inputs = run.sources[tissue], run.layout.tissue(tissue), run.prepare_inputs(tissue)
+    source = run.sources[tissue]
+    path = run.layout.tissue(tissue)
+    inputs = run.prepare_inputs(tissue)
     with issuing(run.receipt("prepare", tissue), inputs) as receipt:
         inherited = notes(run.receipt("split"))["inputs"] if source.in_matrix else []
         receipt.notes["inputs"] = inherited + describe_files(set(inputs) - {run.receipt("split")})
