@@ -13,13 +13,13 @@ from workloads import Workload
 
 from anchorrep.helpers.arrays import Floats
 from anchorrep.projection import transform
-from anchorrep.solver.design import View, build
-from anchorrep.solver.fits import Fits
+from anchorrep.solver.design import View, build_design
 from anchorrep.solver.kernels.compile import ensure_compiled
-from anchorrep.solver.kernels.state import new_batch
+from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
 from anchorrep.solver.selection import GRID_POINTS, lambda_grid
+from anchorrep.study.fits import Fits
 
 PEERS = Path(__file__).parent / "peers"
 PATH_BATCH = 12
@@ -43,14 +43,17 @@ def time_paths(Z: Floats, targets: list[int]) -> tuple[Timing, Floats]:
     """Also returns each target's grid, for the peers."""
     n, p = Z.shape
     start = time.process_time()
-    scaled = build(Z, [np.empty((n, 0))], [View(0, 0.0, n - 1)], np.ones(p, dtype=bool), standardize=True)
-    grids = np.array([lambda_grid(top, n, p - 1) for top in scaled.lambda_max(0, targets)])
-    batch, worst = new_batch(scaled.design, PATH_BATCH, GRID_POINTS), 0.0
+    design = build_design(
+        Z, [np.empty((n, 0))], [View(0, 0.0, n - 1)], np.ones(p, dtype=bool), standardize=True
+    )
+    grids = np.array([lambda_grid(top, n, p - 1) for top in design.lambda_max(0, targets)])
+    paths = LassoPaths(design, PATH_BATCH, GRID_POINTS)
+    worst = 0.0
     for first in range(0, len(targets), PATH_BATCH):
         for s, target in enumerate(targets[first : first + PATH_BATCH]):
-            scaled.schedule(batch, s, target, grids[first + s], 0)
-        scaled.walk(batch)
-        worst = max(worst, float(batch.kkt.max()))
+            paths.schedule(s, target, grids[first + s], 0)
+        paths.walk()
+        worst = max(worst, float(paths.batch.kkt.max()))
     return ((time.process_time() - start) / len(targets), worst), grids
 
 

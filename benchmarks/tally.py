@@ -20,12 +20,12 @@ from anchorrep.config import parse_config
 from anchorrep.pipeline import planning, resources, steps
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
-from anchorrep.solver.fits import Fits
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.genes import write_genes
 from anchorrep.store.plan import write_plan
 from anchorrep.store.tissue import write_tissue
+from anchorrep.study.fits import Fits
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes

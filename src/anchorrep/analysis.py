@@ -31,7 +31,7 @@ from anchorrep.results import Results
 from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.references import read_references
 from anchorrep.share.survey import survey_tissues
-from anchorrep.solver.fits import Fits
+from anchorrep.study.fits import Fits
 from anchorrep.study.provenance import describe_files, provenance
 from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes

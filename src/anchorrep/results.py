@@ -13,9 +13,9 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
 from anchorrep.report.figures import PLOTS, wanted_plots
 from anchorrep.report.findings import summary
-from anchorrep.solver.fits import Status
 from anchorrep.store.layout import Layout
 from anchorrep.store.tables import open_tables
+from anchorrep.study.fits import Status
 from anchorrep.study.ids import match
 from anchorrep.study.study import Study
 from anchorrep.tables.catalog import BY_NAME

@@ -2,7 +2,7 @@ import numpy as np
 
 from anchorrep.config import parse_config
 from anchorrep.fit.job import fit_tissue
-from anchorrep.solver import design
+from anchorrep.solver import paths
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue, TissueInfo
 
@@ -24,7 +24,7 @@ def test_genes_are_counted_in_the_shared_list_and_only_predictors_are_selected()
 
 
 def test_a_failed_fit_is_named_in_the_log(monkeypatch, capsys):
-    monkeypatch.setattr(design, "MAX_ROUNDS", 1)
+    monkeypatch.setattr(paths, "MAX_ROUNDS", 1)
     fit_tissue(
         parse_config({"rankings": {"anchor": {"gamma": 1e4}}}),
         lung(),

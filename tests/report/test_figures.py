@@ -2,7 +2,7 @@ import pytest
 
 from anchorrep import AnchorrepError
 from anchorrep.report.figures import PLOTS, wanted_plots
-from anchorrep.solver.fits import Status
+from anchorrep.study.fits import Status
 
 
 def test_the_main_figure_draws_the_papers_three_curves_from_the_table(make_run):

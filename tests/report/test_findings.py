@@ -3,7 +3,7 @@ import pytest
 
 from anchorrep.report.comparisons import comparisons
 from anchorrep.report.words import listing, number, percent
-from anchorrep.solver.fits import Status
+from anchorrep.study.fits import Status
 
 
 @pytest.fixture

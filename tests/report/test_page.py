@@ -5,7 +5,7 @@ import pytest
 
 from anchorrep.report import render
 from anchorrep.report.figures import PLOTS
-from anchorrep.solver.fits import Status
+from anchorrep.study.fits import Status
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import Known
 

@@ -14,7 +14,8 @@ from anchorrep.config import parse_config
 from anchorrep.fit.cost import fit_megabytes
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver.kernels import compile as compiling
-from anchorrep.solver.kernels import simd
+from anchorrep.solver.kernels.simd import jit
+from anchorrep.solver.kernels.simd.integers import integer_lanes
 
 PROGRAM = """
 import hashlib, json, pathlib
@@ -22,7 +23,7 @@ import numpy as np
 import anchorrep.fit.job, anchorrep.store.chunk  # what a job loads, for its memory
 from anchorrep.projection import anchor_basis
 from anchorrep.solver.kernels.compile import ensure_compiled
-from anchorrep.solver.kernels.simd import integer_lanes
+from anchorrep.solver.kernels.simd.integers import integer_lanes
 from anchorrep.solver.lasso import lasso_path
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
@@ -81,17 +82,20 @@ def test_a_damaged_cache_is_mended_within_a_jobs_memory_and_then_serves_many_job
 
 
 @pytest.mark.cold
-@pytest.mark.skipif(not {"+avx2", "+fma"} <= set(simd.machine()[2].split(",")), reason="this CPU has no AVX2")
+@pytest.mark.skipif(
+    not (jit.processor().has("avx2") and jit.processor().has("fma")), reason="this CPU has no AVX2"
+)
 def test_avx2_gives_the_same_bits_as_this_cpus_widest_vectors(tmp_path):
     forced = start(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma", NUMBA_CACHE_DIR=str(tmp_path))
     avx2, native = outcome(forced), outcome(start())
-    assert (avx2["lanes"], native["lanes"]) == (8, simd.integer_lanes())
+    assert (avx2["lanes"], native["lanes"]) == (8, integer_lanes())
     assert avx2["bits"] == native["bits"]
 
 
 @pytest.mark.cold
 def test_a_cpu_without_wide_vectors_and_with_nowhere_to_cache(tmp_path):
-    (nowhere := tmp_path / "file").touch()
+    nowhere = tmp_path / "file"
+    nowhere.touch()
     generic = outcome(
         start(NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(nowhere), XDG_CACHE_HOME=str(nowhere))
     )
@@ -114,7 +118,7 @@ def test_kernels_that_do_not_compile_give_one_error_that_names_the_pinned_versio
         raise RuntimeError("LLVM IR parsing error\n<string>:1: a page of IR")
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(simd, "compile_entry", fail)
+    monkeypatch.setattr(jit, "compile_entry", fail)
     monkeypatch.setattr(compiling, "_compiled", compiling._compiled.__wrapped__)
     with pytest.raises(AnchorrepError, match=r"\(RuntimeError: LLVM IR parsing error\)\. Install") as raised:
         compiling.ensure_compiled()
@@ -140,7 +144,8 @@ lasso_path(np.eye(3), np.ones(3), [0.1])
     assert "AnchorrepError: the solver could not be compiled (ModuleNotFoundError" in last
 
 
-def test_one_module_alone_imports_numba_and_llvmlite():
+def test_one_package_alone_imports_numba_and_llvmlite():
     source = Path(compiling.__file__).parents[2]
     imports = re.compile(r"^\s*(from|import) (numba|llvmlite)\b", re.MULTILINE)
-    assert [path.name for path in source.rglob("*.py") if imports.search(path.read_text())] == ["simd.py"]
+    importers = [path for path in source.rglob("*.py") if imports.search(path.read_text())]
+    assert {path.parent for path in importers} == {Path(jit.__file__).parent}

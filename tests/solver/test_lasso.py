@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from anchorrep.solver.design import View, build
-from anchorrep.solver.kernels.state import new_batch
+from anchorrep.solver.design import View, build_design
 from anchorrep.solver.lasso import lasso_path
+from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.selection import lambda_grid
 
 DESIGNS = {
@@ -56,16 +56,17 @@ def test_a_response_of_zeros_selects_nothing():
 def test_steps_that_are_verified_by_the_bound_alone_hold_for_all_columns(arrays, standardize):
     X, _ = arrays.data(3, n=100, p=3000)
     X -= X.mean(axis=0)
-    scaled = build(X, [np.empty((100, 0))], [View(0, 0.0, 99)], np.ones(3000, bool), standardize)
-    grids = [lambda_grid(top, 100, 2999) for top in scaled.lambda_max(0, range(8))]
-    batch = new_batch(scaled.design, 8, 100)
+    design = build_design(X, [np.empty((100, 0))], [View(0, 0.0, 99)], np.ones(3000, bool), standardize)
+    grids = [lambda_grid(top, 100, 2999) for top in design.lambda_max(0, range(8))]
+    paths = LassoPaths(design, n_fits=8, n_steps=100)
     for target, grid in enumerate(grids):
-        scaled.schedule(batch, target, target, grid, 0)
-    scaled.walk(batch)
-    assert batch.fits["sweeps"].max() < 50  # so most steps had none
+        paths.schedule(target, target, grid, views=0)
+    paths.walk()
+    assert paths.batch.fits["n_sweeps"].max() < 50  # so most steps had none
     for target, grid in enumerate(grids):
         others = np.delete(X, target, axis=1)
         for step, lam in enumerate(grid):
             coef = np.zeros(3000)
-            np.put(coef, *scaled.solution(batch, target, step))
+            solution = paths.solution(target, step)
+            coef[solution.columns] = solution.coef
             assert arrays.violation(others, X[:, target], np.delete(coef, target), lam, standardize) < 2e-8

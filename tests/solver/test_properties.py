@@ -9,10 +9,10 @@ from sklearn.linear_model import Lasso
 from anchorrep.config import parse_config
 from anchorrep.projection import transform
 from anchorrep.rank.coefficients import coefficient_scores
-from anchorrep.solver import batched, design
-from anchorrep.solver.fits import KKT_BOUND, Fits, Status
+from anchorrep.solver import batched, paths
 from anchorrep.solver.kernels.state import SLOTS
 from anchorrep.solver.run import fit_targets
+from anchorrep.study.fits import KKT_BOUND, Fits, Status
 
 seeds = st.integers(0, 2**32 - 1)
 cv_anchors = st.sampled_from(["per_fold", "global"])
@@ -205,7 +205,11 @@ def test_patience_cuts_the_whole_curve_that_many_points_after_its_last_minimum(a
     problem = arrays.problem(*arrays.data(seed), patience=0)
     whole = fit_targets(problem, [0]).cv_error[0]
     whole = whole[~np.isnan(whole)]
-    end = next((i for i in range(len(whole)) if i - whole[: i + 1].argmin() >= patience), len(whole) - 1) + 1
+    end = len(whole)
+    for point in range(len(whole)):
+        if point - whole[: point + 1].argmin() >= patience:
+            end = point + 1
+            break
     cut = fit_targets(replace(problem, patience=patience), [0])
     np.testing.assert_allclose(cut.cv_error[0, :end], whole[:end], rtol=1e-12)
     assert np.isnan(cut.cv_error[0, end:]).all()
@@ -213,7 +217,7 @@ def test_patience_cuts_the_whole_curve_that_many_points_after_its_last_minimum(a
 
 
 def test_a_fit_that_does_not_converge_gives_no_result(arrays, monkeypatch):
-    monkeypatch.setattr(design, "MAX_ROUNDS", 1)
+    monkeypatch.setattr(paths, "MAX_ROUNDS", 1)
     fits = fit_targets(arrays.problem(*arrays.data(0), gammas=np.array([0, 100.0])), [0])
     assert fits.status.tolist() == [Status.NOT_CONVERGED]
     assert fits.kkt_violation[0] > KKT_BOUND

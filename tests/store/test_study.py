@@ -9,11 +9,11 @@ import pytest
 
 from anchorrep import AnchorrepError
 from anchorrep.pipeline.planning import make_plan
-from anchorrep.solver.fits import Fits
 from anchorrep.store import chunk, tissue
 from anchorrep.store.genes import write_genes
 from anchorrep.store.layout import Layout
 from anchorrep.store.study import open_fitted_study
+from anchorrep.study.fits import Fits
 from anchorrep.study.tissue import TissueInfo
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from anchorrep.analysis import all_tables, as_results, network_of, rank_study
 from anchorrep.conclude.tables import Conclusion
 from anchorrep.config import parse_config
-from anchorrep.solver.fits import Fits, Status
 from anchorrep.store.tables import write_table
+from anchorrep.study.fits import Fits, Status
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.provenance import provenance
 from anchorrep.study.references import References

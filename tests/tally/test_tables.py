@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from anchorrep.solver.fits import Status
+from anchorrep.study.fits import Status
 from anchorrep.tables import export
 
 ALL_KINDS = {"mean": {"gamma": [0, 1], "reduce": "mean"}, "four": {"gamma": 4}, "r": {"correlation": True}}

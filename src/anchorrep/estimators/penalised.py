@@ -8,9 +8,9 @@ from sklearn.exceptions import ConvergenceWarning
 from anchorrep.estimators.checks import check_choice
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.helpers.arrays import Floats
-from anchorrep.solver.fits import KKT_BOUND
 from anchorrep.solver.problem import NO_VARIANCE
 from anchorrep.solver.selection import GRID_POINTS
+from anchorrep.study.fits import KKT_BOUND
 
 
 def _as_least_squares(loss: AnchorLoss, gamma: float, standardize: bool) -> tuple[Floats, Floats]:

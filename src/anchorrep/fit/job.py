@@ -8,9 +8,9 @@ from anchorrep.config import Config
 from anchorrep.helpers import blas
 from anchorrep.helpers.progress import say
 from anchorrep.projection import anchor_basis
-from anchorrep.solver.fits import KKT_BOUND, Fits, Status
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
+from anchorrep.study.fits import KKT_BOUND, Fits, Status
 from anchorrep.study.ids import assign_folds
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue

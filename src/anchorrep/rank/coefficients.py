@@ -6,7 +6,7 @@ import numpy as np
 
 from anchorrep.rank.lists import Lists, Scores, over_gammas
 from anchorrep.rank.task import Task
-from anchorrep.solver.fits import Fits
+from anchorrep.study.fits import Fits
 
 
 def rank_by_coefficients(task: Task) -> Lists:

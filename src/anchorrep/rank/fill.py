@@ -11,8 +11,8 @@ from anchorrep.rank.coefficients import rank_by_coefficients
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
 from anchorrep.rank.task import Task
-from anchorrep.solver.fits import Fits, Status
 from anchorrep.solver.problem import NO_VARIANCE, centre
+from anchorrep.study.fits import Fits, Status
 
 
 def rank_and_fill(task: Task) -> Lists:

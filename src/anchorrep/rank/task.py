@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from anchorrep.solver.fits import Fits
+from anchorrep.study.fits import Fits
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from anchorrep.helpers.arrays import Ints
 from anchorrep.helpers.progress import progress
-from anchorrep.solver.fits import Status
+from anchorrep.study.fits import Status
 from anchorrep.study.study import FittedStudy
 from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL

@@ -2,67 +2,104 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.fits import KKT_BOUND, Fits, Status
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.selection import GRID_POINTS, choose, cv_curve, points_needed
+from anchorrep.study.fits import KKT_BOUND, Fits, Status
 
-Sparse = tuple[Ints, Floats]  # columns, and their coefficients
+
+class Solution(NamedTuple):
+    """A solution at one λ and γ: the selected columns, and their coefficients on the data's scale."""
+
+    columns: Ints
+    coef: Floats
 
 
 @dataclass(frozen=True)
 class Tuning:
     """The outcome of one target's cross-validation."""
 
-    lambdas: Floats
-    error: Floats
-    se: Floats
-    null_error: float
-    index: int
-    kkt_violation: float
+    lambdas: Floats  # those that it visited, descending
+    error: Floats  # the mean squared error at each
+    se: Floats  # and its standard error
+    null_error: float  # the error with no columns
+    index: int  # of the chosen λ
+    kkt_violation: float  # the worst of all its fits
+
+    @property
+    def chosen_lambda(self) -> float:
+        return float(self.lambdas[self.index])
 
 
 def tune(problem: Problem, lambdas: Floats, fold_mse: Floats, null_mse: Floats, kkt: Floats) -> Tuning:
-    """Choose λ. `fold_mse` (folds × λ) and `kkt` (fits × λ) may run on past the point where patience ends."""
+    """Choose λ from the held-out errors at each (folds × λ) and with no columns (folds).
+
+    `kkt` (fits × λ) has the violations of the full data's fit and the folds'. The arrays may run on past the
+    point where patience ends.
+    """
     error, se = cv_curve(fold_mse, problem.fold_sizes)
     end = min(len(error), points_needed(error, problem.patience))
-    null_error = float(np.average(null_mse, weights=problem.fold_sizes))
-    index = choose(error[:end], se[:end], problem.rule)
-    return Tuning(lambdas[:end], error[:end], se[:end], null_error, index, float(kkt[:, :end].max()))
+    return Tuning(
+        lambdas=lambdas[:end],
+        error=error[:end],
+        se=se[:end],
+        null_error=float(np.average(null_mse, weights=problem.fold_sizes)),
+        index=choose(error[:end], se[:end], problem.rule),
+        kkt_violation=float(kkt[:, :end].max()),
+    )
 
 
-def assemble(
-    problem: Problem, target: int, tuning: Tuning | None, path: Sequence[Sparse] = (), kkt: float = 0.0
-) -> Fits:
-    """`path` has the solution at each γ, and `kkt` their worst violation. No `tuning` means no model."""
-    curves = np.full((3, 1, GRID_POINTS), np.nan)
-    status, index, null_error = Status.NO_VARIANCE, -1, np.nan
-    genes = np.empty(0, dtype=np.int64)
-    coef = np.empty((0, len(problem.gammas)), dtype=np.float32)
-    if tuning is not None:
-        kkt = float(np.maximum(kkt, tuning.kkt_violation))
-        status = Status.OK if kkt <= KKT_BOUND else Status.NOT_CONVERGED
-    if tuning is not None and status == Status.OK:
-        index, null_error = tuning.index, tuning.null_error
-        curves[:, 0, : len(tuning.lambdas)] = tuning.lambdas, tuning.error, tuning.se
-        genes = np.unique(np.concatenate([columns for columns, _ in path]))
-        coef = np.zeros((len(genes), len(path)), dtype=np.float32)
-        for g, (columns, values) in enumerate(path):
-            coef[np.searchsorted(genes, columns), g] = values
+def assemble(problem: Problem, target: int, tuning: Tuning, path: Sequence[Solution], kkt: float) -> Fits:
+    """One target's `Fits`. `path` has its solution at each γ, and `kkt` is the worst violation of those."""
+    worst = float(np.maximum(kkt, tuning.kkt_violation))  # unlike `max`, it keeps a NaN
+    converged = worst <= KKT_BOUND
+    if not converged:
+        return no_model(problem, target, Status.NOT_CONVERGED, worst)
+
+    genes = np.unique(np.concatenate([solution.columns for solution in path]))
+    coef = np.zeros((len(genes), len(path)), dtype=np.float32)
+    for g, solution in enumerate(path):
+        coef[np.searchsorted(genes, solution.columns), g] = solution.coef
     return Fits(
         gammas=problem.gammas,
         target=np.array([target]),
-        status=np.array([status]),
-        lambdas=curves[0],
-        cv_error=curves[1],
-        cv_se=curves[2],
-        null_error=np.array([null_error]),
-        lambda_index=np.array([index]),
-        kkt_violation=np.array([kkt]),
+        status=np.array([Status.OK]),
+        lambdas=_whole_grid(tuning.lambdas),
+        cv_error=_whole_grid(tuning.error),
+        cv_se=_whole_grid(tuning.se),
+        null_error=np.array([tuning.null_error]),
+        lambda_index=np.array([tuning.index]),
+        kkt_violation=np.array([worst]),
         offsets=np.array([0, len(genes)]),
         gene=genes.astype(np.int32),
         coef=coef,
     )
+
+
+def no_model(problem: Problem, target: int, status: Status, kkt: float = 0.0) -> Fits:
+    """The `Fits` of one target that has no λ and no coefficients, for the reason in `status`."""
+    return Fits(
+        gammas=problem.gammas,
+        target=np.array([target]),
+        status=np.array([status]),
+        lambdas=np.full((1, GRID_POINTS), np.nan),
+        cv_error=np.full((1, GRID_POINTS), np.nan),
+        cv_se=np.full((1, GRID_POINTS), np.nan),
+        null_error=np.array([np.nan]),
+        lambda_index=np.array([-1]),
+        kkt_violation=np.array([kkt]),
+        offsets=np.array([0, 0]),
+        gene=np.empty(0, dtype=np.int32),
+        coef=np.empty((0, len(problem.gammas)), dtype=np.float32),
+    )
+
+
+def _whole_grid(values: Floats) -> Floats:
+    """A row (1 × GRID_POINTS) that starts with these values, and goes on with NaN."""
+    row = np.full((1, GRID_POINTS), np.nan)
+    row[0, : len(values)] = values
+    return row

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import transform
-from anchorrep.solver.assemble import Sparse, Tuning, assemble, tune
-from anchorrep.solver.design import View, build
-from anchorrep.solver.fits import Fits, concatenate
+from anchorrep.solver.assemble import Solution, Tuning, assemble, no_model, tune
+from anchorrep.solver.design import View, build_design
 from anchorrep.solver.kernels.compile import ensure_compiled
-from anchorrep.solver.kernels.state import Batch, new_batch
+from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.problem import Problem, centre, fold_regression, shares_gram
 from anchorrep.solver.selection import GRID_POINTS, cv_curve, lambda_grid, points_needed
+from anchorrep.study.fits import Fits, Status, concatenate
+
+# In cross-validation, the views and the fits have the same numbers: all rows at γ = 0, and then each fold.
+_ALL_ROWS = 0
+_FOLDS = slice(1, None)
 
 
 class BatchedSolver:
@@ -22,69 +27,116 @@ class BatchedSolver:
         ensure_compiled()
         self.problem = problem
         order = np.argsort(problem.fold, kind="stable")  # so that each fold is a range of rows
-        X, basis = centre(problem.X[order]), problem.basis[order]
-        n, free = len(X), len(X) - basis.shape[1]
-        along_gamma = [View(0, 1 - gamma, n - 1 if gamma else free) for gamma in problem.gammas]
+        X = centre(problem.X[order])
+        basis = problem.basis[order]
+        cv_bases, cv_views = _cv_bases_and_views(problem, order)
+        gamma_views = _gamma_views(problem)
+        predictors = problem.predictors
+        standardize = problem.standardize
+        with_gram = shares_gram(*X.shape)
 
-        # View 0 is the full data at γ = 0, and view f + 1 is fold f.
-        per_fold = problem.cv_anchors == "per_fold"
-        bases, views = [basis if per_fold else basis[:, :1]], [View(0, 1.0, free)]
-        edges = np.cumsum([0, *problem.fold_sizes]).tolist()
-        for fold in range(len(edges) - 1):
-            training, continuation = fold_regression(problem, fold)
-            first, last = edges[fold], edges[fold + 1]
-            rows = order[np.r_[:first, last:n]]
-            training = training[np.argsort(np.argsort(rows))]
-            bases.append(np.vstack([training[:first], continuation, training[first:]]))
-            views.append(
-                View(fold + 1, 1.0, min(free, len(training) - training.shape[1]), slice(first, last))
-            )
-
-        options = (problem.predictors, problem.standardize)
-        gram = shares_gram(*X.shape)
-        if per_fold:
-            self.cv = self.paths = build(X, bases, views + along_gamma, *options, gram=gram)
-            self.gamma_views = len(views) + np.arange(len(along_gamma))
+        if problem.cv_anchors == "per_fold":
+            # Both stages work on the data as they are, so one design serves them.
+            views = cv_views + gamma_views
+            self._cv_design = build_design(X, cv_bases, views, predictors, standardize, with_gram=with_gram)
+            self._gamma_design = self._cv_design
+            self._gamma_views = len(cv_views) + np.arange(len(gamma_views))
         else:
-            self.cv = build(transform(X, basis, 0.0), bases, views, *options, np.linalg.norm(X, axis=0), gram)
-            self.paths = build(X, [basis], along_gamma, *options)
-            self.gamma_views = np.arange(len(along_gamma))
-        self._local = threading.local()
+            self._cv_design = build_design(
+                transform(X, basis, 0.0),
+                cv_bases,
+                cv_views,
+                predictors,
+                standardize,
+                reference_norms=np.linalg.norm(X, axis=0),
+                with_gram=with_gram,
+            )
+            self._gamma_design = build_design(X, [basis], gamma_views, predictors, standardize)
+            self._gamma_views = np.arange(len(gamma_views))
+        self._per_thread = threading.local()
 
     def fit(self, targets: Sequence[int]) -> Fits:
-        if not hasattr(self._local, "folds"):
-            self._local.folds = new_batch(self.cv.design, len(self.problem.fold_sizes) + 1, GRID_POINTS)
-        steps = len(self.gamma_views)
-        batch = new_batch(self.paths.design, len(targets), steps)
+        """Choose λ for each of these columns, and fit it at every γ."""
+        n_gammas = len(self._gamma_views)
+        paths = LassoPaths(self._gamma_design, len(targets), n_gammas)
+        lambda_max = self._cv_design.lambda_max(_ALL_ROWS, targets)
         tunings: dict[int, Tuning] = {}
-        for s, (target, lambda_max) in enumerate(zip(targets, self.cv.lambda_max(0, targets), strict=True)):
-            if lambda_max > 0:
-                tunings[s], start = self._cross_validate(self._local.folds, target, lambda_max)
-                lambdas = np.full(steps, tunings[s].lambdas[tunings[s].index])
-                self.paths.schedule(batch, s, target, lambdas, self.gamma_views)
-                self.paths.warm_start(batch, s, *start)
-        self.paths.walk(batch)
+        for s, target in enumerate(targets):
+            if lambda_max[s] > 0:
+                tunings[s], at_gamma_zero = self._cross_validate(target, lambda_max[s])
+                paths.schedule(s, target, np.full(n_gammas, tunings[s].chosen_lambda), self._gamma_views)
+                paths.warm_start(s, at_gamma_zero)
+        paths.walk()
+
         parts = []
         for s, target in enumerate(targets):
-            path = [self.paths.solution(batch, s, step) for step in range(steps)]
-            parts.append(assemble(self.problem, target, tunings.get(s), path, float(batch.kkt[s].max())))
+            if s in tunings:
+                path = [paths.solution(s, step) for step in range(n_gammas)]
+                parts.append(assemble(self.problem, target, tunings[s], path, paths.batch.kkt[s].max()))
+            else:
+                parts.append(no_model(self.problem, target, Status.NO_VARIANCE))
         return concatenate(parts)
 
-    def _cross_validate(self, batch: Batch, target: int, lambda_max: float) -> tuple[Tuning, Sparse]:
-        """The chosen λ, and the full-data solution there."""
-        problem, cv, fits = self.problem, self.cv, batch.fits
+    def _cross_validate(self, target: int, lambda_max: float) -> tuple[Tuning, Solution]:
+        """Choose a target's λ. Also return its solution there, on all rows at γ = 0."""
+        problem = self.problem
+        paths = self._cv_paths()
+        fits = paths.batch.fits
         lambdas = lambda_grid(lambda_max, len(problem.X), problem.n_predictors(target))
-        for view in range(len(fits)):
-            cv.schedule(batch, view, target, lambdas, view, leader=0)
-        sizes = problem.fold_sizes
-        to_mse = cv.norms[target] ** 2 / sizes
-        reached, needed = 0, points_needed(np.zeros(1), problem.patience)
-        while reached < min(needed, fits["end"][0]):
+        for s in range(len(fits)):
+            paths.schedule(s, target, lambdas, views=s, leader=_ALL_ROWS)
+
+        # Walk as far as patience demands. Each new minimum of the error demands more.
+        rss_to_mse = self._cv_design.norms[target] ** 2 / problem.fold_sizes
+        reached = 0
+        needed = points_needed(np.zeros(1), problem.patience)  # if the first point stays the best
+        while reached < min(needed, fits["grid_length"][_ALL_ROWS]):
             fits["stop"] = min(needed, GRID_POINTS)
-            cv.walk(batch)
-            reached = fits["step"][0]
-            fold_mse = batch.held_out[1:, :reached] * to_mse[:, None]
-            needed = points_needed(cv_curve(fold_mse, sizes)[0], problem.patience)
-        null_mse = cv.held_out_squares[1 : len(fits), target] * to_mse
-        tuning = tune(problem, lambdas, fold_mse, null_mse, batch.kkt[:, :reached])
-        return tuning, cv.solution(batch, 0, tuning.index)
+            paths.walk()
+            reached = fits["step"][_ALL_ROWS]
+            fold_mse = paths.batch.held_out_rss[_FOLDS, :reached] * rss_to_mse[:, None]
+            error, _ = cv_curve(fold_mse, problem.fold_sizes)
+            needed = points_needed(error, problem.patience)
+
+        null_rss = self._cv_design.held_out_squares[: len(fits), target]
+        tuning = tune(problem, lambdas, fold_mse, null_rss[_FOLDS] * rss_to_mse, paths.batch.kkt[:, :reached])
+        return tuning, paths.solution(_ALL_ROWS, tuning.index)
+
+    def _cv_paths(self) -> LassoPaths:
+        """The fits of one target's cross-validation. They are large, so a thread uses the same for all."""
+        if not hasattr(self._per_thread, "paths"):
+            n_fits = 1 + len(self.problem.fold_sizes)
+            self._per_thread.paths = LassoPaths(self._cv_design, n_fits, GRID_POINTS)
+        return self._per_thread.paths
+
+
+def _cv_bases_and_views(problem: Problem, order: Ints) -> tuple[list[Floats], list[View]]:
+    """What the fit to all rows and each fold regress out, and their views, with the rows in this order."""
+    n, n_anchors = problem.basis.shape
+    rank = n - n_anchors
+    bases = [problem.cv_basis[order]]
+    views = [View(basis=0, weight=1.0, rank=rank)]
+    first_row = 0
+    for fold, size in enumerate(problem.fold_sizes.tolist()):
+        regression = fold_regression(problem, fold)
+        n_training, n_directions = regression.basis.shape
+        basis = np.empty((n, n_directions))
+        basis[problem.fold != fold] = regression.basis
+        basis[problem.fold == fold] = regression.continuation
+        bases.append(basis[order])
+        held_out = slice(first_row, first_row + size)
+        views.append(
+            View(basis=fold + 1, weight=1.0, rank=min(rank, n_training - n_directions), held_out=held_out)
+        )
+        first_row += size
+    return bases, views
+
+
+def _gamma_views(problem: Problem) -> list[View]:
+    """All rows at each γ. Only γ = 0 takes the anchors' dimensions away; the others lose just the mean's."""
+    n, n_anchors = problem.basis.shape
+    views = []
+    for gamma in problem.gammas:
+        rank = n - n_anchors if gamma == 0 else n - 1
+        views.append(View(basis=0, weight=1 - gamma, rank=rank))
+    return views

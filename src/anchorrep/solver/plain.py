@@ -9,110 +9,147 @@ from sklearn.linear_model import lars_path, lasso_path
 
 from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.projection import transform
-from anchorrep.solver.assemble import assemble, tune
-from anchorrep.solver.fits import Fits, concatenate
+from anchorrep.solver.assemble import Solution, Tuning, assemble, no_model, tune
 from anchorrep.solver.problem import NO_VARIANCE, Problem, centre, fold_regression
 from anchorrep.solver.selection import grid_length, lambda_grid
+from anchorrep.study.fits import Fits, Status, concatenate
 
-
-class _Lasso:
-    """One centred design and response, with the usable columns scaled so that all have the same penalty."""
-
-    def __init__(self, Z: Floats, target: int, allowed: Bools, floor: Floats, standardize: bool) -> None:
-        norms = np.linalg.norm(Z, axis=0)
-        self.width = Z.shape[1]
-        self.y = Z[:, target] * (norms[target] > floor[target])
-        columns = np.flatnonzero(allowed & (norms > floor))
-        scale = norms[columns] / np.sqrt(len(Z)) if standardize else np.ones(len(columns))
-        X = Z[:, columns] / scale
-        first = _first_of_identical(X)
-        self.columns, self.scale, self.X = columns[first], scale[first], X[:, first]
-        self.lambda_max = float(np.abs(self.X.T @ self.y).max(initial=0.0)) / len(Z)
-
-    def solve(self, lambdas: Floats) -> tuple[Floats, Floats]:
-        """The coefficients (columns × λ) and each λ's KKT violation."""
-        coef = np.zeros((self.width, len(lambdas)))
-        if self.lambda_max == 0:
-            return coef, np.zeros(len(lambdas))
-        # LARS has absolute tolerances, so it gets a problem of a fixed size.
-        unit = self.lambda_max / 1e6
-        y, alphas = self.y / unit, lambdas / unit
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # the KKT conditions are the judge
-            knots, _, path = lars_path(self.X, y, method="lasso", alpha_min=alphas[-1], max_iter=50 * len(y))
-            b = np.zeros((len(path), len(alphas)))
-            for k in np.flatnonzero(path.any(axis=1)):
-                b[k] = np.interp(-alphas, -knots, path[k])
-            b[np.abs(b) < 1e-12 * np.abs(path).max()] = 0.0
-            for i in np.flatnonzero(self._violation(y, b, alphas) > 1e-7):
-                start = b[:, i].copy()
-                polished = lasso_path(
-                    self.X, y, alphas=alphas[[i]], coef_init=start, tol=1e-13, max_iter=100_000
-                )
-                b[:, i] = polished[1][:, 0]
-        coef[self.columns] = b * unit / self.scale[:, None]
-        return coef, self._violation(y, b, alphas)
-
-    def _violation(self, y: Floats, b: Floats, alphas: Floats) -> Floats:
-        used = b.any(axis=1)
-        ratio = self.X.T @ (y[:, None] - self.X[:, used] @ b[used]) / (len(y) * alphas)
-        return np.where(b != 0, np.abs(ratio - np.sign(b)), np.abs(ratio) - 1).max(axis=0, initial=0.0)
-
-
-def _first_of_identical(X: Floats) -> Bools:
-    """False for each column that repeats an earlier one, up to sign and rounding."""
-    probes = np.abs(np.random.default_rng(0).normal(size=(2, len(X))) @ X)
-    order = np.argsort(probes[0])
-    gaps = np.abs(np.diff(probes[:, order], axis=1, prepend=-np.inf)).max(axis=0, initial=0.0)
-    starts = np.flatnonzero(gaps > 1e-10 * np.linalg.norm(X, axis=0)[order])
-    first = np.zeros(X.shape[1], dtype=bool)
-    if starts.size:
-        first[np.minimum.reduceat(order, starts)] = True
-    return first
+_LARS_LAMBDA_MAX = 1e6  # LARS has absolute tolerances, so every problem is scaled to this size
+_POLISH_FROM = 1e-7  # the KKT violation from which coordinate descent improves on LARS
+_IDENTICAL = 1e-10  # columns that differ by less than this share of their length
 
 
 class PlainSolver:
+    """Fits one target after another, each from scratch."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.X = centre(problem.X)
-        self.residuals = transform(self.X, problem.basis, 0.0)
-        self.floor = NO_VARIANCE * np.linalg.norm(self.X, axis=0)
+        self._X = centre(problem.X)
+        self._adjusted = transform(self._X, problem.basis, 0.0)  # with the anchors regressed out
+        self._smallest_norms = NO_VARIANCE * np.linalg.norm(self._X, axis=0)
 
     def fit(self, targets: Sequence[int]) -> Fits:
-        return concatenate([self._fit(target) for target in targets])
+        """Choose λ for each of these columns, and fit it at every γ."""
+        return concatenate([self._fit_one(target) for target in targets])
 
-    def _lasso(self, Z: Floats, target: int) -> _Lasso:
-        allowed = self.problem.predictors & (np.arange(Z.shape[1]) != target)
-        return _Lasso(Z, target, allowed, self.floor, self.problem.standardize)
-
-    def _fit(self, target: int) -> Fits:
+    def _fit_one(self, target: int) -> Fits:
         problem = self.problem
-        full = self._lasso(self.residuals, target)
-        if full.lambda_max == 0:
-            return assemble(problem, target, None)
-        lambdas = lambda_grid(full.lambda_max, len(self.X), problem.n_predictors(target))
-        coef, violation = full.solve(lambdas)
-        rss = ((full.y[:, None] - self.residuals @ coef) ** 2).sum(axis=0)
-        lambdas = lambdas[: grid_length(1 - rss / (full.y @ full.y))]
+        at_gamma_zero = self._lasso(self._adjusted, target)
+        if at_gamma_zero.lambda_max == 0:
+            return no_model(problem, target, Status.NO_VARIANCE)
+        tuning = self._cross_validate(at_gamma_zero, target)
 
-        source = self.X if problem.cv_anchors == "per_fold" else self.residuals
-        fold_mse, null_mse, kkt = [], [], [violation[: len(lambdas)]]
-        for fold in range(len(problem.fold_sizes)):
-            held_out = problem.fold == fold
-            basis, continuation = fold_regression(problem, fold)
-            effects = basis.T @ source[~held_out]
-            coef, violation = self._lasso(source[~held_out] - basis @ effects, target).solve(lambdas)
-            test = source[held_out] - continuation @ effects
-            fold_mse.append(((test[:, [target]] - test @ coef) ** 2).mean(axis=0))
-            null_mse.append((test[:, target] ** 2).mean())
-            kkt.append(violation)
-        tuning = tune(problem, lambdas, np.array(fold_mse), np.array(null_mse), np.array(kkt))
-
-        path, violations = [], []
+        path = []
+        violations = []
         for gamma in problem.gammas:
-            lasso = self._lasso(transform(self.X, problem.basis, gamma), target)
-            coef, violation = lasso.solve(lambdas[[tuning.index]])
+            lasso = self._lasso(transform(self._X, problem.basis, gamma), target)
+            coef, violation = lasso.solve(np.array([tuning.chosen_lambda]))
             selected = np.flatnonzero(coef)
-            path.append((selected, coef[selected, 0]))
+            path.append(Solution(selected, coef[selected, 0]))
             violations.append(violation[0])
         return assemble(problem, target, tuning, path, float(np.max(violations)))
+
+    def _cross_validate(self, all_rows: "_Lasso", target: int) -> Tuning:
+        """Choose λ at γ = 0. The path on all rows sets the grid, and where it ends."""
+        problem = self.problem
+        lambdas = lambda_grid(all_rows.lambda_max, len(self._X), problem.n_predictors(target))
+        coef, violation = all_rows.solve(lambdas)
+        rss = ((all_rows.y[:, None] - self._adjusted @ coef) ** 2).sum(axis=0)
+        r2 = 1 - rss / (all_rows.y @ all_rows.y)
+        lambdas = lambdas[: grid_length(r2)]
+
+        data = self._X if problem.cv_anchors == "per_fold" else self._adjusted
+        fold_mse = []
+        null_mse = []
+        violations = [violation[: len(lambdas)]]
+        for fold in range(len(problem.fold_sizes)):
+            held_out = problem.fold == fold
+            regression = fold_regression(problem, fold)
+            effects = regression.basis.T @ data[~held_out]
+            training = data[~held_out] - regression.basis @ effects
+            test = data[held_out] - regression.continuation @ effects
+            coef, violation = self._lasso(training, target).solve(lambdas)
+            fold_mse.append(((test[:, [target]] - test @ coef) ** 2).mean(axis=0))
+            null_mse.append((test[:, target] ** 2).mean())
+            violations.append(violation)
+        return tune(problem, lambdas, np.array(fold_mse), np.array(null_mse), np.array(violations))
+
+    def _lasso(self, Z: Floats, target: int) -> "_Lasso":
+        """The Lasso of one column of Z (samples × columns) on the other predictors that vary."""
+        varies = np.linalg.norm(Z, axis=0) > self._smallest_norms
+        usable = self.problem.predictors & varies
+        usable[target] = False
+        y = Z[:, target].copy() if varies[target] else np.zeros(len(Z))
+        return _Lasso(Z, y, usable, self.problem.standardize)
+
+
+class _Lasso:
+    """The Lasso of y on the `usable` columns of Z, which are scaled so that all have the same penalty."""
+
+    def __init__(self, Z: Floats, y: Floats, usable: Bools, standardize: bool) -> None:
+        n, self._n_columns = Z.shape
+        columns = np.flatnonzero(usable)
+        scale = np.linalg.norm(Z, axis=0)[columns] / np.sqrt(n) if standardize else np.ones(len(columns))
+        X = Z[:, columns] / scale
+        kept = _first_of_identical(X)
+        self._columns = columns[kept]
+        self._scale = scale[kept]
+        self._X = X[:, kept]
+        self.y = y
+        self.lambda_max = float(np.abs(self._X.T @ y).max(initial=0.0)) / n
+
+    def solve(self, lambdas: Floats) -> tuple[Floats, Floats]:
+        """The coefficients of all of Z's columns (columns × λ), and each λ's KKT violation. λ descends."""
+        coef = np.zeros((self._n_columns, len(lambdas)))
+        if self.lambda_max == 0:
+            return coef, np.zeros(len(lambdas))
+        unit = self.lambda_max / _LARS_LAMBDA_MAX
+        X = self._X
+        y = self.y / unit
+        alphas = lambdas / unit
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # the KKT conditions are the judge
+            b = _lars(X, y, alphas)
+            for i in np.flatnonzero(_kkt_violation(X, y, b, alphas) > _POLISH_FROM):
+                start = b[:, i].copy()
+                _, polished, _ = lasso_path(
+                    X, y, alphas=alphas[[i]], coef_init=start, tol=1e-13, max_iter=100_000
+                )
+                b[:, i] = polished[:, 0]
+        coef[self._columns] = b * unit / self._scale[:, None]
+        return coef, _kkt_violation(X, y, b, alphas)
+
+
+def _lars(X: Floats, y: Floats, alphas: Floats) -> Floats:
+    """The coefficients (columns × alphas), read off the straight lines between the knots of the path."""
+    knots, _, path = lars_path(X, y, method="lasso", alpha_min=alphas[-1], max_iter=50 * len(y))
+    coef = np.zeros((len(path), len(alphas)))
+    for column in np.flatnonzero(path.any(axis=1)):
+        # Negated, since `interp` wants them ascending.
+        coef[column] = np.interp(-alphas, -knots, path[column])
+    coef[np.abs(coef) < 1e-12 * np.abs(path).max()] = 0.0
+    return coef
+
+
+def _kkt_violation(X: Floats, y: Floats, coef: Floats, alphas: Floats) -> Floats:
+    """The worst violation of each solution in `coef` (columns × alphas), as a share of its alpha."""
+    used = coef.any(axis=1)
+    residuals = y[:, None] - X[:, used] @ coef[used]
+    ratios = X.T @ residuals / (len(y) * alphas)
+    violations = np.where(coef != 0, np.abs(ratios - np.sign(coef)), np.abs(ratios) - 1)
+    return violations.max(axis=0, initial=0.0)
+
+
+def _first_of_identical(X: Floats) -> Bools:
+    """False for each column that repeats an earlier one, up to sign and rounding.
+
+    Identical columns have the same products with two random vectors, so sorting by one makes them neighbours.
+    """
+    products = np.abs(np.random.default_rng(0).normal(size=(2, len(X))) @ X)
+    order = np.argsort(products[0])
+    gaps = np.abs(np.diff(products[:, order], axis=1, prepend=-np.inf)).max(axis=0, initial=0.0)
+    group_starts = np.flatnonzero(gaps > _IDENTICAL * np.linalg.norm(X, axis=0)[order])
+    is_first = np.zeros(X.shape[1], dtype=bool)
+    if group_starts.size > 0:
+        is_first[np.minimum.reduceat(order, group_starts)] = True
+    return is_first

@@ -1,13 +1,14 @@
 """Fit many targets, in batches that run in parallel."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from joblib import Parallel, delayed
 
 from anchorrep.helpers import blas
-from anchorrep.solver.fits import Fits, concatenate
 from anchorrep.solver.problem import Problem
+from anchorrep.study.fits import Fits, concatenate
 
 BATCH_SIZE = 16
 
@@ -16,7 +17,7 @@ class _Solver(Protocol):
     def fit(self, targets: Sequence[int]) -> Fits: ...
 
 
-def _solver(backend: str) -> Callable[[Problem], _Solver]:
+def _solver_class(backend: str) -> Callable[[Problem], _Solver]:
     # Imported here, since a job should load either scikit-learn or numba, not both.
     if backend == "batched":
         from anchorrep.solver.batched import BatchedSolver
@@ -36,13 +37,18 @@ def fit_targets(
     batch_size: int = BATCH_SIZE,
     advance: Callable[[int], object] = lambda done: None,
 ) -> Fits:
-    """Choose λ for each target and fit it at every γ. `advance` hears how many more targets are done."""
-    make_solver = _solver(backend)
-    size = min(batch_size, -(-len(targets) // threads))
+    """Choose λ for each target, a column of `problem.X`, and fit it at every γ.
+
+    `backend` is "batched" or "sklearn". `advance` hears how many more targets are done. No bit of the result
+    depends on `threads` or `batch_size`.
+    """
+    solver_class = _solver_class(backend)
+    size = min(batch_size, math.ceil(len(targets) / threads))
     batches = [targets[start : start + size] for start in range(0, len(targets), size)]
     parts = []
     with blas.one_thread():
-        solver = make_solver(problem)
+        solver = solver_class(problem)
+        # Only the kernels let go of Python's lock.
         prefer = "threads" if backend == "batched" else "processes"
         parallel = Parallel(n_jobs=threads, prefer=prefer, return_as="generator")
         for part in parallel(delayed(solver.fit)(batch) for batch in batches):

@@ -12,8 +12,9 @@ MIN_GAIN = 1e-5
 
 
 def lambda_grid(lambda_max: float, n_samples: int, n_predictors: int) -> Floats:
-    smallest = 1e-2 if n_samples < n_predictors else 1e-4
-    return lambda_max * smallest ** (np.arange(GRID_POINTS) / (GRID_POINTS - 1))
+    """GRID_POINTS values that fall from `lambda_max`, evenly on a log scale, as far as glmnet's do."""
+    last_share = 1e-2 if n_samples < n_predictors else 1e-4
+    return lambda_max * last_share ** (np.arange(GRID_POINTS) / (GRID_POINTS - 1))
 
 
 def ends_grid(index: int, r2: float, r2_before: float) -> bool:
@@ -23,7 +24,10 @@ def ends_grid(index: int, r2: float, r2_before: float) -> bool:
 
 def grid_length(r2: Floats) -> int:
     """How many points of the grid to keep, given the full-data R² at each."""
-    return next((i + 1 for i in range(1, len(r2)) if ends_grid(i, r2[i], r2[i - 1])), len(r2))
+    for index in range(1, len(r2)):
+        if ends_grid(index, r2[index], r2[index - 1]):
+            return index + 1
+    return len(r2)
 
 
 def cv_curve(fold_mse: Floats, fold_sizes: Ints) -> tuple[Floats, Floats]:
@@ -34,22 +38,32 @@ def cv_curve(fold_mse: Floats, fold_sizes: Ints) -> tuple[Floats, Floats]:
     return error, np.sqrt(variance / (len(fold_sizes) - 1))
 
 
-def _leaders(error: Floats) -> Ints:
-    """At each point, the place of the minimum so far. A gain that is only rounding error does not count."""
-    lowest = np.minimum.accumulate(error)
-    gains = np.concatenate([[True], error[1:] < lowest[:-1] * (1 - 1e-12)])
-    return np.maximum.accumulate(np.where(gains, np.arange(len(error)), 0))
-
-
 def points_needed(error: Floats, patience: int) -> int:
-    """How many points CV visits at least, given the errors so far. If no more than these, it stops there."""
+    """How many points of the grid CV must visit, given the errors so far.
+
+    It goes on until `patience` points in a row have brought no new minimum; 0 means to the end. So an answer
+    above len(error) asks for more points, and then for another call.
+    """
     if patience == 0:
         return GRID_POINTS
-    leaders = _leaders(error)
-    expired = np.flatnonzero(np.arange(len(error)) - leaders >= patience)
-    return int(expired[0] if expired.size else leaders[-1] + patience) + 1
+    best_so_far = _best_so_far(error)
+    points_since_best = np.arange(len(error)) - best_so_far
+    out_of_patience = np.flatnonzero(points_since_best >= patience)
+    last_point = out_of_patience[0] if out_of_patience.size > 0 else best_so_far[-1] + patience
+    return int(last_point) + 1
 
 
 def choose(error: Floats, se: Floats, rule: str) -> int:
-    best = int(_leaders(error)[-1])
-    return best if rule == "min" else int(np.argmax(error <= error[best] + se[best]))
+    """The point of least error ("min"), or the first within one standard error of that ("1se")."""
+    best = int(_best_so_far(error)[-1])
+    if rule == "min":
+        return best
+    near_best = error <= error[best] + se[best]
+    return int(np.argmax(near_best))
+
+
+def _best_so_far(error: Floats) -> Ints:
+    """At each point, the place of the minimum so far. A gain that is only rounding error does not count."""
+    lowest = np.minimum.accumulate(error)
+    is_new_minimum = np.concatenate([[True], error[1:] < lowest[:-1] * (1 - 1e-12)])
+    return np.maximum.accumulate(np.where(is_new_minimum, np.arange(len(error)), 0))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from anchorrep.solver.fits import Fits
 from anchorrep.store import hdf5
 from anchorrep.store.version import restore
+from anchorrep.study.fits import Fits
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue
 

@@ -4,12 +4,12 @@ from functools import partial
 
 from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.solver.fits import Fits
 from anchorrep.store.chunk import read_chunk_header, read_fits
 from anchorrep.store.genes import read_genes
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
 from anchorrep.store.tissue import read_tissue, read_tissue_info
+from anchorrep.study.fits import Fits
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.study import FittedStudy, Study
 from anchorrep.study.tissue import Tissue, TissueInfo

@@ -8,7 +8,7 @@ import numpy as np
 
 from anchorrep.config import Config
 from anchorrep.helpers.arrays import Ints
-from anchorrep.solver.fits import Fits
+from anchorrep.study.fits import Fits
 from anchorrep.study.positions import Positions
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue, TissueInfo

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from anchorrep.solver.fits import Fits, Status
+from anchorrep.study.fits import Fits, Status
 from anchorrep.study.study import FittedStudy
 from anchorrep.tally.context import Tally
 

@@ -1,27 +1,35 @@
-"""The Cholesky factor L of the active columns' Gram matrix.
+"""The Cholesky factor L (k × k) of the active columns' Gram matrix.
 
-L is stored in bands of LANES rows. A band holds one vector for each column of L, so solving and rotating
-work on eight rows at once. Entries above the diagonal, and rows past the last, are finite leftovers.
+L is stored flat, in bands of LANES rows. A band holds one vector for each column of L, so solving and
+rotating work on eight rows at once. L[i, j] lies at ``row_start(i) + j × LANES``. Entries above the diagonal,
+and rows past the last, are finite leftovers. The reciprocals of the diagonal are kept beside it.
 """
 
 import math
 
 from anchorrep.helpers.arrays import Floats
-from anchorrep.solver.kernels.linalg import dot, load_block, multiply_add, row_starts, store_block, transpose
-from anchorrep.solver.kernels.simd import (
-    close_up,
+from anchorrep.solver.kernels.linalg import (
+    Vector,
+    dot,
+    load_eight,
+    multiply_add,
+    row_starts,
+    store_eight,
+    transpose,
+)
+from anchorrep.solver.kernels.simd.doubles import (
     extract,
     fma,
-    inlined,
-    kernel,
     load,
     load_splat,
     plus,
+    remove_lane,
     splat,
     store,
+    sum_lanes,
     times,
-    total,
 )
+from anchorrep.solver.kernels.simd.jit import inlined, kernel
 from anchorrep.solver.kernels.state import LANES, ActiveSet, band_start
 
 _band_start = inlined(band_start)
@@ -34,93 +42,152 @@ def row_start(i: int) -> int:
 
 
 @kernel
-def solve_lower(factor: Floats, pivots: Floats, k: int, block: Floats) -> None:
-    """block ← L⁻¹ block, for LANES columns at once."""
+def solve_lower(factor: Floats, inverse_diagonal: Floats, k: int, block: Floats) -> None:
+    """block ← L⁻¹ block, by forward substitution. `block` is k × LANES, with rows to fill the last band."""
+    # The rows that are solved are kept negated until the end, so that their products can be added.
     for first in range(0, k, LANES):
-        at = _band_start(first // LANES)
-        rows = (at, at + 1, at + 2, at + 3, at + 4, at + 5, at + 6, at + 7)
-        # The rows that are done are kept negated, so that their products can be added.
-        sums = multiply_add(factor, rows, LANES, block, (0, first), load_block(block, first), None)
-        store_block(block, first, sums)
+        band = _band_start(first // LANES)
+        # What the earlier bands contribute to this band's rows.
+        starts = (band, band + 1, band + 2, band + 3, band + 4, band + 5, band + 6, band + 7)
+        sums = multiply_add(factor, starts, LANES, block, (0, first), load_eight(block, first), None)
+        store_eight(block, first, sums)
+        # The triangle within the band.
         for i in range(LANES):
             value = load(block, (first + i) * LANES)
             for j in range(i):
-                entry = load_splat(factor, at + (first + j) * LANES + i)
+                entry = load_splat(factor, band + (first + j) * LANES + i)
                 value = fma(entry, load(block, (first + j) * LANES), value)
-            store(block, (first + i) * LANES, times(value, splat(-pivots[first + i])))
+            store(block, (first + i) * LANES, times(value, splat(-inverse_diagonal[first + i])))
     for i in range(k):
         store(block, i * LANES, times(load(block, i * LANES), splat(-1.0)))
 
 
 @kernel
-def solve_upper(factor: Floats, pivots: Floats, k: int, x: Floats) -> None:
-    """x ← L⁻ᵀx."""
-    bands = (k + LANES - 1) // LANES
-    for i in range(k, bands * LANES):
+def solve_upper(factor: Floats, inverse_diagonal: Floats, k: int, x: Floats) -> None:
+    """x ← L⁻ᵀx, by back substitution. `x` has k entries, and room to fill the last band."""
+    n_bands = (k + LANES - 1) // LANES
+    for i in range(k, n_bands * LANES):
         x[i] = 0.0
-    for band in range(bands - 1, -1, -1):
+    for band in range(n_bands - 1, -1, -1):
         first = band * LANES
-        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
-        for below in range(bands - 1, band, -1):
-            v, t = load(x, below * LANES), load_block(factor, _band_start(below) // LANES + first)
-            s0, s1, s2, s3 = fma(t[0], v, s0), fma(t[1], v, s1), fma(t[2], v, s2), fma(t[3], v, s3)
-            s4, s5, s6, s7 = fma(t[4], v, s4), fma(t[5], v, s5), fma(t[6], v, s6), fma(t[7], v, s7)
-        known = (total(s0), total(s1), total(s2), total(s3), total(s4), total(s5), total(s6), total(s7))
-        part, corner, scales = x[first:], factor[_band_start(band) + first * LANES :], pivots[first:]
+        known = _products_below(factor, band, n_bands, x)
+        # The triangle within the band.
+        unknown = x[first:]
+        triangle = factor[_band_start(band) + first * LANES :]
+        inverses = inverse_diagonal[first:]
         for j in range(LANES - 1, -1, -1):
-            value = part[j] - known[j]
+            value = unknown[j] - known[j]
             for i in range(LANES - 1, j, -1):
-                value -= corner[j * LANES + i] * part[i]
-            part[j] = value * scales[j]
+                value -= triangle[j * LANES + i] * unknown[i]
+            unknown[j] = value * inverses[j]
+
+
+@inlined
+def _products_below(factor: Floats, band: int, n_bands: int, x: Floats) -> tuple[float, ...]:
+    """Σ L[i, j] x[i] over the rows i below a band, for each of the eight columns j on its diagonal."""
+    sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = splat(0.0)
+    for below in range(n_bands - 1, band, -1):
+        solved = load(x, below * LANES)
+        columns = load_eight(factor, _band_start(below) // LANES + band * LANES)
+        sum0 = fma(columns[0], solved, sum0)
+        sum1 = fma(columns[1], solved, sum1)
+        sum2 = fma(columns[2], solved, sum2)
+        sum3 = fma(columns[3], solved, sum3)
+        sum4 = fma(columns[4], solved, sum4)
+        sum5 = fma(columns[5], solved, sum5)
+        sum6 = fma(columns[6], solved, sum6)
+        sum7 = fma(columns[7], solved, sum7)
+    return (
+        sum_lanes(sum0),
+        sum_lanes(sum1),
+        sum_lanes(sum2),
+        sum_lanes(sum3),
+        sum_lanes(sum4),
+        sum_lanes(sum5),
+        sum_lanes(sum6),
+        sum_lanes(sum7),
+    )
 
 
 @kernel
-def delete_row(factor: Floats, pivots: Floats, k: int, place: int, cos: Floats, sin: Floats) -> None:
-    """Take out a row, and restore the triangle by Givens rotations. Rotation j mixes columns j and j + 1."""
-    for band in range(place // LANES, (k - 2) // LANES + 1):
-        first, at, below = band * LANES, _band_start(band), _band_start(band + 1)
-        gone = place - first
-        for j in range(0, place * LANES, LANES):
-            store(factor, at + j, close_up(load(factor, at + j), load(factor, below + j), gone))
-        carry = close_up(load(factor, at + place * LANES), load(factor, below + place * LANES), gone)
-        for j in range(place, min(first + LANES, k - 1)):
-            x = close_up(load(factor, at + (j + 1) * LANES), load(factor, below + (j + 1) * LANES), gone)
-            if j >= first:
-                a, b = extract(carry, j - first), extract(x, j - first)
-                pivot = 1 / math.sqrt(a * a + b * b)
-                cos[j], sin[j], pivots[j] = a * pivot, b * pivot, pivot
-            c, s = load_splat(cos, j), load_splat(sin, j)
-            store(factor, at + j * LANES, fma(c, carry, times(s, x)))
-            carry = fma(times(s, splat(-1.0)), carry, times(c, x))
+def delete_row(
+    factor: Floats, inverse_diagonal: Floats, k: int, row: int, cosines: Floats, sines: Floats
+) -> None:
+    """Take a row out of L, and restore the triangle by Givens rotations.
 
-
-@kernel
-def add_outer(a: ActiveSet, loadings: Floats, weight: float) -> None:
-    """Add weight × UUᵀ to LLᵀ, where U is the active columns' loadings and weight ≥ 0.
-
-    Householder reflection j turns row j of [L, √weight U] into one whose second part is zero.
+    The later rows move up, so each has one entry past the diagonal. Rotation j clears that of row j, by
+    mixing columns j and j + 1. Its cosine and sine are left in the last two arguments, for row ≤ j < k − 1.
     """
-    k, q, factor, U, reflectors = a.fit.active, loadings.shape[1], a.factor, a.transposed, a.reflectors
-    diagonals, shares = a.work[1], a.work[2]
+    for band in range(row // LANES, (k - 2) // LANES + 1):
+        first = band * LANES
+        here = _band_start(band)
+        below = _band_start(band + 1)
+        lane = row - first
+        for j in range(row):
+            store(factor, here + j * LANES, _moved_up(factor, here, below, j, lane))
+        left = _moved_up(factor, here, below, row, lane)
+        for j in range(row, min(first + LANES, k - 1)):
+            right = _moved_up(factor, here, below, j + 1, lane)
+            if j >= first:  # row j is in this band, so its rotation is still to be found
+                diagonal = extract(left, j - first)
+                excess = extract(right, j - first)
+                inverse_length = 1 / math.sqrt(diagonal * diagonal + excess * excess)
+                cosines[j] = diagonal * inverse_length
+                sines[j] = excess * inverse_length
+                inverse_diagonal[j] = inverse_length
+            cosine = load_splat(cosines, j)
+            sine = load_splat(sines, j)
+            store(factor, here + j * LANES, fma(cosine, left, times(sine, right)))
+            left = fma(times(sine, splat(-1.0)), left, times(cosine, right))
+
+
+@inlined
+def _moved_up(factor: Floats, here: int, below: int, j: int, lane: int) -> Vector:
+    """Column j of the band that starts `here`, without a lane, and with the first row of the band `below`."""
+    return remove_lane(load(factor, here + j * LANES), load(factor, below + j * LANES), lane)
+
+
+@kernel
+def add_outer_product(active: ActiveSet, loadings: Floats, weight: float) -> None:
+    """Add weight × UUᵀ to LLᵀ, where U (k × q) is the active columns' rows of `loadings`, and weight ≥ 0.
+
+    Householder reflection j turns row j of [L, √weight U] into one whose second part is zero. Each band
+    takes the reflections of the bands above it, and then finds its own.
+    """
+    k = active.fit.n_active
+    q = loadings.shape[1]
+    factor = active.factor
+    U = active.transposed  # q × LANES: the band's rows of √weight U, transposed
+    # What defines reflection j: row j of U and L[j, j] as they were just before it, and a scale.
+    reflectors = active.reflectors
+    diagonals = active.work[1]
+    scales = active.work[2]
     for first in range(0, k, LANES):
-        at = _band_start(first // LANES)
-        transpose(loadings, row_starts(a.columns, first, q), 0, q, math.sqrt(weight), U)
+        band = _band_start(first // LANES)
+        transpose(loadings, row_starts(active.columns, first, q), 0, q, math.sqrt(weight), U)
         for j in range(min(first + LANES, k)):
-            if j >= first:
+            if j >= first:  # row j is in this band, so its reflection is still to be found
                 for t in range(q):
                     reflectors[j, t] = U[t, j - first]
-                diagonals[j] = factor[at + j * LANES + j - first]
+                diagonals[j] = factor[band + j * LANES + j - first]
                 length = math.sqrt(diagonals[j] ** 2 + dot(reflectors, j * q, reflectors, j * q, q))
-                a.pivots[j], shares[j] = 1 / length, -1 / (diagonals[j] + length)
-            old = load(factor, at + j * LANES)
-            s0, s1, s2, s3 = times(old, splat(diagonals[j])), splat(0.0), splat(0.0), splat(0.0)
+                active.inverse_diagonal[j] = 1 / length
+                scales[j] = -1 / (diagonals[j] + length)
+
+            # Column j of L becomes each row's product with row j, divided by the length of row j.
+            old = load(factor, band + j * LANES)
+            sum0 = times(old, splat(diagonals[j]))
+            sum1 = sum2 = sum3 = splat(0.0)
             for t in range(0, q, 4):
-                s0 = fma(load_splat(reflectors, j * q + t), load(U, t * LANES), s0)
-                s1 = fma(load_splat(reflectors, j * q + t + 1), load(U, (t + 1) * LANES), s1)
-                s2 = fma(load_splat(reflectors, j * q + t + 2), load(U, (t + 2) * LANES), s2)
-                s3 = fma(load_splat(reflectors, j * q + t + 3), load(U, (t + 3) * LANES), s3)
-            new = times(plus(plus(s0, s1), plus(s2, s3)), splat(a.pivots[j]))
-            store(factor, at + j * LANES, new)
-            change = times(plus(old, new), splat(shares[j]))
+                sum0 = fma(load_splat(reflectors, j * q + t), load(U, t * LANES), sum0)
+                sum1 = fma(load_splat(reflectors, j * q + t + 1), load(U, (t + 1) * LANES), sum1)
+                sum2 = fma(load_splat(reflectors, j * q + t + 2), load(U, (t + 2) * LANES), sum2)
+                sum3 = fma(load_splat(reflectors, j * q + t + 3), load(U, (t + 3) * LANES), sum3)
+            products = plus(plus(sum0, sum1), plus(sum2, sum3))
+            new = times(products, splat(active.inverse_diagonal[j]))
+            store(factor, band + j * LANES, new)
+
+            # Each row of U moves by a multiple of row j.
+            multiples = times(plus(old, new), splat(scales[j]))
             for t in range(q):
-                store(U, t * LANES, fma(load_splat(reflectors, j * q + t), change, load(U, t * LANES)))
+                store(U, t * LANES, fma(load_splat(reflectors, j * q + t), multiples, load(U, t * LANES)))

@@ -1,27 +1,38 @@
-"""Products of padded rows. A row is an array and a flat offset; `n` is rounded up to whole vectors."""
+"""Products of rows of doubles.
+
+A row is given as an array and the flat offset at which it starts. Rows are padded with zeros to whole
+vectors, so no loop has a remainder. A block is an array with LANES columns, so that each row is one vector.
+
+Loops are unrolled by hand, and eight vectors travel as a tuple, since that keeps them in registers.
+"""
 
 from typing import Any
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.kernels.simd import (
+from anchorrep.solver.kernels.simd.doubles import (
     fma,
     gather,
-    inlined,
-    kernel,
     load,
     load_splat,
     plus,
     prefetch,
     splat,
     store,
+    sum_lanes,
     times,
-    total,
 )
+from anchorrep.solver.kernels.simd.jit import inlined, kernel
 from anchorrep.solver.kernels.state import LANES
+
+Vector = Any  # of LANES doubles, which exists only in compiled code
+EightVectors = tuple[Vector, ...]
+EightOffsets = tuple[int, ...]
 
 
 @inlined
 def dot(a: Floats, a_at: int, b: Floats, b_at: int, n: int) -> float:
+    """The inner product of two rows of n entries."""
+    # Two sums, so that one multiply-add need not wait for the last.
     even = odd = splat(0.0)
     i = 0
     while i + LANES < n:
@@ -30,91 +41,132 @@ def dot(a: Floats, a_at: int, b: Floats, b_at: int, n: int) -> float:
         i += 2 * LANES
     if i < n:
         even = fma(load(a, a_at + i), load(b, b_at + i), even)
-    return total(plus(odd, even))
+    return sum_lanes(plus(odd, even))
 
 
 @inlined
-def load_block(a: Floats, first: int) -> Any:
-    """Vectors first … first + 7."""
-    at = first * LANES
-    low = load(a, at), load(a, at + LANES), load(a, at + 2 * LANES), load(a, at + 3 * LANES)
-    high = load(a, at + 4 * LANES), load(a, at + 5 * LANES), load(a, at + 6 * LANES), load(a, at + 7 * LANES)
-    return low + high
+def load_eight(block: Floats, first: int) -> EightVectors:
+    """block[first : first + 8]"""
+    return (
+        load(block, first * LANES),
+        load(block, (first + 1) * LANES),
+        load(block, (first + 2) * LANES),
+        load(block, (first + 3) * LANES),
+        load(block, (first + 4) * LANES),
+        load(block, (first + 5) * LANES),
+        load(block, (first + 6) * LANES),
+        load(block, (first + 7) * LANES),
+    )
 
 
 @inlined
-def store_block(a: Floats, first: int, vectors: Any) -> None:
+def store_eight(block: Floats, first: int, vectors: EightVectors) -> None:
+    """block[first : first + 8] ← vectors"""
     for i in range(LANES):
-        store(a, (first + i) * LANES, vectors[i])
+        store(block, (first + i) * LANES, vectors[i])
 
 
 @inlined
-def row_starts(rows: Ints, i: int, n: int) -> Any:
-    """Where rows[i] … rows[i + 7] begin, if each has n entries."""
-    low = rows[i] * n, rows[i + 1] * n, rows[i + 2] * n, rows[i + 3] * n
-    high = rows[i + 4] * n, rows[i + 5] * n, rows[i + 6] * n, rows[i + 7] * n
-    return low + high
+def row_starts(rows: Ints, first: int, n: int) -> EightOffsets:
+    """Where the eight rows rows[first : first + 8] begin, in a matrix whose rows have n entries."""
+    return (
+        rows[first] * n,
+        rows[first + 1] * n,
+        rows[first + 2] * n,
+        rows[first + 3] * n,
+        rows[first + 4] * n,
+        rows[first + 5] * n,
+        rows[first + 6] * n,
+        rows[first + 7] * n,
+    )
 
 
 @inlined
-def transpose(a: Floats, rows_at: Any, first: int, last: int, scale: float, block: Floats) -> None:
-    """block[j] ← scale × entry j of eight rows."""
-    for j in range(first, last):
-        store(block, j * LANES, times(splat(scale), gather(a, rows_at, j)))
+def transpose(
+    matrix: Floats, starts: EightOffsets, first: int, end: int, scale: float, block: Floats
+) -> None:
+    """block[j, i] ← scale × entry j of the row at starts[i], for first ≤ j < end."""
+    for j in range(first, end):
+        store(block, j * LANES, times(splat(scale), gather(matrix, starts, j)))
 
 
 @inlined
 def multiply_add(
-    a: Floats, rows_at: Any, stride: int, block: Floats, span: Any, sums: Any, coming: Any
-) -> Any:
-    """Add to eight vectors the product of eight rows of `a`, with entries `stride` apart, and of `block`.
+    matrix: Floats,
+    starts: EightOffsets,
+    stride: int,
+    block: Floats,
+    span: tuple[int, int],
+    sums: EightVectors,
+    next_rows: Ints | None,
+) -> EightVectors:
+    """An 8 × LANES matrix product: sums[i] + Σ_j (entry j of the row at starts[i]) × block[j].
 
-    Meanwhile the eight rows of `a` that `coming` names, if any, are fetched for the next call.
+    j runs over the range `span`, and the entries of a row are `stride` apart. Meanwhile the eight rows of
+    `matrix` that `next_rows` begins with are fetched into the cache, for the next call.
     """
-    r0, r1, r2, r3, r4, r5, r6, r7 = rows_at
-    s0, s1, s2, s3, s4, s5, s6, s7 = sums
+    sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7 = sums
     for j in range(span[0], span[1]):
-        if coming is not None:
-            prefetch(a, coming[j & (LANES - 1)] * a.shape[1] + j)
-        v, at = load(block, j * LANES), j * stride
-        s0, s1 = fma(load_splat(a, r0 + at), v, s0), fma(load_splat(a, r1 + at), v, s1)
-        s2, s3 = fma(load_splat(a, r2 + at), v, s2), fma(load_splat(a, r3 + at), v, s3)
-        s4, s5 = fma(load_splat(a, r4 + at), v, s4), fma(load_splat(a, r5 + at), v, s5)
-        s6, s7 = fma(load_splat(a, r6 + at), v, s6), fma(load_splat(a, r7 + at), v, s7)
-    return s0, s1, s2, s3, s4, s5, s6, s7
+        if next_rows is not None:
+            turn = j & (LANES - 1)  # j % LANES: the rows take turns, and each gets a cache line
+            prefetch(matrix, next_rows[turn] * matrix.shape[1] + j)
+        vector = load(block, j * LANES)
+        at = j * stride
+        sum0 = fma(load_splat(matrix, starts[0] + at), vector, sum0)
+        sum1 = fma(load_splat(matrix, starts[1] + at), vector, sum1)
+        sum2 = fma(load_splat(matrix, starts[2] + at), vector, sum2)
+        sum3 = fma(load_splat(matrix, starts[3] + at), vector, sum3)
+        sum4 = fma(load_splat(matrix, starts[4] + at), vector, sum4)
+        sum5 = fma(load_splat(matrix, starts[5] + at), vector, sum5)
+        sum6 = fma(load_splat(matrix, starts[6] + at), vector, sum6)
+        sum7 = fma(load_splat(matrix, starts[7] + at), vector, sum7)
+    return sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7
 
 
 @inlined
-def add_scaled(out: Floats, out_at: int, factor: float, a: Floats, a_at: int, n: int) -> None:
-    scale = splat(factor)
-    for i in range(0, n, LANES):
-        store(out, out_at + i, fma(scale, load(a, a_at + i), load(out, out_at + i)))
-
-
-@inlined
-def copy(out: Floats, out_at: int, a: Floats, a_at: int, n: int) -> None:
-    for i in range(0, n, LANES):
-        store(out, out_at + i, load(a, a_at + i))
-
-
-@inlined
-def subtract_four(out: Floats, a: Floats, rows_at: Any, weights: Any, n: int) -> None:
-    r0, r1, r2, r3 = rows_at
-    w0, w1, w2, w3 = splat(-weights[0]), splat(-weights[1]), splat(-weights[2]), splat(-weights[3])
+def copy_row(out: Floats, matrix: Floats, row: int) -> None:
+    """out ← matrix[row]"""
+    n = matrix.shape[1]
     for j in range(0, n, LANES):
-        value = fma(w1, load(a, r1 + j), fma(w0, load(a, r0 + j), load(out, j)))
-        store(out, j, fma(w3, load(a, r3 + j), fma(w2, load(a, r2 + j), value)))
+        store(out, j, load(matrix, row * n + j))
 
 
 @kernel
-def subtract_rows(out: Floats, a: Floats, rows: Ints, weights: Floats, count: int) -> None:
-    """out −= Σ weights[i] × a[rows[i]].
+def subtract_rows(out: Floats, matrix: Floats, rows: Ints, weights: Floats, count: int) -> None:
+    """out −= Σ weights[i] × matrix[rows[i]], over i < count.
 
     It runs backwards, and other passes over the active set forwards, so each starts on rows still in cache.
     """
-    n, whole = a.shape[1], count - count % 4
-    for i in range(whole, count):
-        add_scaled(out, 0, -weights[i], a, rows[i] * n, n)
-    for i in range(whole - 4, -1, -4):
-        rows_at = (rows[i] * n, rows[i + 1] * n, rows[i + 2] * n, rows[i + 3] * n)
-        subtract_four(out, a, rows_at, (weights[i], weights[i + 1], weights[i + 2], weights[i + 3]), n)
+    in_fours = count - count % 4
+    for i in range(in_fours, count):
+        _subtract_one(out, matrix, rows[i], weights[i])
+    for first in range(in_fours - 4, -1, -4):
+        _subtract_four(out, matrix, rows, weights, first)
+
+
+@inlined
+def _subtract_one(out: Floats, matrix: Floats, row: int, weight: float) -> None:
+    n = matrix.shape[1]
+    minus_weight = splat(-weight)
+    for j in range(0, n, LANES):
+        store(out, j, fma(minus_weight, load(matrix, row * n + j), load(out, j)))
+
+
+@inlined
+def _subtract_four(out: Floats, matrix: Floats, rows: Ints, weights: Floats, first: int) -> None:
+    """Terms first … first + 3 of `subtract_rows`, in one pass over `out`."""
+    n = matrix.shape[1]
+    starts = (rows[first] * n, rows[first + 1] * n, rows[first + 2] * n, rows[first + 3] * n)
+    minus_weights = (
+        splat(-weights[first]),
+        splat(-weights[first + 1]),
+        splat(-weights[first + 2]),
+        splat(-weights[first + 3]),
+    )
+    for j in range(0, n, LANES):
+        value = load(out, j)
+        value = fma(minus_weights[0], load(matrix, starts[0] + j), value)
+        value = fma(minus_weights[1], load(matrix, starts[1] + j), value)
+        value = fma(minus_weights[2], load(matrix, starts[2] + j), value)
+        value = fma(minus_weights[3], load(matrix, starts[3] + j), value)
+        store(out, j, value)

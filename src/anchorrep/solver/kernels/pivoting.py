@@ -11,103 +11,139 @@ import math
 import numpy as np
 
 from anchorrep.solver.kernels.cholesky import solve_upper
-from anchorrep.solver.kernels.reserve import FIRST_SLOT, half_solve, join, leave, price
-from anchorrep.solver.kernels.simd import kernel
-from anchorrep.solver.kernels.state import SLOTS, TOLERANCE, ActiveSet
+from anchorrep.solver.kernels.reserve import FIRST_SLOT, compute_ratios, half_solve, join, leave
+from anchorrep.solver.kernels.simd.jit import kernel
+from anchorrep.solver.kernels.state import NONE, SLOTS, TOLERANCE, ActiveSet
 
 MAX_PASSES = 2000
 _TIE = 1e-10  # of columns whose ratios are as close as this, the first joins
 
 
 @kernel
-def settle(a: ActiveSet) -> bool:
-    """Find the optimum over the active set and the reserve. Say whether the active set changed."""
-    moved, singly = _descend(a), False
+def pivot_to_optimum(active: ActiveSet) -> bool:
+    """Find the optimum over the active set and the reserve. Return whether the active set changed."""
+    changed = _descend(active)
+    one_at_a_time = False
     for _ in range(MAX_PASSES):
-        price(a)
-        if _worst(a) < 0:
+        compute_ratios(active)
+        worst = _worst_violator(active)
+        if worst == NONE:
             break
-        swapped = admit(a, singly) == 0 and _swap(a, _worst(a))
-        if _descend(a) or swapped:
-            moved = True
-        elif not singly:
-            singly = True  # several new columns may all leave again, but one alone cannot
+        swapped = False
+        if admit_violators(active, 1 if one_at_a_time else SLOTS) == 0:
+            swapped = _swap_in(active, worst)
+        descended = _descend(active)
+        if descended or swapped:
+            changed = True
+        elif not one_at_a_time:
+            one_at_a_time = True  # several new columns may all leave again, but one alone cannot
         else:
             break
-    return moved
+    return changed
 
 
 @kernel
-def admit(a: ActiveSet, singly: bool) -> int:
-    """Make the reserve's worst violator active, and then the next unless `singly`. Return how many joined."""
-    most = 1 if singly else SLOTS
-    for count in range(most):
-        slot = _worst(a)
-        if slot < 0 or not join(a, slot, math.copysign(1.0, a.ratios[slot]), 0.0):
-            return count
-    return most
+def admit_violators(active: ActiveSet, at_most: int) -> int:
+    """Make the reserve's violators active, worst first, until one cannot join. Return how many joined."""
+    for n_joined in range(at_most):
+        slot = _worst_violator(active)
+        if slot == NONE:
+            return n_joined
+        sign = math.copysign(1.0, active.ratios[slot])
+        if not join(active, slot, sign, 0.0):
+            return n_joined
+    return at_most
 
 
 @kernel
-def _worst(a: ActiveSet) -> int:
-    """The slot of the reserve's worst violator, or -1."""
-    best, largest = -1, 0.0
+def _worst_violator(active: ActiveSet) -> int:
+    """The slot of the reserve whose ratio lies furthest beyond ±1, or NONE."""
+    worst = NONE
+    worst_ratio = 0.0
     for slot in range(FIRST_SLOT, SLOTS):
-        ratio = abs(a.ratios[slot])
+        ratio = abs(active.ratios[slot])
         if ratio > 1 + TOLERANCE:
-            lead, tie = ratio - largest, _TIE * largest
-            if lead > tie or (lead >= -tie and a.reserve[slot] < a.reserve[best]):
-                best, largest = slot, ratio
-    return best
+            lead = ratio - worst_ratio
+            margin = _TIE * worst_ratio
+            tied = abs(lead) <= margin
+            if lead > margin or (tied and active.reserve[slot] < active.reserve[worst]):
+                worst = slot
+                worst_ratio = ratio
+    return worst
 
 
 @kernel
-def _descend(a: ActiveSet) -> bool:
-    """Go to the optimum on the active set, less any columns that leave. Say whether that was progress."""
-    fit, coef, signs, goal = a.fit, a.coef, a.signs, a.work[0]
-    moved = False
+def _descend(active: ActiveSet) -> bool:
+    """Go to the optimum on the active set, less any columns that leave on the way.
+
+    Return whether that was progress: a new column got a coefficient, or a move was hasty.
+    """
+    fit = active.fit
+    coef = active.coef
+    signs = active.signs
+    goal = active.work[0]
+    progress = False
     while True:
-        k = fit.active
-        half_solve(a, goal)
-        solve_upper(a.factor, a.pivots, k, goal)
-        least_share, blocker = 1.0, -1
+        k = fit.n_active
+        half_solve(active, goal)
+        solve_upper(active.factor, active.inverse_diagonal, k, goal)
+
+        # Find the first coefficient to reach zero, and the share of the way to the goal at which it does.
+        blocker = NONE
+        free_share = 1.0
         for i in range(k):
             if goal[i] * signs[i] <= 0:
                 share = coef[i] / (coef[i] - goal[i]) if coef[i] * signs[i] > 0 else 0.0
-                if share <= least_share:
-                    least_share, blocker = share, i
-        if least_share > 0 and k > 0:
-            moved |= coef[k - 1] == 0  # new columns come last, and start from zero
+                if share <= free_share:
+                    blocker = i
+                    free_share = share
+
+        if free_share > 0 and k > 0:
+            if coef[k - 1] == 0:  # new columns come last, and start from zero
+                progress = True
             for i in range(k):
-                coef[i] += least_share * (goal[i] - coef[i])
-        if blocker < 0:
-            return moved
-        hasty = fit.haste > 0
-        fit.haste -= hasty
-        moved |= hasty
-        for i in range(k - 1, -1, -1):
-            if i == blocker or (hasty and goal[i] * signs[i] <= 0):
-                leave(a, i)
+                coef[i] += free_share * (goal[i] - coef[i])
+        if blocker == NONE:
+            return progress
+
+        if fit.hasty_moves > 0:
+            fit.hasty_moves -= 1
+            progress = True
+            for i in range(k - 1, -1, -1):
+                if goal[i] * signs[i] <= 0:
+                    leave(active, i)
+        else:
+            leave(active, blocker)
 
 
 @kernel
-def _swap(a: ActiveSet, slot: int) -> bool:
-    """Bring in a column of the reserve that is a combination of the active ones.
+def _swap_in(active: ActiveSet, slot: int) -> bool:
+    """Bring in a column of the reserve that is a combination of the active ones. Return whether it joined.
 
     Moving weight from them to it keeps the fitted values and lowers the penalty, until one of them is zero.
     """
-    k, sign, coef, direction = a.fit.active, math.copysign(1.0, a.ratios[slot]), a.coef, a.work[0]
+    k = active.fit.n_active
+    coef = active.coef
+    sign = math.copysign(1.0, active.ratios[slot])
+    # How the active coefficients change for each unit that the new column gains.
+    direction = active.work[0]
     for i in range(k):
-        direction[i] = -sign * a.rows[i, slot]
-    solve_upper(a.factor, a.pivots, k, direction)
-    transfer, blocker = np.inf, -1
+        direction[i] = -sign * active.reserve_rows[i, slot]
+    solve_upper(active.factor, active.inverse_diagonal, k, direction)
+
+    blocker = NONE
+    transfer = np.inf
     for i in range(k):
-        if direction[i] * a.signs[i] < 0 and abs(coef[i] / direction[i]) < transfer:
-            transfer, blocker = abs(coef[i] / direction[i]), i
-    if blocker < 0:
+        if direction[i] * active.signs[i] < 0:
+            distance_to_zero = abs(coef[i] / direction[i])
+            if distance_to_zero < transfer:
+                blocker = i
+                transfer = distance_to_zero
+    if blocker == NONE:
         return False
+
     for i in range(k):
         coef[i] += transfer * direction[i]
-    a.ratios[slot] = np.inf  # so that the column which leaves does not take its slot
-    leave(a, blocker)
-    return join(a, slot, sign, sign * transfer)
+    active.ratios[slot] = np.inf  # so that the column which leaves does not take its slot
+    leave(active, blocker)
+    return join(active, slot, sign, sign * transfer)

@@ -6,6 +6,9 @@ are computed for LANES columns at a time, so the active columns and L are read o
 that leaves the active set goes to the reserve too.
 
 Two slots are special. The target holds RESPONSE, so its row is L⁻¹XᵀMy. SHRINKAGE has L⁻¹(signs × penalty).
+With its signs fixed, the active set's solution is b = L⁻ᵀ(the first of these − λ × the second).
+
+Some indices are cast to unsigned integers, which spares numba's test for a negative one.
 """
 
 import math
@@ -15,139 +18,203 @@ import numpy as np
 from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.kernels.cholesky import delete_row, row_start, solve_lower
 from anchorrep.solver.kernels.gram import gram_block
-from anchorrep.solver.kernels.simd import fma, inlined, kernel, load, load_splat, splat, store, times
+from anchorrep.solver.kernels.simd.doubles import fma, load, load_splat, splat, store, times
+from anchorrep.solver.kernels.simd.jit import inlined, kernel
 from anchorrep.solver.kernels.state import LANES, SLOTS, ActiveSet, DesignArrays
 
-RESPONSE, SHRINKAGE, FIRST_SLOT = 0, 1, 2
-VACANT = -1
+RESPONSE = 0
+SHRINKAGE = 1
+FIRST_SLOT = 2  # of the ordinary ones
+VACANT = -1  # in place of a slot's column
 # A column lies in the span of the active ones if less than this share of its square is left outside it.
 SINGULAR = 1e-12
 
 
 @kernel
-def enlist(design: DesignArrays, a: ActiveSet, count: int) -> None:
-    """Put `count` ≤ LANES of `a.newcomers` in the reserve, and their slots in `a.slots`."""
-    k, others, block = a.fit.active, a.others, a.block
+def add_to_reserve(design: DesignArrays, active: ActiveSet, count: int) -> None:
+    """Put the first `count` ≤ LANES of `active.newcomers` in the reserve, and note their slots."""
+    k = active.fit.n_active
+    newcomers = active.newcomers
+    slots = active.newcomer_slots
     for c in range(count):
-        a.slots[c] = _take_slot(a, a.newcomers[c], np.inf)
+        slots[c] = _take_slot(active, newcomers[c], np.inf)  # so that the next newcomer does not evict it
     for c in range(count, LANES):
-        a.newcomers[c] = a.newcomers[0]
+        newcomers[c] = newcomers[0]  # any column will do for the idle lanes
+
+    # Their products with the active columns, and then with those of the reserve.
+    others = active.others
     for i in range(k):
-        others[i] = a.columns[i]
-    size = k
-    for column in a.reserve:
-        others[size] = column
-        size += column != VACANT
-    others[size] = a.fit.target  # not VACANT, since whole vectors of rows are read
-    gram_block(design, a.fit.in_view, a.newcomers, others, size, a.transposed, block)
-    i = k
+        others[i] = active.columns[i]
+    n_others = k
+    for column in active.reserve:
+        if column != VACANT:
+            others[n_others] = column
+            n_others += 1
+    products = active.block
+    gram_block(design, active.fit.view_index, newcomers, others, n_others, active.transposed, products)
+
+    row = k
     for slot in range(SLOTS):
-        if a.reserve[slot] != VACANT:
+        if active.reserve[slot] != VACANT:
             for c in range(count):
-                a.gram[slot, a.slots[c]] = a.gram[a.slots[c], slot] = block[i, c]
-            i += 1
-    solve_lower(a.factor, a.pivots, k, block)
+                active.reserve_gram[slot, slots[c]] = active.reserve_gram[slots[c], slot] = products[row, c]
+            row += 1
+    solve_lower(active.factor, active.inverse_diagonal, k, products)
     for i in range(k):
         for c in range(count):
-            a.rows[i, np.uint64(a.slots[c])] = block[i, c]  # unsigned, or numba would test for a negative
+            active.reserve_rows[i, np.uint64(slots[c])] = products[i, c]
 
 
 @kernel
-def price(a: ActiveSet) -> None:
-    """Set `a.ratios` to what they are at the solution of the active set's linear system."""
-    k, goal = a.fit.active, a.work[0]
-    half_solve(a, goal)
-    _combine(a.rows, k, goal, 0, 1, a.sums)
+def compute_ratios(active: ActiveSet) -> None:
+    """Set each slot's gradient / (λ penalty) to what it is at the solution of the active set."""
+    half_solution = active.work[0]
+    half_solve(active, half_solution)
+    fitted = active.slot_sums  # xᵀMXb, for the column x of each slot
+    _combine_rows(active.reserve_rows, active.fit.n_active, half_solution, 0, 1, fitted)
     for slot in range(FIRST_SLOT, SLOTS):
-        column = a.reserve[slot]
-        gradient = a.gram[slot, RESPONSE] - a.sums[slot]
-        a.ratios[slot] = gradient / (a.fit.lam * a.penalty[column]) if column != VACANT else 0.0
+        column = active.reserve[slot]
+        if column == VACANT:
+            active.ratios[slot] = 0.0
+        else:
+            gradient = active.reserve_gram[slot, RESPONSE] - fitted[slot]
+            active.ratios[slot] = gradient / (active.fit.lam * active.penalty[column])
 
 
 @inlined
-def half_solve(a: ActiveSet, out: Floats) -> None:
-    """Lᵀ times the solution of the active set's linear system."""
-    lam = a.fit.lam
-    for i in range(a.fit.active):
-        out[i] = a.rows[i, RESPONSE] - lam * a.rows[i, SHRINKAGE]
+def half_solve(active: ActiveSet, out: Floats) -> None:
+    """out[:k] ← Lᵀb, where b is the active set's solution. `solve_upper` does the other half."""
+    lam = active.fit.lam
+    for i in range(active.fit.n_active):
+        out[i] = active.reserve_rows[i, RESPONSE] - lam * active.reserve_rows[i, SHRINKAGE]
 
 
 @kernel
-def join(a: ActiveSet, slot: int, sign: float, coef: float) -> bool:
-    """Make a column of the reserve active, unless it is in the span of those that are. Keeps `a.ratios`."""
-    fit, rows, column = a.fit, a.rows, a.reserve[slot]
-    k, square = fit.active, a.gram[slot, slot]
-    _combine(rows, k, rows, slot, SLOTS, a.sums)
-    left = square - a.sums[slot]
-    if k >= fit.rank or not left > SINGULAR * square:
+def join(active: ActiveSet, slot: int, sign: float, coef: float) -> bool:
+    """Make a slot's column active, with this sign and coefficient, and keep `active.ratios` up to date.
+
+    If it is in the span of the active columns, return False and change nothing.
+    """
+    fit = active.fit
+    k = fit.n_active
+    rows = active.reserve_rows
+    gram = active.reserve_gram
+    column = active.reserve[slot]
+    within_span = active.slot_sums
+    _products_within_span(rows, k, slot, within_span)
+    square = gram[slot, slot]
+    square_outside = square - within_span[slot]
+    independent = square_outside > SINGULAR * square
+    if k >= fit.rank or not independent:
         return False
-    pivot, at = 1 / math.sqrt(left), row_start(k)
-    a.gram[slot, SHRINKAGE] = sign * a.penalty[column]
+
+    # One step of the Cholesky factorisation gives each slot's row another entry, and L another row.
+    inverse_diagonal = 1 / math.sqrt(square_outside)
+    gram[slot, SHRINKAGE] = sign * active.penalty[column]
     for other in range(SLOTS):
-        rows[k, other] = (a.gram[slot, other] - a.sums[other]) * pivot
+        rows[k, other] = (gram[slot, other] - within_span[other]) * inverse_diagonal
+    start = row_start(k)
     for j in range(k + 1):
-        a.factor[np.uint64(at + j * LANES)] = rows[j, slot]
-    a.pivots[k], a.columns[k], a.signs[k], a.coef[k] = pivot, column, sign, coef
-    a.excluded[column], fit.active = True, k + 1
-    vacate(a, slot)
-    change = rows[k, RESPONSE] / fit.lam - rows[k, SHRINKAGE]
+        active.factor[np.uint64(start + j * LANES)] = rows[j, slot]
+    active.inverse_diagonal[k] = inverse_diagonal
+
+    active.columns[k] = column
+    active.signs[k] = sign
+    active.coef[k] = coef
+    active.excluded[column] = True
+    fit.n_active = k + 1
+    vacate(active, slot)
+
+    new_entry = rows[k, RESPONSE] / fit.lam - rows[k, SHRINKAGE]  # of Lᵀb / λ
     for other in range(FIRST_SLOT, SLOTS):
-        if a.reserve[other] != VACANT:
-            a.ratios[other] -= change * rows[k, other] / a.penalty[a.reserve[other]]
+        if active.reserve[other] != VACANT:
+            active.ratios[other] -= new_entry * rows[k, other] / active.penalty[active.reserve[other]]
     return True
 
 
 @kernel
-def leave(a: ActiveSet, place: int) -> None:
-    """Move the active column at `place` to the reserve."""
-    k, rows, cos, sin = a.fit.active, a.rows, a.work[1], a.work[2]
-    a.excluded[a.columns[place]] = False
-    slot, at = _take_slot(a, a.columns[place], 1.0), row_start(place)
+def leave(active: ActiveSet, place: int) -> None:
+    """Move the column at `place` of the active set to the reserve."""
+    k = active.fit.n_active
+    rows = active.reserve_rows
+    column = active.columns[place]
+    active.excluded[column] = False
+    slot = _take_slot(active, column, 1.0)
+
+    # It lies in the span of the active columns, so its row of L gives all its products.
+    start = row_start(place)
     for j in range(k):
-        rows[j, slot] = a.factor[at + j * LANES] if j <= place else 0.0
-    _combine(rows, place + 1, rows, slot, SLOTS, a.sums)
+        rows[j, slot] = active.factor[start + j * LANES] if j <= place else 0.0
+    products = active.slot_sums
+    _products_within_span(rows, place + 1, slot, products)
     for other in range(SLOTS):
-        a.gram[slot, other] = a.gram[other, slot] = a.sums[other]
-    delete_row(a.factor, a.pivots, k, place, cos, sin)
+        active.reserve_gram[slot, other] = active.reserve_gram[other, slot] = products[other]
+
+    # The rotations that mend L apply to the reserve's rows too.
+    cosines = active.work[1]
+    sines = active.work[2]
+    delete_row(active.factor, active.inverse_diagonal, k, place, cosines, sines)
     for j in range(place, k - 1):
-        c, s, minus_s = splat(cos[j]), splat(sin[j]), splat(-sin[j])
-        for at in range(j * SLOTS, (j + 1) * SLOTS, LANES):
-            x, y = load(rows, at), load(rows, at + SLOTS)
-            store(rows, at, fma(c, x, times(s, y)))
-            store(rows, at + SLOTS, fma(minus_s, x, times(c, y)))
-        a.columns[j], a.signs[j], a.coef[j] = a.columns[j + 1], a.signs[j + 1], a.coef[j + 1]
-    a.fit.active = k - 1
+        _rotate(rows, j, cosines[j], sines[j])
+        active.columns[j] = active.columns[j + 1]
+        active.signs[j] = active.signs[j + 1]
+        active.coef[j] = active.coef[j + 1]
+    active.fit.n_active = k - 1
 
 
 @inlined
-def vacate(a: ActiveSet, slot: int) -> None:
-    if a.reserve[slot] != VACANT:
-        a.reserved[a.reserve[slot]] = False
-    a.reserve[slot], a.ratios[slot] = VACANT, 0.0
+def vacate(active: ActiveSet, slot: int) -> None:
+    if active.reserve[slot] != VACANT:
+        active.reserved[active.reserve[slot]] = False
+    active.reserve[slot] = VACANT
+    active.ratios[slot] = 0.0
 
 
 @kernel
-def _take_slot(a: ActiveSet, column: int, ratio: float) -> int:
-    """A vacant slot, or else that of the column which is furthest from joining."""
-    best = FIRST_SLOT
+def _take_slot(active: ActiveSet, column: int, ratio: float) -> int:
+    """Give a column a vacant slot, or else that of the column which is furthest from joining. Return it."""
+    taken = FIRST_SLOT
     for slot in range(FIRST_SLOT, SLOTS):
-        if a.reserve[slot] == VACANT:
-            best = slot
+        if active.reserve[slot] == VACANT:
+            taken = slot
             break
-        if abs(a.ratios[slot]) < abs(a.ratios[best]):
-            best = slot
-    vacate(a, best)
-    a.reserve[best], a.ratios[best], a.reserved[column] = column, ratio, True
-    return best
+        if abs(active.ratios[slot]) < abs(active.ratios[taken]):
+            taken = slot
+    vacate(active, taken)
+    active.reserve[taken] = column
+    active.ratios[taken] = ratio
+    active.reserved[column] = True
+    return taken
 
 
 @inlined
-def _combine(rows: Floats, count: int, weights: Floats, at: int, stride: int, out: Floats) -> None:
-    """out ← Σ weights[at + j stride] × rows[j]."""
-    s0 = s1 = s2 = s3 = splat(0.0)
+def _rotate(rows: Floats, j: int, cosine: float, sine: float) -> None:
+    """Apply a Givens rotation to rows[j] and rows[j + 1], which have SLOTS entries each."""
+    for at in range(j * SLOTS, (j + 1) * SLOTS, LANES):
+        upper = load(rows, at)
+        lower = load(rows, at + SLOTS)
+        store(rows, at, fma(splat(cosine), upper, times(splat(sine), lower)))
+        store(rows, at + SLOTS, fma(splat(-sine), upper, times(splat(cosine), lower)))
+
+
+@inlined
+def _products_within_span(rows: Floats, count: int, slot: int, out: Floats) -> None:
+    """out[other] ← the product of two slots' columns, once projected on the first `count` active columns."""
+    _combine_rows(rows, count, rows, slot, SLOTS, out)
+
+
+@inlined
+def _combine_rows(rows: Floats, count: int, weights: Floats, start: int, stride: int, out: Floats) -> None:
+    """out ← Σ weights[start + j × stride] × rows[j], over j < count. A row of SLOTS is four vectors."""
+    sum0 = sum1 = sum2 = sum3 = splat(0.0)
     for j in range(count):
-        w, row = load_splat(weights, at + j * stride), j * SLOTS
-        s0, s1 = fma(w, load(rows, row), s0), fma(w, load(rows, row + LANES), s1)
-        s2, s3 = fma(w, load(rows, row + 2 * LANES), s2), fma(w, load(rows, row + 3 * LANES), s3)
-    for i, value in enumerate((s0, s1, s2, s3)):
-        store(out, i * LANES, value)
+        weight = load_splat(weights, start + j * stride)
+        row = j * SLOTS
+        sum0 = fma(weight, load(rows, row), sum0)
+        sum1 = fma(weight, load(rows, row + LANES), sum1)
+        sum2 = fma(weight, load(rows, row + 2 * LANES), sum2)
+        sum3 = fma(weight, load(rows, row + 3 * LANES), sum3)
+    store(out, 0, sum0)
+    store(out, LANES, sum1)
+    store(out, 2 * LANES, sum2)
+    store(out, 3 * LANES, sum3)

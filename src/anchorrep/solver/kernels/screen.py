@@ -8,131 +8,204 @@ only the columns that the bound leaves in doubt need to be looked at.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from anchorrep.solver.kernels.integer import LENGTH
-from anchorrep.solver.kernels.shortlist import NEARLY_ONE, inspect
-from anchorrep.solver.kernels.simd import TILE, flag_bits, kernel, lowest_bit, panel_products, row_product
-from anchorrep.solver.kernels.state import PANEL, Batch, DesignArrays
+from anchorrep.solver.kernels.rounding import LENGTH
+from anchorrep.solver.kernels.shortlist import NEARLY_ONE, check_columns
+from anchorrep.solver.kernels.simd.integers import (
+    FLAGS_AT_ONCE,
+    TILE,
+    flag_bits,
+    lowest_bit,
+    panel_products,
+    row_product,
+)
+from anchorrep.solver.kernels.simd.jit import inlined, kernel
+from anchorrep.solver.kernels.state import NONE, PANEL, Batch, DesignArrays
+
+Rounded = NDArray[np.int16]
+
+NEEDS_SWEEP = -1.0  # in place of a violation
 
 # These set the speed only. A column is watched if its gradient, now or carried on to the next step, comes
 # this close to its penalty; one that is missed fails the verification, and the fit goes round again.
 _WATCH_FROM = 0.96
-# Columns in doubt are looked at one by one, up to this share of all or this many for each active column.
-_MAX_DOUBT, _DOUBT_PER_ACTIVE = 0.03, 1.0
+_MAX_EXTRAPOLATION = 4.0  # in units of the gap between the two sweeps
+# Columns in doubt are looked at one by one, up to this share of all or as many as are active.
+_MAX_DOUBTED_SHARE = 0.03
 
-_WATCH, _DOUBT = 1, 2
+# The bits of `Batch.flags`.
+_WATCH = 1
+_DOUBT = 2
 
 
 @kernel
-def sweep(design: DesignArrays, batch: Batch, start: int, stop: int) -> None:
-    """Multiply the residuals of the running fits among these by every column, in one pass over the design."""
-    p, width, count = design.columns.shape[0], batch.rounded.shape[1], 0
-    for s in range(start, stop):
+def sweep(design: DesignArrays, batch: Batch, first_fit: int, end_fit: int) -> None:
+    """Multiply the residuals of the running fits in this range by every column, in one pass over those."""
+    p = len(design.columns)
+    n_rounded = batch.rounded.shape[1]
+    offsets = batch.sweep_offsets
+    count = 0
+    for s in range(first_fit, end_fit):
         fit = batch.fits[s]
-        if fit.step < fit.stop:
-            if batch.sweeps[s, fit.latest].step != fit.step:
-                fit.latest = 1 - fit.latest
-            record, swept = batch.sweeps[s, fit.latest], batch.swept[s, fit.latest]
-            record.step, record.in_view, record.scale = fit.step, fit.in_view, fit.norm / fit.lam
-            for i in range(width):
-                swept[i] = batch.rounded[s, i]
-            batch.places[count, 0], batch.places[count, 1] = s * width, (2 * s + fit.latest) * p
-            fit.sweeps += 1
-            count += 1
+        if fit.step >= fit.stop:
+            continue
+        # This sweep replaces the older of the two, unless the newer is of the same step.
+        if batch.sweeps[s, fit.newer_sweep].step != fit.step:
+            fit.newer_sweep = 1 - fit.newer_sweep
+        record = batch.sweeps[s, fit.newer_sweep]
+        record.step = fit.step
+        record.view_index = fit.view_index
+        record.scale = fit.residual_norm / fit.lam
+        swept = batch.swept[s, fit.newer_sweep]
+        for i in range(n_rounded):
+            swept[i] = batch.rounded[s, i]
+        fit.n_sweeps += 1
+        offsets[count, 0] = s * n_rounded  # of batch.rounded[s]
+        offsets[count, 1] = (2 * s + fit.newer_sweep) * p  # of batch.products[s, fit.newer_sweep]
+        count += 1
     if count == 0:
         return
-    tiles = (count + TILE - 1) // TILE
-    size = (count + tiles - 1) // tiles
+
+    # The residuals are split evenly into as few tiles as will hold them.
+    n_tiles = (count + TILE - 1) // TILE
+    tile_size = (count + n_tiles - 1) // n_tiles
+    n_pairs = design.n_pairs
     for column in range(0, p, PANEL):
-        at = column * 2 * design.pairs
-        for first in range(0, count, size):
-            places, rest = batch.places[first:], min(size, count - first)
+        panel_at = column * 2 * n_pairs
+        for first in range(0, count, tile_size):
+            tile = offsets[first:]
+            size = min(tile_size, count - first)
             panel_products(
-                design.panels, at, design.pairs, batch.rounded, batch.products, column, places, rest
+                design.panels, panel_at, n_pairs, batch.rounded, batch.products, column, tile, size
             )
 
 
 @kernel
 def verify_swept(design: DesignArrays, batch: Batch, s: int) -> float:
     """The worst KKT violation of a fit that has just been swept."""
-    _flag(design, batch, s, 1.0, 0.0, 0.0)
-    return _verify(design, batch, s, _collect(batch.flags, _DOUBT, batch.doubted))
+    n_doubted = _flag_columns(design, batch, s, 1.0, 0.0, 0.0)
+    return _check_doubted(design, batch, s, n_doubted)
 
 
 @kernel
 def verify_by_bound(design: DesignArrays, batch: Batch, s: int) -> float:
-    """The worst KKT violation, from earlier sweeps alone; or -1 if those say too little."""
+    """The worst KKT violation of a fit, from earlier sweeps alone; NEEDS_SWEEP if those say too little."""
     fit = batch.fits[s]
-    weight, sweeps = design.views[fit.in_view].weight, batch.sweeps[s]
     # The bound needs all three residuals in the range of one M, and M to be a projection.
-    if sweeps[0].in_view != fit.in_view or sweeps[1].in_view != fit.in_view or weight * (1 - weight) != 0:
-        return -1.0
-    now, last, before = batch.rounded[s], batch.swept[s, fit.latest], batch.swept[s, 1 - fit.latest]
-    n = len(now)
-    ll, lb = float(row_product(last, 0, last, 0, n)), float(row_product(last, 0, before, 0, n))
-    bb, nn = float(row_product(before, 0, before, 0, n)), float(row_product(now, 0, now, 0, n))
-    nl, nb = float(row_product(now, 0, last, 0, n)), float(row_product(now, 0, before, 0, n))
-    # Any weights give a true bound. Least squares gives the tightest, and a small ridge keeps them tame.
-    ridge = 4.0 * n
-    determinant = (ll + ridge) * (bb + ridge) - lb * lb
-    a, b = (nl * (bb + ridge) - nb * lb) / determinant, (nb * (ll + ridge) - nl * lb) / determinant
-    square = nn - 2 * (a * nl + b * nb) + a * a * ll + 2 * a * b * lb + b * b * bb
-    distance = math.sqrt(max(square, 0.0) + 1.0) / LENGTH
-    if not distance * fit.norm / fit.lam < fit.too_far:
-        return -1.0
-    _flag(design, batch, s, a, b, distance)
-    count = _collect(batch.flags, _DOUBT, batch.doubted)
-    if count > max(_MAX_DOUBT * len(batch.flags), _DOUBT_PER_ACTIVE * fit.active):
-        fit.too_far = 0.9 * distance * fit.norm / fit.lam
-        return -1.0
-    return _verify(design, batch, s, count)
+    same_view = (
+        batch.sweeps[s, 0].view_index == fit.view_index and batch.sweeps[s, 1].view_index == fit.view_index
+    )
+    weight = design.views[fit.view_index].weight
+    is_projection = weight == 0 or weight == 1
+    if not (same_view and is_projection):
+        return NEEDS_SWEEP
+
+    newer = batch.swept[s, fit.newer_sweep]
+    older = batch.swept[s, 1 - fit.newer_sweep]
+    newer_weight, older_weight, distance = _nearest_combination(batch.rounded[s], newer, older)
+    worth_trying = distance * fit.residual_norm / fit.lam < fit.too_far
+    if not worth_trying:
+        return NEEDS_SWEEP
+
+    n_doubted = _flag_columns(design, batch, s, newer_weight, older_weight, distance)
+    if n_doubted > _MAX_DOUBTED_SHARE * len(batch.flags) and n_doubted > fit.n_active:
+        fit.too_far = 0.9 * distance * fit.residual_norm / fit.lam
+        return NEEDS_SWEEP
+    return _check_doubted(design, batch, s, n_doubted)
+
+
+@inlined
+def _nearest_combination(residual: Rounded, u: Rounded, v: Rounded) -> tuple[float, float, float]:
+    """The weights a and b that bring a u + b v near the residual, and the distance left as a share of LENGTH.
+
+    Any weights give a true bound. Least squares gives the tightest, and a small ridge keeps them tame.
+    """
+    uu = _product(u, u)
+    uv = _product(u, v)
+    vv = _product(v, v)
+    ru = _product(residual, u)
+    rv = _product(residual, v)
+    rr = _product(residual, residual)
+    ridge = 4.0 * len(residual)
+    determinant = (uu + ridge) * (vv + ridge) - uv * uv
+    a = (ru * (vv + ridge) - rv * uv) / determinant
+    b = (rv * (uu + ridge) - ru * uv) / determinant
+    square = rr - 2 * (a * ru + b * rv) + a * a * uu + 2 * a * b * uv + b * b * vv
+    distance = math.sqrt(max(square, 0.0) + 1.0) / LENGTH  # the 1 covers the rounding error of that sum
+    return a, b, distance
+
+
+@inlined
+def _product(u: Rounded, v: Rounded) -> float:
+    return float(row_product(u, 0, v, 0, len(u)))
 
 
 @kernel
-def _flag(design: DesignArrays, batch: Batch, s: int, a: float, b: float, distance: float) -> None:
-    """Flag columns, if the unit residual is within `distance` of a × the last swept + b × the one before."""
+def _flag_columns(
+    design: DesignArrays, batch: Batch, s: int, newer_weight: float, older_weight: float, distance: float
+) -> int:
+    """Flag the columns to watch, and list those that may be violators in `batch.doubted`. Return how many.
+
+    The fit's unit residual lies within `distance` of this combination of its two swept unit residuals.
+    """
     fit = batch.fits[s]
-    latest, earlier = batch.sweeps[s, fit.latest], batch.sweeps[s, 1 - fit.latest]
-    last, before = batch.products[s, fit.latest], batch.products[s, 1 - fit.latest]
-    reciprocal, sensitivity = design.reciprocal[fit.in_view], design.sensitivity[fit.in_view]
-    flags, excluded = batch.flags, batch.excluded[s]
-    scale = fit.norm / fit.lam
-    now_a, now_b = np.float32(a * scale / LENGTH**2), np.float32(b * scale / LENGTH**2)
-    slack = np.float32(scale * design.rounding * (1 + abs(a) + abs(b) + distance))
+    newer = batch.sweeps[s, fit.newer_sweep]
+    older = batch.sweeps[s, 1 - fit.newer_sweep]
+    newer_products = batch.products[s, fit.newer_sweep]
+    older_products = batch.products[s, 1 - fit.newer_sweep]
+    inverse_penalty = design.inverse_penalty[fit.view_index]
+    sensitivity = design.sensitivity[fit.view_index]
+    excluded = batch.excluded[s]
+    flags = batch.flags
+
+    # The weights of the products in gradient / λ at this step, and the two ways in which that can be off.
+    scale = fit.residual_norm / fit.lam
+    newer_now = np.float32(newer_weight * scale / LENGTH**2)
+    older_now = np.float32(older_weight * scale / LENGTH**2)
+    total_length = 1 + abs(newer_weight) + abs(older_weight) + distance  # of the vectors that were rounded
+    rounding_error = np.float32(scale * design.rounding_error * total_length)
     radius = np.float32(scale * distance)
-    trend = (fit.step + 1 - latest.step) / (latest.step - earlier.step) if earlier.step >= 0 else 0.0
-    trend = min(trend, 4.0)
-    next_a = np.float32((1 + trend) * latest.scale / (LENGTH**2 * _WATCH_FROM))
-    next_b = np.float32(-trend * earlier.scale / (LENGTH**2 * _WATCH_FROM))
-    now_near = np.float32(_WATCH_FROM)
+
+    # Their weights at the next step, on the line through the two sweeps, in units of _WATCH_FROM.
+    extrapolation = 0.0
+    if older.step != NONE:
+        extrapolation = min((fit.step + 1 - newer.step) / (newer.step - older.step), _MAX_EXTRAPOLATION)
+    newer_next = np.float32((1 + extrapolation) * newer.scale / (LENGTH**2 * _WATCH_FROM))
+    older_next = np.float32(-extrapolation * older.scale / (LENGTH**2 * _WATCH_FROM))
+
+    # All in single precision, and with no `and` or `or`, so that the compiler vectorises it.
     for j in range(len(flags)):
-        now = abs(now_a * last[j] + now_b * before[j]) * reciprocal[j]
-        ahead = abs(next_a * last[j] + next_b * before[j]) * reciprocal[j]
-        watch = (now > now_near) | (ahead > np.float32(1))
-        most = now + slack * reciprocal[j] + radius * sensitivity[j]
-        doubt = (most > np.float32(NEARLY_ONE)) & ~excluded[j]
-        flags[j] = np.uint8(watch) * np.uint8(_WATCH) | np.uint8(doubt) * np.uint8(_DOUBT)
-    for column in batch.watched[s, : fit.watched]:  # these have been checked
-        flags[column] &= _WATCH
+        ratio_now = abs(newer_now * newer_products[j] + older_now * older_products[j]) * inverse_penalty[j]
+        ratio_next = abs(newer_next * newer_products[j] + older_next * older_products[j]) * inverse_penalty[j]
+        watch = (ratio_now > np.float32(_WATCH_FROM)) | (ratio_next > np.float32(1))
+        ratio_at_most = ratio_now + rounding_error * inverse_penalty[j] + radius * sensitivity[j]
+        doubt = (ratio_at_most > np.float32(NEARLY_ONE)) & ~excluded[j]
+        flags[j] = (_WATCH if watch else 0) | (_DOUBT if doubt else 0)
+    for column in batch.watched[s, : fit.n_watched]:  # these have been checked
+        flags[column] &= ~_DOUBT
+    return _list_flagged(flags, _DOUBT, batch.doubted)
 
 
 @kernel
-def _verify(design: DesignArrays, batch: Batch, s: int, doubts: int) -> float:
+def _check_doubted(design: DesignArrays, batch: Batch, s: int, n_doubted: int) -> float:
+    """Return the fit's worst violation. From now on it watches the flagged columns and its shortlist."""
     fit = batch.fits[s]
-    worst = max(fit.gap, inspect(design, batch, s, batch.doubted[:doubts]))
-    for i in range(fit.listed):
+    worst = max(fit.violation, check_columns(design, batch, s, batch.doubted[:n_doubted]))
+    for i in range(fit.n_listed):
         batch.flags[batch.shortlist[s, i].column] |= _WATCH
-    fit.watched = _collect(batch.flags, _WATCH, batch.watched[s])
+    fit.n_watched = _list_flagged(batch.flags, _WATCH, batch.watched[s])
     return worst
 
 
 @kernel
-def _collect(flags: np.ndarray, flag: int, columns: np.ndarray) -> int:
+def _list_flagged(flags: NDArray[np.uint8], flag: int, columns: NDArray[np.int32]) -> int:
+    """Write the columns that have this flag to `columns`, and return their number."""
     count = 0
-    for first in range(0, len(flags), 64):
+    for first in range(0, len(flags), FLAGS_AT_ONCE):
         bits = flag_bits(flags, first, flag)
-        while bits:
+        while bits != 0:
             columns[count] = first + lowest_bit(bits)
             count += 1
-            bits &= bits - 1
+            bits &= bits - 1  # clears the lowest bit
     return count

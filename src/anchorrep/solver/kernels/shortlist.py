@@ -7,66 +7,101 @@ in a straight line to the next step. Violators come before all others. The order
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.solver.kernels.integer import LENGTH
 from anchorrep.solver.kernels.linalg import dot
-from anchorrep.solver.kernels.simd import kernel, prefetch, row_product
-from anchorrep.solver.kernels.state import LANES, TOLERANCE, ActiveSet, Batch, DesignArrays
+from anchorrep.solver.kernels.rounding import LENGTH
+from anchorrep.solver.kernels.simd.doubles import prefetch
+from anchorrep.solver.kernels.simd.integers import row_product
+from anchorrep.solver.kernels.simd.jit import kernel
+from anchorrep.solver.kernels.state import LANES, NONE, SHORTS, TOLERANCE, ActiveSet, Batch, DesignArrays
 
-VIOLATOR = 4.0  # added to a violator's priority; the others' is at most 3
-NEARLY_ONE = 0.9999  # leaves room for single precision
-_LISTED_FROM = 0.95
-_AHEAD = 3
+NEARLY_ONE = 0.9999  # a ratio that is bounded by this is no violator, with room for single precision
+VIOLATOR = 4.0  # a violator's priority is this plus its ratio
+_MAX_PRIORITY = 3.0  # of any other column
+_MIN_PRIORITY = 0.95  # to be listed
+_PREFETCH_AHEAD = 3  # columns
 
 
 @kernel
-def inspect(design: DesignArrays, batch: Batch, s: int, columns: NDArray[np.int32]) -> float:
-    """Add to the shortlist, and return the worst violation among the inactive ones of these columns.
+def check_columns(design: DesignArrays, batch: Batch, s: int, columns: NDArray[np.int32]) -> float:
+    """Return the worst violation among the inactive ones of these columns, and add to fit s's shortlist.
 
-    Integer products clear most columns. The rest are computed in double precision.
+    Products of rounded vectors clear most columns. The rest are computed in double precision.
     """
     fit = batch.fits[s]
-    X, residual, excluded, inactive = design.columns, batch.residual[s], batch.excluded[s], batch.inactive
-    reciprocal, rounded, shortlist = design.reciprocal[fit.in_view], batch.rounded[s], batch.shortlist[s]
-    earlier, earlier_reciprocal, earlier_scale = rounded, reciprocal, fit.norm / fit.lam
+    X = design.columns
+    n = X.shape[1]
+    n_rounded = design.rounded.shape[1]
+    residual = batch.residual[s]
+    excluded = batch.excluded[s]
+    shortlist = batch.shortlist[s]
+
+    # A ratio is the product with the unit residual × scale / penalty, at this step and at the one before.
+    rounded = batch.rounded[s]
+    scale = fit.residual_norm / fit.lam
+    inverse_penalty = design.inverse_penalty[fit.view_index]
     if fit.step > 0:
-        earlier, earlier_scale = batch.earlier[s], fit.earlier_scale
-        earlier_reciprocal = design.reciprocal[batch.views[s, fit.step - 1]]
-    n, width = X.shape[1], design.rounded.shape[1]
-    unit, earlier_unit = fit.norm / fit.lam / LENGTH**2, earlier_scale / LENGTH**2
-    slack = fit.norm / fit.lam * design.rounding
-    size, listed, worst = 0, fit.listed, 0.0
+        previous_rounded = batch.previous_rounded[s]
+        previous_scale = fit.previous_scale
+        previous_inverse_penalty = design.inverse_penalty[batch.views[s, fit.step - 1]]
+    else:
+        previous_rounded = rounded
+        previous_scale = scale
+        previous_inverse_penalty = inverse_penalty
+    unit = scale / LENGTH**2
+    previous_unit = previous_scale / LENGTH**2
+    rounding_error = scale * design.rounding_error
+
+    # Both lists below are written to always, and grow only if the entry is to be kept. A branch in place of
+    # that would often be mispredicted.
+    inactive = batch.inactive
+    n_inactive = 0
     for column in columns:
-        inactive[size] = column
-        size += not excluded[column]
-    for i in range(size):
-        if i + _AHEAD < size:
-            for line in range(0, width, 32):
-                prefetch(design.rounded, inactive[i + _AHEAD] * width + line)
-            prefetch(reciprocal, inactive[i + _AHEAD])
+        inactive[n_inactive] = column
+        n_inactive += 0 if excluded[column] else 1
+
+    n_listed = fit.n_listed
+    worst = 0.0
+    for i in range(n_inactive):
+        if i + _PREFETCH_AHEAD < n_inactive:
+            coming = inactive[i + _PREFETCH_AHEAD]
+            for line in range(0, n_rounded, SHORTS):
+                prefetch(design.rounded, coming * n_rounded + line)
+            prefetch(inverse_penalty, coming)
+
         column = inactive[i]
-        now = row_product(design.rounded, column * width, rounded, 0, width) * unit
-        before = row_product(design.rounded, column * width, earlier, 0, width) * earlier_unit
-        priority = min(abs(2 * now * reciprocal[column] - before * earlier_reciprocal[column]), 3.0)
-        if (abs(now) + slack) * reciprocal[column] > NEARLY_ONE:
-            ratio = abs(dot(X, column * n, residual, 0, n)) / (fit.lam * design.penalty[fit.in_view, column])
+        start = column * n_rounded
+        now = row_product(design.rounded, start, rounded, 0, n_rounded) * unit  # gradient / λ
+        before = row_product(design.rounded, start, previous_rounded, 0, n_rounded) * previous_unit
+        next_ratio = 2 * now * inverse_penalty[column] - before * previous_inverse_penalty[column]
+        priority = min(abs(next_ratio), _MAX_PRIORITY)
+        if (abs(now) + rounding_error) * inverse_penalty[column] > NEARLY_ONE:
+            gradient = dot(X, column * n, residual, 0, n)
+            ratio = abs(gradient) / (fit.lam * design.penalty[fit.view_index, column])
             worst = max(worst, ratio - 1)
             if ratio > 1 + TOLERANCE:
                 priority = VIOLATOR + ratio
-        shortlist[listed].column, shortlist[listed].priority = column, priority
-        listed += priority > _LISTED_FROM
-    fit.listed = listed
+        shortlist[n_listed].column = column
+        shortlist[n_listed].priority = priority
+        n_listed += 1 if priority > _MIN_PRIORITY else 0
+    fit.n_listed = n_listed
     return worst
 
 
 @kernel
-def take_best(a: ActiveSet, shortlist: np.ndarray, needed: float) -> int:
-    """Move up to LANES columns to `a.newcomers`, if the best has the priority `needed`. Return how many."""
+def pick_newcomers(active: ActiveSet, shortlist: np.ndarray, min_priority: float) -> int:
+    """Copy the LANES columns of highest priority to `active.newcomers`, and set their priority to 0.
+
+    Return how many there were. Only the first needs `min_priority`, since the other lanes cost nothing more.
+    """
     for count in range(LANES):
-        best, highest = -1, 0.0
+        best = NONE
+        highest = 0.0
         for i in range(len(shortlist)):
             if shortlist[i].priority > highest:
-                best, highest = i, shortlist[i].priority
-        if best < 0 or (count == 0 and highest < needed):
+                best = i
+                highest = shortlist[i].priority
+        if best == NONE or (count == 0 and highest < min_priority):
             return count
-        a.newcomers[count], shortlist[best].priority = shortlist[best].column, 0.0
+        active.newcomers[count] = shortlist[best].column
+        shortlist[best].priority = 0.0
     return LANES

@@ -15,12 +15,15 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.kernels.integer import rounding_bound
+from anchorrep.solver.kernels.rounding import rounding_bound
 
-LANES = 8  # doubles in a vector
+CACHE_LINE = 64  # bytes
+LANES = 8  # doubles in a vector, and in a cache line
+SHORTS = 32  # 16-bit integers in the widest vector, and in a cache line
 PANEL = 32  # columns whose 16-bit entries are interleaved, two samples at a time
 SLOTS = 4 * LANES  # in the reserve
 TOLERANCE = 1e-8  # the KKT violation at which a column joins, as a share of its penalty
+NONE = -1  # in place of an index
 
 VIEW = np.dtype(
     [
@@ -34,30 +37,32 @@ VIEW = np.dtype(
 
 FIT = np.dtype(
     [
-        ("target", np.int64),
+        ("target", np.int64),  # the column that is y
         ("step", np.int64),  # the next step of its schedule to solve
         ("stop", np.int64),  # the step before which `walk` returns
-        ("leader", np.int64),  # the fit whose R² ends this one's grid, or -1
-        ("end", np.int64),  # where a leader's grid ends
-        ("in_view", np.int64),  # the view that the factorisation belongs to, or -1
+        ("leader", np.int64),  # the fit whose R² ends this one's grid of λ, or NONE
+        ("grid_length", np.int64),  # of a leader: its number of steps, which falls once R² stalls
+        ("view_index", np.int64),  # the view that the factor belongs to, or NONE
         ("rank", np.int64),  # of that view
-        ("active", np.int64),  # how many columns are active
-        ("watched", np.int64),  # how many are checked at every solution
-        ("listed", np.int64),  # how many are on the shortlist
-        ("haste", np.int64),  # how many more hasty moves this step may make
+        ("n_active", np.int64),
+        ("n_watched", np.int64),
+        ("n_listed", np.int64),  # on the shortlist
+        ("hasty_moves", np.int64),  # how many more this step may make; see `pivoting`
         ("rounds", np.int64),  # failed verifications at this step
-        ("sweeps", np.int64),  # how many it has needed
-        ("latest", np.int64),  # which of its two sweeps is the newer
+        ("n_sweeps", np.int64),  # how many it has needed; see `screen`
+        ("newer_sweep", np.int64),  # which of the two that it keeps: 0 or 1
         ("too_far", np.float64),  # from those sweeps, for their bound to be worth trying
-        ("lam", np.float64),
-        ("total", np.float64),  # yᵀMy
-        ("norm", np.float64),  # of the residual M(y − Xb)
-        ("earlier_scale", np.float64),  # norm / λ at the step before
-        ("gap", np.float64),  # the worst KKT violation among the active and the watched columns
+        ("lam", np.float64),  # λ at this step
+        ("null_rss", np.float64),  # yᵀMy
+        ("residual_norm", np.float64),  # of M(y − Xb)
+        ("previous_scale", np.float64),  # residual_norm / λ at the step before
+        ("violation", np.float64),  # the worst of the KKT conditions among the active and the watched columns
     ]
 )
 
-SWEEP = np.dtype([("step", np.int64), ("in_view", np.int64), ("scale", np.float64)])  # scale is norm / λ
+# When a sweep was made, and the fit's residual_norm / λ then.
+SWEEP = np.dtype([("step", np.int64), ("view_index", np.int64), ("scale", np.float64)])
+# An entry of the shortlist.
 LISTED = np.dtype([("column", np.int32), ("priority", np.float32)])
 
 
@@ -65,24 +70,24 @@ class DesignArrays(NamedTuple):
     """Read-only, and shared by all threads. Sizes: p columns, n samples, q anchors; all padded with zeros."""
 
     columns: Floats  # p × n
-    gram: Floats  # the columns' products with each other, or empty
-    rounded: NDArray[np.int16]  # p × n
-    panels: NDArray[np.int16]  # the same numbers, in the order that `panel_products` reads them
-    pairs: int  # samples / 2, rounded up
-    rounding: float
-    views: NDArray[np.void]
+    gram: Floats  # p × p: the columns' products with each other; or empty
+    rounded: NDArray[np.int16]  # p × n; see `rounding`
+    panels: NDArray[np.int16]  # p / PANEL × n_pairs × PANEL × 2: the same numbers, as a sweep reads them
+    n_pairs: int  # samples / 2, rounded up
+    rounding_error: float  # the most, in a product of two unit vectors
+    views: NDArray[np.void]  # of VIEW
     bases: Floats  # bases × q × n; on held-out rows, the continuation of the training rows' regression
     loadings: Floats  # bases × p × q: Bᵀx_j
     penalty: Floats  # views × p
-    reciprocal: NDArray[np.float32]  # views × p: 1 / penalty, and 0 for a column that may not be selected
-    sensitivity: NDArray[np.float32]  # views × p: √(xᵀMx) / penalty, the most a unit residual gives
-    twin: NDArray[np.int32]  # views × p: the nearest earlier column that is identical in the view, or -1
+    inverse_penalty: NDArray[np.float32]  # views × p; 0 for a column that may not be selected
+    sensitivity: NDArray[np.float32]  # views × p: √(xᵀMx) / penalty, the most that a unit residual gives
+    twin: NDArray[np.int32]  # views × p: the nearest earlier column that is identical in the view, or NONE
 
 
 class Batch(NamedTuple):
     """The state of S fits, which one thread advances. k is the most columns that can be active."""
 
-    fits: NDArray[np.void]
+    fits: NDArray[np.void]  # S, of FIT
     # The schedule, S × steps.
     lambdas: Floats
     views: Ints
@@ -91,151 +96,167 @@ class Batch(NamedTuple):
     signs: Floats
     coef: Floats
     factor: Floats  # see `cholesky`
-    pivots: Floats  # 1 / diagonal
-    # The reserve, S × SLOTS; see `reserve`.
-    reserve: Ints
-    rows: Floats  # S × k × SLOTS: L⁻¹XᵀMx
-    gram: Floats  # S × SLOTS × SLOTS: xᵀMx′
-    # The residual, S × n, and what is known of the other columns, S × p.
+    inverse_diagonal: Floats  # of L
+    # The reserve; see `reserve`.
+    reserve: Ints  # S × SLOTS: the column in each slot
+    reserve_rows: Floats  # S × k × SLOTS: L⁻¹XᵀMx, where X is the active columns
+    reserve_gram: Floats  # S × SLOTS × SLOTS: xᵀMx′
+    # The residual M(y − Xb), S × n.
     residual: Floats
     rounded: NDArray[np.int16]
-    earlier: NDArray[np.int16]  # `rounded` at the step before
-    excluded: NDArray[np.bool_]  # active, or the target
+    previous_rounded: NDArray[np.int16]  # at the step before
+    # What is known of the other columns, S × p.
+    excluded: NDArray[np.bool_]  # cannot join, since it is active or the target
     reserved: NDArray[np.bool_]
-    watched: NDArray[np.int32]
-    shortlist: NDArray[np.void]
-    # The last two sweeps, S × 2: their rounded residuals, and the products of those with every column.
-    sweeps: NDArray[np.void]
-    swept: NDArray[np.int16]
-    products: NDArray[np.float32]
+    watched: NDArray[np.int32]  # a list of columns
+    shortlist: NDArray[np.void]  # a list of LISTED
+    # The last two sweeps.
+    sweeps: NDArray[np.void]  # S × 2, of SWEEP
+    swept: NDArray[np.int16]  # S × 2 × n: their rounded residuals
+    products: NDArray[np.float32]  # S × 2 × p: the products of those with every rounded column
     # What each step gave, S × steps.
-    rss: Floats
-    held_out: Floats  # sum of squared errors
-    kkt: Floats
-    sizes: Ints
+    rss: Floats  # the square of residual_norm
+    held_out_rss: Floats
+    kkt: Floats  # the worst violation among all columns
+    path_sizes: Ints  # how many columns were active
     path_columns: NDArray[np.int32]  # S × steps × k
-    path_coef: Floats
-    # Scratch, which holds nothing between calls.
-    per_slot: Floats  # 2 × SLOTS
-    per_lane: Ints  # 2 × LANES
-    others: Ints  # k + SLOTS
-    block: Floats  # (k + SLOTS) × LANES
-    transposed: Floats  # (n + q) × LANES
-    reflectors: Floats  # k × q
-    work: Floats  # 3 × max(k, q)
-    counting: Ints  # 0, 1, … q − 1
-    inactive: Ints  # p
-    flags: NDArray[np.uint8]  # p
-    doubted: NDArray[np.int32]  # p
-    places: Ints  # S × 2
-
-
-class ActiveSet(NamedTuple):
-    """One fit's part of a `Batch`: what it takes to add and drop columns."""
-
-    fit: Any
-    penalty: Floats
-    columns: Ints
-    signs: Floats
-    coef: Floats
-    factor: Floats
-    pivots: Floats
-    reserve: Ints
-    rows: Floats
-    gram: Floats
-    excluded: NDArray[np.bool_]
-    reserved: NDArray[np.bool_]
-    # Scratch.
-    ratios: Floats  # each slot's gradient / (λ penalty)
-    sums: Floats  # SLOTS
-    newcomers: Ints  # LANES columns for the reserve
-    slots: Ints  # the slots that they got
+    path_coef: Floats  # S × steps × k
+    # Scratch, which all fits share and which holds nothing between calls. `ActiveSet` describes the first.
+    ratios: Floats
+    slot_sums: Floats
+    newcomers: Ints
+    newcomer_slots: Ints
     others: Ints
     block: Floats
     transposed: Floats
     reflectors: Floats
     work: Floats
+    anchor_numbers: Ints  # 0, 1, … q − 1
+    inactive: Ints  # a list of up to p columns
+    flags: NDArray[np.uint8]  # p
+    doubted: NDArray[np.int32]  # a list of up to p columns
+    sweep_offsets: Ints  # S × 2, for `panel_products`
+
+
+class ActiveSet(NamedTuple):
+    """One fit's part of a `Batch`: what it takes to add and drop columns."""
+
+    fit: Any  # a FIT
+    penalty: Floats  # p, in the fit's view
+    columns: Ints  # its row of `Batch.active`
+    signs: Floats
+    coef: Floats
+    factor: Floats
+    inverse_diagonal: Floats
+    reserve: Ints
+    reserve_rows: Floats
+    reserve_gram: Floats
+    excluded: NDArray[np.bool_]
+    reserved: NDArray[np.bool_]
+    # Scratch.
+    ratios: Floats  # SLOTS: each slot's gradient / (λ penalty)
+    slot_sums: Floats  # SLOTS
+    newcomers: Ints  # LANES columns for the reserve
+    newcomer_slots: Ints  # LANES: the slots that they got
+    others: Ints  # k + SLOTS columns, whose products with the newcomers are wanted
+    block: Floats  # (k + SLOTS) × LANES: those products, or other right-hand sides for L
+    transposed: Floats  # (n + q) × LANES
+    reflectors: Floats  # k × q
+    work: Floats  # 3 × max(k, q)
 
 
 def band_start(band: int) -> int:
-    """Where a band of the factor begins. Each has a column of zeros past its diagonal."""
-    return LANES * band * (LANES * (band + 1) // 2 + 1)
+    """Where a band of the factor begins; see `cholesky`.
+
+    Band b has a vector for each of the (b + 1) × LANES columns up to its diagonal, and then one of zeros.
+    """
+    vectors_before = LANES * band * (band + 1) // 2 + band
+    return LANES * vectors_before
 
 
 def padded(n: int, multiple: int = LANES) -> int:
-    return -(-n // multiple) * multiple
+    """n, rounded up to a multiple."""
+    return (n + multiple - 1) // multiple * multiple
 
 
-def zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> np.ndarray:
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> np.ndarray:
     """An array that starts on a cache line. The system provides its pages only as they are used."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, dtype=np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(dtype).reshape(shape)
+    n_bytes = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(n_bytes + CACHE_LINE, dtype=np.uint8)
+    start = padded(raw.ctypes.data, CACHE_LINE) - raw.ctypes.data
+    return raw[start : start + n_bytes].view(dtype).reshape(shape)
 
 
-def new_batch(design: DesignArrays, size: int, steps: int) -> Batch:
+def new_batch(design: DesignArrays, n_fits: int, n_steps: int) -> Batch:
+    """Room for so many fits of up to so many steps. None has a schedule yet."""
     p, n = design.columns.shape
     q = design.bases.shape[1]
     k = padded(min(int(design.views["rank"].max()), p) + 1)
+    n_rounded = design.rounded.shape[1]
     return Batch(
-        fits=zeros((size,), FIT),
-        lambdas=zeros((size, steps)),
-        views=zeros((size, steps), np.int64),
-        active=zeros((size, k), np.int64),
-        signs=zeros((size, k)),
-        coef=zeros((size, k)),
-        factor=zeros((size, band_start(k // LANES + 1))),
-        pivots=zeros((size, k)),
-        reserve=zeros((size, SLOTS), np.int64),
-        rows=zeros((size, k, SLOTS)),
-        gram=zeros((size, SLOTS, SLOTS)),
-        residual=zeros((size, n)),
-        rounded=zeros((size, design.rounded.shape[1]), np.int16),
-        earlier=zeros((size, design.rounded.shape[1]), np.int16),
-        excluded=zeros((size, p), np.bool_),
-        reserved=zeros((size, p), np.bool_),
-        watched=zeros((size, p), np.int32),
-        shortlist=zeros((size, p), LISTED),
-        sweeps=zeros((size, 2), SWEEP),
-        swept=zeros((size, 2, design.rounded.shape[1]), np.int16),
-        products=zeros((size, 2, p), np.float32),
-        rss=zeros((size, steps)),
-        held_out=zeros((size, steps)),
-        kkt=zeros((size, steps)),
-        sizes=zeros((size, steps), np.int64),
-        path_columns=zeros((size, steps, k), np.int32),
-        path_coef=zeros((size, steps, k)),
-        per_slot=zeros((2, SLOTS)),
-        per_lane=zeros((2, LANES), np.int64),
-        others=zeros((k + SLOTS + 2 * LANES,), np.int64),
-        block=zeros((k + SLOTS + LANES, LANES)),
-        transposed=zeros((n + q, LANES)),
-        reflectors=zeros((k, q)),
-        work=zeros((3, max(k, q))),
-        counting=np.arange(q, dtype=np.int64),
-        inactive=zeros((p,), np.int64),
-        flags=zeros((p,), np.uint8),
-        doubted=zeros((p,), np.int32),
-        places=zeros((size, 2), np.int64),
+        fits=aligned_zeros((n_fits,), FIT),
+        lambdas=aligned_zeros((n_fits, n_steps)),
+        views=aligned_zeros((n_fits, n_steps), np.int64),
+        active=aligned_zeros((n_fits, k), np.int64),
+        signs=aligned_zeros((n_fits, k)),
+        coef=aligned_zeros((n_fits, k)),
+        factor=aligned_zeros((n_fits, band_start(k // LANES + 1))),
+        inverse_diagonal=aligned_zeros((n_fits, k)),
+        reserve=aligned_zeros((n_fits, SLOTS), np.int64),
+        reserve_rows=aligned_zeros((n_fits, k, SLOTS)),
+        reserve_gram=aligned_zeros((n_fits, SLOTS, SLOTS)),
+        residual=aligned_zeros((n_fits, n)),
+        rounded=aligned_zeros((n_fits, n_rounded), np.int16),
+        previous_rounded=aligned_zeros((n_fits, n_rounded), np.int16),
+        excluded=aligned_zeros((n_fits, p), np.bool_),
+        reserved=aligned_zeros((n_fits, p), np.bool_),
+        watched=aligned_zeros((n_fits, p), np.int32),
+        shortlist=aligned_zeros((n_fits, p), LISTED),
+        sweeps=aligned_zeros((n_fits, 2), SWEEP),
+        swept=aligned_zeros((n_fits, 2, n_rounded), np.int16),
+        products=aligned_zeros((n_fits, 2, p), np.float32),
+        rss=aligned_zeros((n_fits, n_steps)),
+        held_out_rss=aligned_zeros((n_fits, n_steps)),
+        kkt=aligned_zeros((n_fits, n_steps)),
+        path_sizes=aligned_zeros((n_fits, n_steps), np.int64),
+        path_columns=aligned_zeros((n_fits, n_steps, k), np.int32),
+        path_coef=aligned_zeros((n_fits, n_steps, k)),
+        ratios=aligned_zeros((SLOTS,)),
+        slot_sums=aligned_zeros((SLOTS,)),
+        newcomers=aligned_zeros((LANES,), np.int64),
+        newcomer_slots=aligned_zeros((LANES,), np.int64),
+        # These two have room to spare, since `gram_block` works on whole vectors and looks ahead.
+        others=aligned_zeros((k + SLOTS + 2 * LANES,), np.int64),
+        block=aligned_zeros((k + SLOTS + LANES, LANES)),
+        transposed=aligned_zeros((n + q, LANES)),
+        reflectors=aligned_zeros((k, q)),
+        work=aligned_zeros((3, max(k, q))),
+        anchor_numbers=np.arange(q, dtype=np.int64),
+        inactive=aligned_zeros((p,), np.int64),
+        flags=aligned_zeros((p,), np.uint8),
+        doubted=aligned_zeros((p,), np.int32),
+        sweep_offsets=aligned_zeros((n_fits, 2), np.int64),
     )
 
 
 def new_design(n_samples: int, n_columns: int, n_views: int, n_bases: int, basis_size: int) -> DesignArrays:
     """A design of zeros, to be filled in."""
-    n, p, q, pairs = padded(n_samples), padded(n_columns, 2 * PANEL), padded(basis_size), -(-n_samples // 2)
+    n = padded(n_samples)
+    p = padded(n_columns, 2 * PANEL)  # whole panels, and whole vectors of flags
+    q = padded(basis_size)
+    n_pairs = (n_samples + 1) // 2
     return DesignArrays(
-        columns=zeros((p, n)),
-        gram=zeros((0, 0)),
-        rounded=zeros((p, padded(n, 32)), np.int16),
-        panels=zeros((p // PANEL, pairs, PANEL, 2), np.int16),
-        pairs=pairs,
-        rounding=rounding_bound(n_samples),
-        views=zeros((n_views,), VIEW),
-        bases=zeros((n_bases, q, n)),
-        loadings=zeros((n_bases, p, q)),
-        penalty=zeros((n_views, p)),
-        reciprocal=zeros((n_views, p), np.float32),
-        sensitivity=zeros((n_views, p), np.float32),
-        twin=np.full((n_views, p), -1, np.int32),
+        columns=aligned_zeros((p, n)),
+        gram=aligned_zeros((0, 0)),
+        rounded=aligned_zeros((p, padded(n, SHORTS)), np.int16),
+        panels=aligned_zeros((p // PANEL, n_pairs, PANEL, 2), np.int16),
+        n_pairs=n_pairs,
+        rounding_error=rounding_bound(n_samples),
+        views=aligned_zeros((n_views,), VIEW),
+        bases=aligned_zeros((n_bases, q, n)),
+        loadings=aligned_zeros((n_bases, p, q)),
+        penalty=aligned_zeros((n_views, p)),
+        inverse_penalty=aligned_zeros((n_views, p), np.float32),
+        sensitivity=aligned_zeros((n_views, p), np.float32),
+        twin=np.full((n_views, p), NONE, np.int32),
     )

@@ -8,147 +8,193 @@ import math
 
 import numpy as np
 
+from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.kernels.cholesky import solve_lower
-from anchorrep.solver.kernels.integer import LENGTH
-from anchorrep.solver.kernels.linalg import copy, dot, subtract_rows
-from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit, settle
-from anchorrep.solver.kernels.reserve import (
-    FIRST_SLOT,
-    RESPONSE,
-    VACANT,
-    enlist,
-    price,
-)
-from anchorrep.solver.kernels.shortlist import VIOLATOR, inspect, take_best
-from anchorrep.solver.kernels.simd import expanded, kernel
-from anchorrep.solver.kernels.state import LANES, SLOTS, TOLERANCE, ActiveSet, Batch, DesignArrays
+from anchorrep.solver.kernels.linalg import copy_row, dot, subtract_rows
+from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit_violators, pivot_to_optimum
+from anchorrep.solver.kernels.reserve import FIRST_SLOT, RESPONSE, VACANT, add_to_reserve, compute_ratios
+from anchorrep.solver.kernels.rounding import LENGTH
+from anchorrep.solver.kernels.shortlist import VIOLATOR, check_columns, pick_newcomers
+from anchorrep.solver.kernels.simd.jit import inlined, inlined_before_typing, kernel
+from anchorrep.solver.kernels.state import LANES, NONE, SLOTS, TOLERANCE, ActiveSet, Batch, DesignArrays
 from anchorrep.solver.kernels.view import enter_view
+
+# A fit that keeps failing may have gathered rounding error in its factor, which is made afresh this often.
+_ROUNDS_PER_FACTOR = 8
 
 # These set the speed only.
 _EXPECTED = 0.995  # the priority from which a column enters the reserve before it is a violator
-_HASTE = 6  # hasty moves at each step
+_HASTY_MOVES = 6  # at each step
+_ACTIVE_PER_GROUP = 2 * LANES  # active columns, for each group of newcomers after the first
 # Near the view's rank a newcomer mostly pushes another column out, so adding or dropping many at once churns.
-_ROOM = 4 * LANES  # of rank to spare, for each further group of newcomers
-_CROWDED = 0.75  # the share of the rank from which a new view is entered without haste
+_SPARE_RANK_PER_GROUP = 4 * LANES
+_CROWDED = 0.75  # the share of the rank from which a new view is entered without hasty moves
 
 
 @kernel
-def solve(design: DesignArrays, batch: Batch, s: int) -> None:
+def solve_step(design: DesignArrays, batch: Batch, s: int) -> None:
+    """Solve the current step of fit s. This sets its coefficients, residual, shortlist and `violation`."""
     fit = batch.fits[s]
-    view = batch.views[s, fit.step]
-    a = _active_set(design, batch, s, view)
     fit.lam = batch.lambdas[s, fit.step]
-    crowded = view != fit.in_view and fit.active > _CROWDED * design.views[view].rank
-    if view != fit.in_view or fit.rounds % 8 == 7:  # a fit that keeps failing may have a worn factor
-        enter_view(design, a, view)
-    needed = VIOLATOR
+    view_index = batch.views[s, fit.step]
+    active = _active_set(design, batch, s, view_index)
+
+    new_view = view_index != fit.view_index
+    crowded = new_view and fit.n_active > _CROWDED * design.views[view_index].rank
+    if new_view or (fit.rounds + 1) % _ROUNDS_PER_FACTOR == 0:
+        enter_view(design, active, view_index)
+
+    # Only the first try at a step guesses. Later ones take in the violators alone.
+    min_priority = VIOLATOR
     if fit.rounds == 0:
-        fit.haste, needed = 0 if crowded else _HASTE, _EXPECTED
+        min_priority = _EXPECTED
+        fit.hasty_moves = 0 if crowded else _HASTY_MOVES
     for attempt in range(MAX_PASSES):
-        _recruit(design, a, batch.shortlist[s], needed)
-        moved = settle(a)
+        _fill_reserve(design, active, batch.shortlist[s], min_priority)
+        changed = pivot_to_optimum(active)
         _update_residual(design, batch, s)
-        fit.listed, needed = 0, VIOLATOR
-        fit.gap = inspect(design, batch, s, batch.watched[s, : fit.watched])
-        if fit.gap <= TOLERANCE or (attempt > 0 and not moved):
+        fit.n_listed = 0
+        fit.violation = check_columns(design, batch, s, batch.watched[s, : fit.n_watched])
+        stuck = attempt > 0 and not changed
+        if fit.violation <= TOLERANCE or stuck:
             break
-    _measure_gap(design, a, batch.residual[s])
+        min_priority = VIOLATOR
+    _check_active(design, active, batch.residual[s])
 
 
-@expanded
-def _active_set(design: DesignArrays, batch: Batch, s: int, view: int) -> ActiveSet:
+@inlined_before_typing
+def _active_set(design: DesignArrays, batch: Batch, s: int, view_index: int) -> ActiveSet:
     return ActiveSet(
-        batch.fits[s],
-        design.penalty[view],
-        batch.active[s],
-        batch.signs[s],
-        batch.coef[s],
-        batch.factor[s],
-        batch.pivots[s],
-        batch.reserve[s],
-        batch.rows[s],
-        batch.gram[s],
-        batch.excluded[s],
-        batch.reserved[s],
-        batch.per_slot[0],
-        batch.per_slot[1],
-        batch.per_lane[0],
-        batch.per_lane[1],
-        batch.others,
-        batch.block,
-        batch.transposed,
-        batch.reflectors,
-        batch.work,
+        fit=batch.fits[s],
+        penalty=design.penalty[view_index],
+        columns=batch.active[s],
+        signs=batch.signs[s],
+        coef=batch.coef[s],
+        factor=batch.factor[s],
+        inverse_diagonal=batch.inverse_diagonal[s],
+        reserve=batch.reserve[s],
+        reserve_rows=batch.reserve_rows[s],
+        reserve_gram=batch.reserve_gram[s],
+        excluded=batch.excluded[s],
+        reserved=batch.reserved[s],
+        ratios=batch.ratios,
+        slot_sums=batch.slot_sums,
+        newcomers=batch.newcomers,
+        newcomer_slots=batch.newcomer_slots,
+        others=batch.others,
+        block=batch.block,
+        transposed=batch.transposed,
+        reflectors=batch.reflectors,
+        work=batch.work,
     )
 
 
 @kernel
-def _recruit(design: DesignArrays, a: ActiveSet, shortlist: np.ndarray, needed: float) -> None:
-    """Enlist the columns whose priority is at least `needed`, and make room by admitting the violators."""
-    fit, size = a.fit, 0
-    reciprocal, twin = design.reciprocal[fit.in_view], design.twin[fit.in_view]
-    for i in range(fit.listed):
+def _fill_reserve(
+    design: DesignArrays, active: ActiveSet, shortlist: np.ndarray, min_priority: float
+) -> None:
+    """Move the best of the shortlist to the reserve, in groups of LANES. Violators join, which makes room."""
+    fit = active.fit
+    n_candidates = _keep_candidates(design, active, shortlist)
+    compute_ratios(active)
+    admit_violators(active, SLOTS)
+    spare_rank = fit.rank - fit.n_active
+    n_groups = 1 + min(fit.n_active // _ACTIVE_PER_GROUP, spare_rank // _SPARE_RANK_PER_GROUP)
+    for _ in range(n_groups):
+        n_newcomers = pick_newcomers(active, shortlist[:n_candidates], min_priority)
+        if n_newcomers == 0:
+            break
+        add_to_reserve(design, active, n_newcomers)
+        compute_ratios(active)
+        if admit_violators(active, SLOTS) == 0:
+            break
+
+
+@inlined
+def _keep_candidates(design: DesignArrays, active: ActiveSet, shortlist: np.ndarray) -> int:
+    """Move the columns that may enter the reserve to the front of the shortlist, and return their number."""
+    fit = active.fit
+    inverse_penalty = design.inverse_penalty[fit.view_index]
+    twin = design.twin[fit.view_index]
+    count = 0
+    for i in range(fit.n_listed):
         column = shortlist[i].column
         # Of identical columns, only the first that is not the target may join.
-        first = twin[column] < 0 or (twin[column] == fit.target and twin[fit.target] < 0)
-        shortlist[size] = shortlist[i]
-        size += first & (reciprocal[column] > 0) & ~(a.excluded[column] | a.reserved[column])
-    price(a)
-    admit(a, False)
-    for _ in range(1 + min(fit.active // (2 * LANES), (fit.rank - fit.active) // _ROOM)):
-        count = take_best(a, shortlist[:size], needed)
-        if count == 0:
-            break
-        enlist(design, a, count)
-        price(a)
-        if admit(a, False) == 0:
-            break
+        first_of_twins = twin[column] == NONE or (twin[column] == fit.target and twin[fit.target] == NONE)
+        selectable = inverse_penalty[column] > 0
+        taken = active.excluded[column] | active.reserved[column]
+        # As in `check_columns`, there is no branch to mispredict.
+        shortlist[count] = shortlist[i]
+        count += 1 if first_of_twins & selectable & ~taken else 0
+    return count
 
 
 @kernel
 def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
     """Compute M(y − Xb) afresh, and with it the errors on the training and the held-out rows."""
     fit = batch.fits[s]
-    view = design.views[fit.in_view]
-    X, loadings = design.columns, design.loadings[view.basis]
-    residual, effects, rounded = batch.residual[s], batch.work[0], batch.rounded[s]
-    n, q = X.shape[1], loadings.shape[1]
-    copy(residual, 0, X, fit.target * n, n)
-    subtract_rows(residual, X, batch.active[s], batch.coef[s], fit.active)
+    view = design.views[fit.view_index]
+    residual = batch.residual[s]
+    n = len(residual)
+    copy_row(residual, design.columns, fit.target)
+    subtract_rows(residual, design.columns, batch.active[s], batch.coef[s], fit.n_active)
+
     if view.weight != 0:
-        copy(effects, 0, loadings, fit.target * q, q)
-        subtract_rows(effects, loadings, batch.active[s], batch.coef[s], fit.active)
+        # Subtract weight × BBᵀ(y − Xb). The loadings give Bᵀ(y − Xb) without a pass over the samples.
+        loadings = design.loadings[view.basis]
+        q = loadings.shape[1]
+        anchor_effects = batch.work[0]
+        copy_row(anchor_effects, loadings, fit.target)
+        subtract_rows(anchor_effects, loadings, batch.active[s], batch.coef[s], fit.n_active)
         for i in range(q):
-            effects[i] *= view.weight
-        subtract_rows(residual, design.bases[view.basis], batch.counting, effects, q)
-    held_out = 0.0
+            anchor_effects[i] *= view.weight
+        subtract_rows(residual, design.bases[view.basis], batch.anchor_numbers, anchor_effects, q)
+
+    held_out_rss = 0.0
     for i in range(view.held_from, view.held_to):
-        held_out += residual[i] * residual[i]
+        held_out_rss += residual[i] * residual[i]
         residual[i] = 0.0
-    square = dot(residual, 0, residual, 0, n)
-    batch.held_out[s, fit.step], batch.rss[s, fit.step], fit.norm = held_out, square, math.sqrt(square)
-    scale = LENGTH / fit.norm if square > 0 else 0.0
+    batch.held_out_rss[s, fit.step] = held_out_rss
+    rss = dot(residual, 0, residual, 0, n)
+    batch.rss[s, fit.step] = rss
+    fit.residual_norm = math.sqrt(rss)
+
+    rounded = batch.rounded[s]
+    scale = LENGTH / fit.residual_norm if rss > 0 else 0.0
     for i in range(n):
         rounded[i] = np.int16(np.rint(residual[i] * scale))
 
 
 @kernel
-def _measure_gap(design: DesignArrays, a: ActiveSet, residual: np.ndarray) -> None:
-    """Check the active columns against the residual itself. If the fit is off, refine the next solution."""
-    fit, X, gaps = a.fit, design.columns, a.block
-    n, worst = X.shape[1], fit.gap
-    for i in range(fit.active):
-        threshold = fit.lam * a.penalty[a.columns[i]]
-        gaps[i, 0] = dot(X, a.columns[i] * n, residual, 0, n) - math.copysign(threshold, a.coef[i])
-        worst = max(worst, abs(gaps[i, 0]) / threshold)
-    fit.gap = worst if math.isfinite(fit.norm) else np.inf
-    if TOLERANCE < fit.gap < np.inf:
-        price(a)
-        for slot in range(FIRST_SLOT, SLOTS):
-            column = a.reserve[slot]
-            if column != VACANT:
-                priced = a.ratios[slot] * fit.lam * a.penalty[column]
-                a.gram[slot, RESPONSE] += dot(X, column * n, residual, 0, n) - priced
-        solve_lower(a.factor, a.pivots, fit.active, gaps)
-        for i in range(fit.active):
-            a.rows[i, RESPONSE] += gaps[i, 0]
+def _check_active(design: DesignArrays, active: ActiveSet, residual: Floats) -> None:
+    """Check the active columns against the residual itself, and count them in the fit's `violation`."""
+    fit = active.fit
+    X = design.columns
+    n = X.shape[1]
+    errors = active.block  # in lane 0: each gradient, less what it is at an exact solution
+    worst = fit.violation
+    for i in range(fit.n_active):
+        threshold = fit.lam * active.penalty[active.columns[i]]
+        gradient = dot(X, active.columns[i] * n, residual, 0, n)
+        errors[i, 0] = gradient - math.copysign(threshold, active.coef[i])
+        worst = max(worst, abs(errors[i, 0]) / threshold)
+    fit.violation = worst if math.isfinite(fit.residual_norm) else np.inf
+    if TOLERANCE < fit.violation < np.inf:
+        _refine(design, active, residual, errors)
+
+
+@inlined
+def _refine(design: DesignArrays, active: ActiveSet, residual: Floats, errors: Floats) -> None:
+    """Iterative refinement: add the gradients' errors to XᵀMy, for the next solution to make up for."""
+    fit = active.fit
+    X = design.columns
+    n = X.shape[1]
+    compute_ratios(active)
+    for slot in range(FIRST_SLOT, SLOTS):
+        column = active.reserve[slot]
+        if column != VACANT:
+            expected_gradient = active.ratios[slot] * fit.lam * active.penalty[column]
+            active.reserve_gram[slot, RESPONSE] += dot(X, column * n, residual, 0, n) - expected_gradient
+    solve_lower(active.factor, active.inverse_diagonal, fit.n_active, errors)
+    for i in range(fit.n_active):
+        active.reserve_rows[i, RESPONSE] += errors[i, 0]

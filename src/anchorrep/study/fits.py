@@ -1,4 +1,4 @@
-"""What the solver returns."""
+"""The Lasso fits of a tissue's targets: what the solver returns, and the later stages read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -14,6 +14,8 @@ KKT_BOUND = 1e-4
 
 
 class Status(IntEnum):
+    """How the fit of a target went."""
+
     OK = 0
     NO_VARIANCE = 1  # the anchors explain the target, or every predictor, in full: no model
     NOT_CONVERGED = 2  # some fit broke `KKT_BOUND`: no λ and no coefficients are given
@@ -28,13 +30,13 @@ class Fits:
     """
 
     gammas: Floats  # G, ascending from 0
-    target: Ints  # T
-    status: Ints  # T
+    target: Ints  # T; columns of the problem
+    status: Ints  # T; values of `Status`
     lambdas: Floats  # T × 100; this and the next two are NaN past the last point that CV reached
     cv_error: Floats  # T × 100; point 0 is λmax of the full data
     cv_se: Floats  # T × 100
     null_error: Floats  # T; the same CV with no genes
-    lambda_index: Ints  # T
+    lambda_index: Ints  # T; the chosen point
     kkt_violation: Floats  # T; the worst over the folds, λ and γ
     offsets: Ints  # T + 1
     gene: NDArray[np.int32]  # rows
@@ -47,9 +49,11 @@ class Fits:
 
 
 def concatenate(parts: Sequence[Fits]) -> Fits:
-    joined = {
-        field.name: np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Fits)
-    }
+    """The targets of all parts, in order. The parts have the same values of γ."""
+    joined = {}
+    for field in fields(Fits):
+        joined[field.name] = np.concatenate([getattr(part, field.name) for part in parts])
     joined["gammas"] = parts[0].gammas
-    joined["offsets"] = np.cumsum(np.concatenate([[0], *(np.diff(part.offsets) for part in parts)]))
+    rows_per_target = np.concatenate([np.diff(part.offsets) for part in parts])
+    joined["offsets"] = np.concatenate([[0], np.cumsum(rows_per_target)])
     return Fits(**joined)
