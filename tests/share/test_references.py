@@ -9,7 +9,7 @@ import pytest
 
 from anchorrep import AnchorrepError
 from anchorrep.config import parse_config
-from anchorrep.read import pairs
+from anchorrep.read import delimited
 from anchorrep.share.references import read_references
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
@@ -41,7 +41,7 @@ TABLE = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("block", [3, 10**6])
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -51,21 +51,24 @@ TABLE = pd.DataFrame(
         ("a.csv", {"quoting": 2}),
     ],
 )
-def test_a_table_of_pairs_in_its_usual_forms(read, monkeypatch, name, options, large):
-    if large:
-        monkeypatch.setattr(pairs, "LARGE_BYTES", 0)
+def test_a_table_of_pairs_in_its_usual_forms(read, monkeypatch, name, options, block):
+    monkeypatch.setattr(delimited, "BLOCK_VALUES", block)
     known = read(name, lambda path: TABLE.to_csv(path, **options)).known["x"]
     assert written(known.pairs) == [(0, 1), (2, 3)]
     assert (known.n_matched, known.n_listed) == (4, 5)
 
 
-@pytest.mark.parametrize("limit", [0, 10**6])
 @pytest.mark.parametrize(
     "text", ['"","a","b"\n"3","TP53","MYC"\n"8","TP53","X"\n', "a\tb\n3\tTP53\tMYC\n8\tTP53\tX\n"]
 )
-def test_the_row_names_of_a_table_that_was_filtered_in_r(read, monkeypatch, text, limit):
-    monkeypatch.setattr(pairs, "LARGE_BYTES", limit)
+def test_the_row_names_of_a_table_that_was_filtered_in_r(read, text):
     assert written(read("r.txt", text, "exclude").excluded) == [(0, 4)]
+
+
+def test_comments_blank_rows_and_padding_among_the_pairs(read):
+    text = 'a,b\n TP53 , MDM2\n\n,\n# from a paper\n"EGFR", "MYC"\n'
+    known = read("a.csv", text).known["x"]
+    assert (written(known.pairs), known.n_listed) == ([(0, 1), (3, 4)], 4)
 
 
 def test_a_symbol_of_two_genes_excludes_both_and_makes_neither_known(read, monkeypatch):
@@ -79,7 +82,8 @@ def test_a_workbook_and_a_single_pair(read):
         (0, 1),
         (2, 3),
     ]
-    for text in ("TP53\tMYC\n", "TP53,MYC\n", "gene_a\tgene_b\nTP53\tMYC\n"):
+    assert written(read("a.parquet", TABLE.to_parquet).known["x"].pairs) == [(0, 1), (2, 3)]
+    for text in ("TP53 MYC", "TP53\tMYC\n", "TP53,MYC\n", "gene_a\tgene_b\nTP53\tMYC\n"):
         assert written(read("one.tsv", text, "exclude").excluded) == [(0, 4)]
 
 
@@ -91,12 +95,11 @@ def test_gene_sets_by_id_or_symbol_but_not_the_large_ones(read, capsys):
     assert "1 of 2 sets have over 100 genes" in said and "4 of its 103 genes matched, in 3 pairs" in said
 
 
-def test_the_cross_mappability_table_has_other_versions_and_no_header(read, monkeypatch):
-    monkeypatch.setattr(pairs, "LARGE_BYTES", 0)
+def test_the_cross_mappability_table_has_other_versions_and_no_header(read):
     rows = "ENSG00000000004.9\tENSG00000000001.13\t0.5\n" + "ENSG00000000077.1\tENSG00000000000.1\t12\n" * 9
     found = read("cross.txt.gz", lambda path: path.write_bytes(gzip.compress(rows.encode())), "exclude")
     assert written(found.excluded) == [(1, 4)]
-    with pytest.raises(AnchorrepError, match="the same number in every row"):
+    with pytest.raises(AnchorrepError, match=r"line 11.*cut off"):
         read("cut.txt", rows + "ENSG000", "exclude")
 
 
@@ -107,7 +110,7 @@ def test_the_cross_mappability_table_has_other_versions_and_no_header(read, monk
         ("a.tsv", "P1\tP2\nP3\tP4\n", "exclude", "pairs.exclude: no gene of"),
         ("a.txt", "TP53\nMDM2\nMYC\n", "known", "one column"),
         ("truth.tsv", "tissue\tregulator\ttarget\nLung\tP\tQ\n", "truth", "no edge of the true network"),
-        ("truth.csv", "tissue,regulator,target\n", "truth", "must be tab-separated"),
+        ("truth.csv", "tissue,from,to\n", "truth", "input.truth: .* has no column regulator"),
     ],
 )
 def test_a_file_of_no_use_is_refused(read, name, text, role, message):
@@ -127,3 +130,4 @@ def test_the_truth_keeps_the_edges_between_shared_genes_in_analysed_tissues(read
     rows = [("Lung", GENES[2], GENES[0]), ("Skin", *GENES[:2]), ("Lung", "P", GENES[0])]
     text = "tissue\tregulator\ttarget\n" + "".join("\t".join(row) + "\n" for row in rows)
     assert np.array_equal(read("truth.tsv", text, "truth").truth, [[0, 2, 0]])
+    assert read("truth.csv", "tissue,regulator,target\n", "truth").truth.shape == (0, 3)

@@ -17,10 +17,11 @@ from anchorrep.helpers.progress import say
 
 
 def missing_downloads(config: Config) -> list[Download]:
-    return [download for download in config.downloads if not _present(Path(download.to))]
+    """The config's downloads that are not there yet."""
+    return [download for download in config.downloads if not _is_present(Path(download.to))]
 
 
-def _present(path: Path) -> bool:
+def _is_present(path: Path) -> bool:
     return any(path.iterdir()) if path.is_dir() else path.exists()
 
 
@@ -30,36 +31,38 @@ def fetch_downloads(config: Config) -> None:
 
 
 def fetch(download: Download, among: Sequence[Download] = ()) -> None:
-    """Make `to` from a copy of the file that lies beside it, or else from the first URL that gives it."""
+    """Make `to` from a copy of the file that lies beside it, or else from the first URL that gives it.
+
+    `among` are all downloads of the config.
+    """
     target = Path(download.to)
-    if _present(target):
+    if _is_present(target):
         return
-    # A file of that name may be another download's, unless that is the same file.
-    rivals = [other for other in among if not set(other.urls) & set(download.urls)]
-    claimed = {path.resolve() for other in rivals for path in (Path(other.to), *_copies(other))}
-    copies = [path for path in _copies(download) if path.resolve() not in claimed]
+    copies = _own_copies(download, among)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with _turn(target) as partial:
-            if _present(target):  # another run got there first
+        with _exclusive_partial(target) as partial:
+            if _is_present(target):  # another run got there first
                 return
-            if copy := next(filter(Path.is_file, copies), None):
+            copy = next(filter(Path.is_file, copies), None)
+            if copy:
                 say(f"using {copy} for {target}")
                 _from_copy(download, copy)
             else:
                 _from_urls(download, partial, copies)
             partial.remove()
     except OSError as error:
-        if not _present(target):
+        if not _is_present(target):
             raise AnchorrepError(f"cannot write {target}: {error.strerror or error}.") from None
 
 
 @contextmanager
-def _turn(target: Path) -> Iterator[Partial]:
+def _exclusive_partial(target: Path) -> Iterator[Partial]:
     """Wait for any other run that is fetching `target`, and take over what the last one left."""
     import fcntl
 
     path = target.with_name(f".{target.name}.part")
+    is_private = False
     while True:
         with path.open("ab") as held:
             try:
@@ -73,21 +76,36 @@ def _turn(target: Path) -> Iterator[Partial]:
                 path.unlink(missing_ok=True)
                 path = path.with_name(f".{target.name}.{os.getpid()}.part")
                 path.touch()
+                is_private = True
             partial = Partial(path)
             try:
                 yield partial
             finally:
                 with suppress(OSError):
-                    if not partial.lasts or path.name != Path(held.name).name:
+                    if is_private or not partial.can_resume:
                         partial.remove()
             return
 
 
-def _copies(download: Download) -> list[Path]:
+def _possible_copies(download: Download) -> list[Path]:
     """Where a user may have put the file: beside `to`, under the name that a browser or wget gives it."""
     target = Path(download.to)
-    paths = [spell(urlsplit(url).path) for url in download.urls for spell in (unquote, str)]
-    return [target.parent / (PurePosixPath(path).name or f"{target.name}.download") for path in paths]
+    copies = []
+    for url in download.urls:
+        quoted = urlsplit(url).path
+        for path in (unquote(quoted), quoted):
+            name = PurePosixPath(path).name or f"{target.name}.download"
+            copies.append(target.parent / name)
+    return copies
+
+
+def _own_copies(download: Download, among: Sequence[Download]) -> list[Path]:
+    """The possible copies of a download, but for those that may belong to another file of the same name."""
+    taken = set()
+    for other in among:
+        if not set(other.urls) & set(download.urls):
+            taken |= {path.resolve() for path in [Path(other.to), *_possible_copies(other)]}
+    return [path for path in _possible_copies(download) if path.resolve() not in taken]
 
 
 def _from_copy(download: Download, copy: Path) -> None:
@@ -98,6 +116,7 @@ def _from_copy(download: Download, copy: Path) -> None:
 
 
 def _from_urls(download: Download, partial: Partial, copies: list[Path]) -> None:
+    """Try each URL in turn. If all fail, the message says where to put the file by hand."""
     faults = []
     for url in download.urls:
         try:
@@ -111,23 +130,27 @@ def _from_urls(download: Download, partial: Partial, copies: list[Path]) -> None
             faults.append(f"  {url}: {error}")
         else:
             return
-    again = f"The same command carries on after the {partial.size:,} bytes that came. " * partial.lasts
-    where = f" ({download.source})" if download.source else ""
-    raise AnchorrepError(
-        "\n".join([f"cannot download {download.to}.", *faults])
-        + f"\n{again or 'Try again, or correct the url. '}Or download the file yourself{where}, "
-        + (
-            f"and put it at {copies[0]}, just as it comes."
-            if copies
-            else f"and put it, unpacked, at {download.to}."
-        )
-    )
+    again = "Try again, or correct the url."
+    if partial.can_resume:
+        again = f"The same command carries on after the {partial.size:,} bytes that came."
+    source = f" ({download.source})" if download.source else ""
+    by_hand = f"put it at {copies[0]}, just as it comes" if copies else f"put it, unpacked, at {download.to}"
+    remedy = f"{again} Or download the file yourself{source}, and {by_hand}."
+    raise AnchorrepError("\n".join([f"cannot download {download.to}.", *faults, remedy]))
 
 
 def _install(download: Download, path: Path) -> None:
-    if download.sha256 and (found := sha256(path)) != download.sha256.lower():
-        raise AnchorrepError(f"it has the SHA-256 {found}, and the config's sha256 is {download.sha256}.")
+    """Check the whole file at `path`, and then put it, or what it unpacks to, at the download's `to`."""
+    if download.sha256:
+        found = sha256(path)
+        if found != download.sha256.lower():
+            raise AnchorrepError(f"it has the SHA-256 {found}, and the config's sha256 is {download.sha256}.")
     target = Path(download.to)
     with TemporaryDirectory(".partial", f".{target.name}.", target.parent) as scratch:
         made = Path(scratch, "made")
-        (unpack(path, made) or shutil.copyfile(path, made)).replace(target)
+        folder = unpack(path, made)
+        if folder:
+            folder.replace(target)
+        else:
+            shutil.copyfile(path, made)
+            made.replace(target)

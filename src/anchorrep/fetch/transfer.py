@@ -25,7 +25,7 @@ _BUSY = {202, 408, 425, 429, 500, 502, 503, 504}
 
 
 class _Setback(Exception):
-    """A fault that may pass."""
+    """A fault that may pass. `pause` is how many seconds the server asks us to wait."""
 
     def __init__(self, reason: str, pause: float = 0) -> None:
         super().__init__(reason)
@@ -38,14 +38,15 @@ class _Version:
 
     url: str
     size: int | None
-    tag: str | None
+    tag: str | None  # its ETag, or else its time of change
 
 
 class Partial:
     """The bytes that have come so far, and beside them a note of what they are the start of."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._note = path, path.with_suffix(".json")
+        self.path = path
+        self._note = path.with_suffix(".json")
         self.version: _Version | None = None
         with suppress(OSError, ValueError, TypeError):
             self.version = _Version(**json.loads(self._note.read_bytes()))
@@ -55,11 +56,16 @@ class Partial:
         return self.path.stat().st_size
 
     @property
-    def lasts(self) -> bool:
+    def can_resume(self) -> bool:
         """Whether a later run can carry on from it."""
         return self._note.exists() and self.size > 0
 
+    def size_from(self, url: str) -> int:
+        """How many of the bytes came from this URL: all or none."""
+        return self.size if self.version and self.version.url == url else 0
+
     def restart(self, version: _Version | None = None) -> None:
+        """Drop what has come, to receive this version of the file from its start."""
         self._note.unlink(missing_ok=True)
         self.path.write_bytes(b"")
         self.version = version
@@ -75,39 +81,40 @@ class Partial:
 def transfer(url: str, partial: Partial) -> None:
     """Complete `partial`, or raise the last reason why not. A fault of the disk is raised as it is."""
     say(f"downloading {url}")
-    pauses, furthest = iter(_PAUSES), 0
+    n_failures = 0  # since an attempt last got further
+    furthest = 0
     while True:
         try:
             return _attempt(url, partial)
         except _Setback as setback:
-            if _held(url, partial) > furthest:
-                pauses, furthest = iter(_PAUSES), partial.size
-            if (pause := next(pauses, None)) is None:
+            if partial.size_from(url) > furthest:
+                n_failures, furthest = 0, partial.size
+            if n_failures == len(_PAUSES):
                 raise AnchorrepError(f"{setback}.") from None
             if setback.pause > _LONGEST_PAUSE:
                 raise AnchorrepError(
                     f"{setback}, and asks us to wait {setback.pause / 60:.0f} minutes."
                 ) from None
-            pause = max(pause, math.ceil(setback.pause))
+            pause = max(_PAUSES[n_failures], math.ceil(setback.pause))
+            n_failures += 1
             say(f"{setback}; trying again in {pause} s")
             sleep(pause)
 
 
-def _held(url: str, partial: Partial) -> int:
-    return partial.size if partial.version and partial.version.url == url else 0
-
-
 def _attempt(url: str, partial: Partial) -> None:
-    start = _held(url, partial)
+    """Ask once for what `partial` lacks, and receive it."""
+    start = partial.size_from(url)
     with _request(url, start) as response:
         tag = response.headers["ETag"] or response.headers["Last-Modified"]
         if response.status == 200:
             partial.restart(_Version(url, response.length, tag))
             return _receive(response, partial, response.length)
-        piece = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers["Content-Range"] or "")
-        if piece and int(piece[1]) == start and _Version(url, int(piece[2]), tag) == partial.version:
-            say(f"carrying on after {start:,} bytes")
-            return _receive(response, partial, int(piece[2]))
+        byte_range = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers["Content-Range"] or "")
+        if byte_range:
+            first, size = map(int, byte_range.groups())
+            if first == start and _Version(url, size, tag) == partial.version:
+                say(f"carrying on after {start:,} bytes")
+                return _receive(response, partial, size)
     # The file has changed, or the server cannot give the rest of it.
     partial.restart()
     _attempt(url, partial)
@@ -130,13 +137,14 @@ def _request(url: str, start: int) -> HTTPResponse:
     response.close()
     answer = f"the server answered {response.status} {response.reason}"
     if response.status in _BUSY:
-        raise _Setback(answer, _seconds(response.headers["Retry-After"] or ""))
+        raise _Setback(answer, _seconds_to_wait(response.headers["Retry-After"] or ""))
     if start:  # it may refuse only ranges
         return _request(url, 0)
     raise AnchorrepError(f"{answer}.")
 
 
-def _seconds(retry_after: str) -> float:
+def _seconds_to_wait(retry_after: str) -> float:
+    """What a Retry-After header asks for. It holds seconds or a date."""
     if retry_after.strip().isdecimal():
         return int(retry_after)
     try:
@@ -146,7 +154,9 @@ def _seconds(retry_after: str) -> float:
 
 
 def _receive(response: HTTPResponse, partial: Partial, size: int | None) -> None:
-    start, shown = partial.size, 0
+    """Append the response to `partial`, which must then have `size` bytes, if that is known."""
+    start = partial.size
+    shown = 0  # megabytes
     total = None if size is None else math.ceil((size - start) / _MEGABYTE)
     with partial.path.open("ab") as file, progress("downloading", total, "MB") as advance:
         while True:
@@ -157,8 +167,9 @@ def _receive(response: HTTPResponse, partial: Partial, size: int | None) -> None
             if not chunk:
                 break
             file.write(chunk)
-            if more := math.ceil((file.tell() - start) / _MEGABYTE) - shown:
-                shown += more
-                advance(more)
+            received = math.ceil((file.tell() - start) / _MEGABYTE)
+            if received > shown:
+                advance(received - shown)
+                shown = received
     if size is not None and partial.size != size:
         raise _Setback(f"the transfer broke after {partial.size:,} of {size:,} bytes")

@@ -10,25 +10,30 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.read.files import open_bytes
+from anchorrep.read.compression import is_workbook
+from anchorrep.read.files import is_tar, open_bytes
 
 _CHUNK = 2**20
+_ZIP_START = b"PK\x03\x04"
 
 
 def unpack(path: Path, folder: Path) -> Path | None:
-    """The folder, at or below `folder`, that holds the archive's files. None if `path` is no archive."""
+    """Unpack an archive into `folder`, and return the folder at or below it that holds the files.
+
+    None is returned if `path` is sound but no archive. A message calls the file "it".
+    """
     start = _checked_start(path)
     if not start:
         raise AnchorrepError("it is empty.")
     if start.removeprefix(BOM_UTF8).lstrip().lower().startswith((b"<!doctype", b"<!--", b"<html", b"<?xml")):
         raise AnchorrepError("it is a web page.")
     try:
-        if start[257:262] == b"ustar":
+        if is_tar(start):
             _untar(path, folder)
-        elif start.startswith(b"PK\x03\x04"):
+        elif start.startswith(_ZIP_START):
             with zipfile.ZipFile(path) as archive:
-                if "[Content_Types].xml" in archive.namelist():
-                    return None  # a workbook
+                if is_workbook(archive):
+                    return None
                 for entry in archive.infolist():
                     if not entry.is_dir():
                         _extract(archive.open(entry), entry.filename, entry.file_size, folder)
@@ -40,17 +45,23 @@ def unpack(path: Path, folder: Path) -> Path | None:
         raise AnchorrepError(f"it cannot be unzipped here ({error}).") from None
     if not folder.exists():
         raise AnchorrepError("it holds no files.")
-    # Archives wrap their files in a folder whose name a config should not have to know.
-    while len(inside := list(folder.iterdir())) == 1 and inside[0].is_dir():
-        folder = inside[0]
+    return _without_wrappers(folder)
+
+
+def _without_wrappers(folder: Path) -> Path:
+    """The innermost folder that holds everything. A config should not have to know an archive's own."""
+    inside = list(folder.iterdir())
+    if len(inside) == 1 and inside[0].is_dir():
+        return _without_wrappers(inside[0])
     return folder
 
 
 def _checked_start(path: Path) -> bytes:
     """The first bytes, decompressed. All are read: tar stops before the compression's own check."""
     with path.open("rb") as file:
-        if (first := file.read(512)).startswith(b"PK\x03\x04"):
-            return first  # each file of a zip archive has its own check
+        first = file.read(512)
+    if first.startswith(_ZIP_START):
+        return first  # each file of a zip archive has its own check
     try:
         with open_bytes(path) as content:
             first = content.read(512)
@@ -66,7 +77,8 @@ def _untar(path: Path, folder: Path) -> None:
         for member in archive:
             if member.isdir():
                 continue
-            if not member.isfile() or (stream := archive.extractfile(member)) is None:
+            stream = archive.extractfile(member) if member.isfile() else None
+            if stream is None:
                 raise AnchorrepError(f"it holds {member.name!r}, which is a link or a device.")
             _extract(stream, member.name, member.size, folder)
         # tarfile takes a file that ends between two members for a whole one.
@@ -76,6 +88,7 @@ def _untar(path: Path, folder: Path) -> None:
 
 
 def _extract(stream: IO[bytes], name: str, size: int, folder: Path) -> None:
+    """Write one member of an archive, of `size` bytes, to `name` within `folder`."""
     # Only plain files are ever made, so a name without ".." or a root cannot lead outside.
     with stream:
         relative = PurePosixPath(name.replace("\\", "/"))

@@ -14,13 +14,13 @@ from anchorrep.read import limits
 class Piece(NamedTuple):
     """Part of a table, before it is known which way round the table is."""
 
-    labels: list[list[str]]  # of each row
-    columns: Sequence[int]
+    labels: list[list[str]]  # for each row, its cells in the columns of labels
+    columns: Sequence[int]  # the places in the header of the columns of `values`
     values: Floats  # rows × columns
 
 
 class Gene(NamedTuple):
-    """A gene's cells in a matrix."""
+    """What a matrix says of one gene, as text. A field is blank if the matrix has no column for it."""
 
     id: str
     symbol: str = ""
@@ -41,14 +41,19 @@ class Block:
 
 
 def join(path: Path, blocks: Iterable[Block]) -> Block:
-    kept, size = [], 0
+    """All blocks of the file `path` as one, in memory."""
+    kept = []
+    n_values = 0
     for block in blocks:
         kept.append(block)
-        size += block.values.size
-        if size > limits.TISSUE_VALUES:
+        n_values += block.values.size
+        if n_values > limits.TISSUE_VALUES:
             limits.refuse(path, "values in one tissue", limits.TISSUE_VALUES)
     first = kept[0]
-    values = np.concatenate([block.values for block in kept], axis=0 if first.by_gene else 1)
     if first.by_gene:
-        return Block([gene for block in kept for gene in block.genes], first.samples, values, True)
-    return Block(first.genes, [sample for block in kept for sample in block.samples], values, False)
+        genes = [gene for block in kept for gene in block.genes]
+        values = np.concatenate([block.values for block in kept], axis=0)
+        return Block(genes, first.samples, values, by_gene=True)
+    samples = [sample for block in kept for sample in block.samples]
+    values = np.concatenate([block.values for block in kept], axis=1)
+    return Block(first.genes, samples, values, by_gene=False)

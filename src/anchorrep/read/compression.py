@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,34 +17,69 @@ from isal import igzip, isal_zlib
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
 
+Unpack = Callable[[io.BufferedReader], Any]  # from a packed file to a binary stream of its content
+
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+# Folders, and the hidden files that macOS adds to each archive that it makes.
+_NOT_CONTENT = re.compile(r"/$|(^|/)(\.[^/.]|__MACOSX)")
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Any]:
+    """The file's content as a binary stream. Damage that is met while reading it becomes a message."""
+    try:
+        with path.open("rb") as file:
+            unpack = find_unpacker(file.peek(16))
+            yield unpack(file) if unpack else file
+    except EOFError:
+        raise AnchorrepError(
+            f"{path} is cut off: its compressed data end early, at byte {path.stat().st_size:,}. "
+            "Download or copy it again."
+        ) from None
+    except _errors_of_damage() as error:
+        reason = getattr(error, "strerror", None)
+        if reason:
+            raise AnchorrepError(f"cannot read {path}: {reason}.") from None
+        raise AnchorrepError(f"{path} is damaged or cut off ({error}). Download or copy it again.") from None
+
+
+def find_unpacker(start: bytes) -> Unpack | None:
+    """The function that unpacks a file with these first bytes, or None if it is not packed."""
+    for signature, unpack in _UNPACKERS.items():
+        if re.match(signature, start):
+            return unpack
+    return None
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether a zip archive is an xlsx file, which is a format of its own."""
+    return "[Content_Types].xml" in archive.namelist()
+
+
+def _errors_of_damage() -> tuple[Any, ...]:
+    """What the decompressors raise. That of xz is only there once a file has needed it."""
+    xz_error = getattr(sys.modules.get("lzma"), "LZMAError", OSError)
+    return OSError, isal_zlib.error, zlib.error, zipfile.BadZipFile, xz_error
 
 
 def _gzip(file: io.BufferedReader) -> Any:
     # A bgzip file cut between two blocks is still valid gzip. Only its end marker tells.
-    if file.peek(16)[12:14] == b"BC":
-        file.seek(max(0, file.seek(0, io.SEEK_END) - len(_BGZF_END)))
+    is_bgzip = file.peek(16)[12:14] == b"BC"
+    if is_bgzip:
+        size = file.seek(0, io.SEEK_END)
+        file.seek(max(0, size - len(_BGZF_END)))
         if file.read() != _BGZF_END:
             raise EOFError
         file.seek(0)
     return igzip.GzipFile(fileobj=file)
 
 
-def _standard(name: str) -> Callable[[io.BufferedReader], Any]:
-    """Imported when needed, since a Python built by hand may lack the module."""
-
-    def unpack(file: io.BufferedReader) -> Any:
-        try:
-            return import_module(name).open(file)
-        except ImportError:
-            raise AnchorrepError(f"{file.name} needs {name}, which this Python lacks. Unpack it.") from None
-
-    return unpack
-
-
-def _damage() -> tuple[Any, ...]:
-    of_xz = getattr(sys.modules.get("lzma"), "LZMAError", OSError)
-    return OSError, isal_zlib.error, zlib.error, zipfile.BadZipFile, of_xz
+def _by_module(name: str, file: io.BufferedReader) -> Any:
+    """Unpack with a standard module. It is imported late, since a Python built by hand may lack it."""
+    try:
+        return import_module(name).open(file)
+    except ImportError:
+        raise AnchorrepError(f"{file.name} needs {name}, which this Python lacks. Unpack it.") from None
 
 
 def _zstd(file: io.BufferedReader) -> Any:
@@ -53,12 +89,12 @@ def _zstd(file: io.BufferedReader) -> Any:
 
 
 def _zip(file: io.BufferedReader) -> Any:
+    """The one file of a zip archive."""
     archive = zipfile.ZipFile(file)
-    if "[Content_Types].xml" in archive.namelist():  # a workbook, which is a format of its own
+    if is_workbook(archive):
         file.seek(0)
         return file
-    # macOS adds hidden files to each archive that it makes.
-    names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.[^/.]|__MACOSX)", name)]
+    names = [name for name in archive.namelist() if not _NOT_CONTENT.search(name)]
     if "mimetype" in names:
         raise AnchorrepError(f"{file.name} is an OpenDocument file. Save it as xlsx.")
     if len(names) != 1:
@@ -72,32 +108,11 @@ def _zip(file: io.BufferedReader) -> Any:
         raise AnchorrepError(f"cannot read {file.name} ({error}). Unpack it first.") from None
 
 
-_OPENERS: dict[bytes, Callable[[io.BufferedReader], Any]] = {
+# By a pattern for the file's first bytes.
+_UNPACKERS: dict[bytes, Unpack] = {
     rb"\x1f\x8b": _gzip,
-    rb"BZh\d(1AY&SY|\x17rE8P)": _standard("bz2"),
-    rb"\xfd7zXZ\x00": _standard("lzma"),
+    rb"BZh\d(1AY&SY|\x17rE8P)": partial(_by_module, "bz2"),
+    rb"\xfd7zXZ\x00": partial(_by_module, "lzma"),
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": _zstd,
     rb"PK\x03\x04": _zip,
 }
-
-
-def opener(start: bytes) -> Callable[[io.BufferedReader], Any] | None:
-    """What unpacks content that starts so, if it is packed."""
-    return next((function for magic, function in _OPENERS.items() if re.match(magic, start)), None)
-
-
-@contextmanager
-def unpacked(path: Path) -> Iterator[Any]:
-    try:
-        with path.open("rb") as file:
-            unpack = opener(file.peek(16))
-            yield unpack(file) if unpack else file
-    except EOFError:
-        raise AnchorrepError(
-            f"{path} is cut off: its compressed data end early, at byte {path.stat().st_size:,}. "
-            "Download or copy it again."
-        ) from None
-    except _damage() as error:
-        if reason := getattr(error, "strerror", None):
-            raise AnchorrepError(f"cannot read {path}: {reason}.") from None
-        raise AnchorrepError(f"{path} is damaged or cut off ({error}). Download or copy it again.") from None

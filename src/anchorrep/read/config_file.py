@@ -17,22 +17,25 @@ class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen: dict[str, int] = {}
+        line_of_key: dict[str, int] = {}
         for key, _ in node.value:
-            if (name := str(key.value)) in seen:
-                problem = f"the key {name} is already on line {seen[name]}; merge the two"
+            name = str(key.value)
+            if name in line_of_key:
+                problem = f"the key {name} is already on line {line_of_key[name]}; merge the two"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen[name] = key.start_mark.line + 1
+            line_of_key[name] = key.start_mark.line + 1
         return super().construct_mapping(node, deep)
 
 
-for _tag, _pattern in {
+# The only unquoted values that are not text.
+_SPELLINGS = {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
     "int": r"[-+]?(0|[1-9][0-9]*)",
     "float": r"[-+]?[0-9]*\.[0-9]+",
     "merge": r"<<",
-}.items():
+}
+for _tag, _pattern in _SPELLINGS.items():
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 
 
@@ -57,6 +60,7 @@ def read_config(path: str | Path) -> dict[str, Any]:
 
 
 def load_config(path: str | Path) -> Config:
+    """The checked config in a YAML or JSON file."""
     raw = read_config(path)
     try:
         return parse_config(raw)

@@ -7,21 +7,27 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.block import Block, Gene
-from anchorrep.read.columns import find_columns
-from anchorrep.read.formats import file_format
+from anchorrep.read.columns import GenesInRows, SamplesInRows, find_layout
+from anchorrep.read.formats import Grid, file_format, read_grid
 from anchorrep.read.long import find_long, read_long
 from anchorrep.read.orientation import Hints
 
+_MOST_LABELS = 100  # columns beside the genes
+
 
 def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
-    own = file_format(path).blocks
-    blocks = own(path, hints.measure) if own else _grid_blocks(path, hints, warn)
+    """The genes × samples of a file, a block at a time. Each sample must have an ID of its own."""
+    own_reader = file_format(path).blocks
+    blocks = own_reader(path, hints.measure) if own_reader else _grid_blocks(path, hints, warn)
     n_genes = 0
     samples: set[str] = set()
     for block in blocks:
-        if not (block.by_gene and samples):
+        if block.by_gene:
+            n_genes += len(block.genes)
+        else:
+            n_genes = len(block.genes)
+        if not samples or not block.by_gene:
             _add_samples(path, samples, block.samples)
-        n_genes = len(block.genes) + (n_genes if block.by_gene else 0)
         limits.check_matrix(path, n_genes, len(samples))
         yield block
     if not (n_genes and samples):
@@ -29,6 +35,7 @@ def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
 
 
 def _add_samples(path: Path, seen: set[str], samples: list[str]) -> None:
+    """Add the samples to `seen`, and refuse one that is blank or already there."""
     for sample in samples:
         if not sample:
             raise AnchorrepError(f"{path}: sample number {len(seen) + 1} has no ID. Give it one.")
@@ -41,45 +48,63 @@ def _add_samples(path: Path, seen: set[str], samples: list[str]) -> None:
 
 
 def _grid_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
-    grid = file_format(path).grid(path, warn)
-    if len(grid.header) > limits.GENES + 100:
+    """The blocks of a file that is just a header and rows, whose layout must be found."""
+    grid = read_grid(path, warn)
+    if len(grid.header) > limits.GENES + _MOST_LABELS:
         limits.refuse(path, "columns", limits.GENES)
-    if long := find_long(grid, hints, warn):
-        yield read_long(grid, long, warn)
+    long_columns = find_long(grid, hints, warn)
+    if long_columns:
+        yield read_long(grid, long_columns, warn)
         return
-    columns = find_columns(grid, hints, warn)
-    in_rows = columns.genes_in_rows
-    limits.check_matrix(path, *((0, len(columns.values)) if in_rows else (len(columns.values), 0)))
-    wanted = columns.labels
-    pieces = grid.blocks([i for i in wanted if i is not None], columns.values)
+    layout = find_layout(grid, hints, warn)
+    if isinstance(layout, GenesInRows):
+        limits.check_matrix(path, 0, len(layout.values))
+        yield from _blocks_of_gene_rows(grid, layout, warn)
+    else:
+        limits.check_matrix(path, len(layout.values), 0)
+        yield from _blocks_of_sample_rows(grid, layout)
 
-    def label(row: list[str]) -> Gene:
-        cells = iter(row)
-        gene = Gene(*("" if i is None else next(cells) for i in wanted))
-        if columns.from_zero and gene.start.isdecimal() and gene.start != gene.end:
-            return gene._replace(start=str(int(gene.start) + 1))
-        return gene
 
-    n_rows = 0
-    down: list[Gene] = []
-    across: list[str] = []
-    genes_across: list[Gene] = []
-    for piece in pieces:
-        # One of the two axes is the same in every piece.
-        if grid.by_row or not down:
-            down = list(map(label, piece.labels))
-            if wanted == [None]:
-                down = [Gene(f"{path.name.split('.')[0]}_row{n_rows + i + 1}") for i in range(len(down))]
-            n_rows += len(down)
-        if not grid.by_row or not across:
-            across = [grid.header[i] for i in piece.columns]
-            genes_across = [Gene(name) for name in across]
-        if in_rows:
-            yield Block(down, across, piece.values, grid.by_row)
-        else:
-            yield Block(genes_across, [row.id for row in down], piece.values.T, not grid.by_row)
-    if (shape := grid.gct_shape) and shape != (n_rows, len(across)):
-        warn(
-            f"{path} declares {shape[0]} genes × {shape[1]} samples, but holds {n_rows} × {len(across)}, "
-            "which were read." + " It may be cut short." * (n_rows < shape[0])
+def _blocks_of_gene_rows(grid: Grid, layout: GenesInRows, warn: Warn) -> Iterator[Block]:
+    genes: list[Gene] = []
+    n_genes = 0
+    for piece in grid.blocks(list(layout.labels.values()), layout.values):
+        if grid.by_row or not genes:  # or else every piece has the same rows
+            genes = [_gene(layout, cells) for cells in piece.labels]
+            n_genes += len(genes)
+        samples = [grid.header[i] for i in piece.columns]
+        yield Block(genes, samples, piece.values, by_gene=grid.by_row)
+    if grid.gct_shape and grid.gct_shape != (n_genes, len(layout.values)):
+        declared_genes, declared_samples = grid.gct_shape
+        message = (
+            f"{grid.path} declares {declared_genes} genes × {declared_samples} samples, but holds "
+            f"{n_genes} × {len(layout.values)}, which were read."
         )
+        if n_genes < declared_genes:
+            message += " It may be cut short."
+        warn(message)
+
+
+def _gene(layout: GenesInRows, cells: list[str]) -> Gene:
+    """The gene of a row that has these cells in the columns of labels."""
+    gene = Gene(**dict(zip(layout.labels, cells, strict=True)))
+    if layout.from_zero and gene.start.isdecimal() and gene.start != gene.end:
+        return gene._replace(start=str(int(gene.start) + 1))
+    return gene
+
+
+def _blocks_of_sample_rows(grid: Grid, layout: SamplesInRows) -> Iterator[Block]:
+    labels = [] if layout.sample is None else [layout.sample]
+    stem = grid.path.name.split(".")[0]
+    genes: list[Gene] = []
+    first_row = 1
+    for piece in grid.blocks(labels, layout.values):
+        if labels:
+            samples = [cells[0] for cells in piece.labels]
+        else:
+            samples = [f"{stem}_row{first_row + i}" for i in range(len(piece.labels))]
+        if grid.by_row:
+            first_row += len(samples)
+        if not genes or not grid.by_row:  # or else every piece has the same columns
+            genes = [Gene(grid.header[i]) for i in piece.columns]
+        yield Block(genes, samples, piece.values.T, by_gene=not grid.by_row)

@@ -12,6 +12,8 @@ from anchorrep.read.parquet import Parquet, Stored
 
 
 class Feather(Parquet):
+    """A `Grid` of the columns in a Feather file."""
+
     @cached_property
     def _table(self) -> pa.Table:
         with open_seekable(self.path) as content:

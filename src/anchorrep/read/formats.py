@@ -3,11 +3,17 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.read.block import Block, Piece
 from anchorrep.read.files import first_bytes, read_lines
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+PREVIEW_ROWS = 100
 
 
 class Grid(Protocol):
@@ -15,7 +21,7 @@ class Grid(Protocol):
 
     path: Path
     header: list[str]
-    preview: list[list[str]]  # the first rows
+    preview: list[list[str]]  # the first rows, from which the layout is told
     unit: str = "row"  # what a message calls one
     gct_shape: tuple[int, int] | None = None  # the numbers of rows and columns that a GCT file declares
     gct_labels: int = 0  # how many leading columns it declares to be labels
@@ -28,6 +34,9 @@ class Grid(Protocol):
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's number and its trimmed cells, as many as the header has."""
 
+    def text_columns(self, columns: Sequence[int]) -> Iterator[list["pa.Array"]]:
+        """The trimmed cells of these columns, many rows at a time. It is for tables too long for `rows`."""
+
     def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
         """The cells of the `labels` columns and the numbers of the `values` columns, a piece at a time."""
 
@@ -38,30 +47,52 @@ def _lazy(name: str) -> Callable[..., Any]:
 
 
 class Format(NamedTuple):
+    """How to tell a format, how to read it, and what that costs."""
+
     signature: bytes  # how its files start
     grid: Callable[[Path, Warn], Grid] = _lazy("delimited:Delimited")
     lines: Callable[[Path, Warn], Iterable[str]] | None = None  # if it is, or can be read as, text
-    blocks: Callable[[Path, str | None], Iterable[Block]] | None = None  # of a measure, if it needs no grid
-    samples: Callable[[Path, Warn], Any] | None = None  # the table of samples that a matrix brings along
-    density: float = 1.0  # values to a byte; this and the next two are for planning, and on the high side
+    # For a format that knows its genes from its samples, and so needs no grid. It is given input.measure.
+    blocks: Callable[[Path, str | None], Iterable[Block]] | None = None
+    samples: Callable[[Path, Warn], Any] | None = None  # the `Table` of samples that a matrix brings along
+    # These are for planning, and on the high side.
+    density: float = 1.0  # values to a byte
     seconds: float = 2e-7  # to read a value
-    held: float | None = None  # megabytes in use while reading, unless they grow with the file
+    held: float | None = None  # megabytes in use while reading, or None if they grow with the file
 
 
 FORMATS = [
-    Format(b"PAR1\x15", _lazy("parquet:Parquet")),
-    Format(b"ARROW1", _lazy("feather:Feather")),
-    Format(b"!Series_", _lazy("geo:series_grid"), samples=_lazy("geo:read_samples"), density=0.4, held=0),
+    Format(b"PAR1\x15", grid=_lazy("parquet:Parquet")),
+    Format(b"ARROW1", grid=_lazy("feather:Feather")),
+    Format(
+        b"!Series_", grid=_lazy("geo:series_grid"), samples=_lazy("geo:read_samples"), density=0.4, held=0
+    ),
     Format(b"\x89HDF\r\n\x1a\n", blocks=_lazy("h5ad:read_blocks"), samples=_lazy("h5ad:read_obs"), held=300),
-    Format(b"PK\x03\x04", _lazy("xlsx:sheet_grid"), _lazy("xlsx:sheet_lines"), density=0.4, seconds=2e-5),
-    Format(b"", lines=read_lines, density=0.4, held=0),
+    Format(
+        b"PK\x03\x04",
+        grid=_lazy("xlsx:sheet_grid"),
+        lines=_lazy("xlsx:sheet_lines"),
+        density=0.4,
+        seconds=2e-5,
+    ),
 ]
+TEXT = Format(b"", lines=read_lines, density=0.4, held=0)
 
 
 def file_format(path: Path) -> Format:
+    """The format of a file, by its content. What has no signature is delimited text."""
     start = first_bytes(path)
     # An editor or a spreadsheet may have added a byte-order mark or quotes to text, or made it UTF-16.
     text = start.replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe"\r\n')
-    return next(
-        kind for kind in FORMATS if start.startswith(kind.signature) or text.startswith(kind.signature)
-    )
+    for candidate in FORMATS:
+        if start.startswith(candidate.signature) or text.startswith(candidate.signature):
+            return candidate
+    return TEXT
+
+
+def read_grid(path: Path, warn: Warn) -> Grid:
+    """A file of any format as a header and at least one row."""
+    grid = file_format(path).grid(path, warn)
+    if not grid.preview:
+        raise AnchorrepError(f"{path} has no rows below its header. Download or export it again.")
+    return grid

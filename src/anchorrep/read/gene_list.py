@@ -1,6 +1,7 @@
 """A file of gene IDs or symbols."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from anchorrep.helpers.errors import AnchorrepError
@@ -14,55 +15,86 @@ from anchorrep.read.table import read_table
 
 # R heads a bare vector with x or V1, and pandas with 0.
 _HEADERS = words.ID_HEADERS | {"x", "v1", "0", "target", "targets", "predictor", "predictors"}
+_DELIMITER = re.compile(r"[\t,;]")
 
 
 def read_gene_list(path: Path, warn: Warn) -> list[str]:
-    """The column that a header names, or else the first, or every cell if there is one line."""
+    """The genes in a file: the column that a header names, or else the first, or all of a single line."""
     if is_gmt(path):
-        if len(sets := read_gmt(path)) > 1:
+        sets = read_gmt(path)
+        if len(sets) > 1:
             warn(f"{path} has {len(sets)} gene sets ({examples(sets)}). The genes of all of them were read.")
         return [gene for genes in sets.values() for gene in genes]
-    if read := file_format(path).lines:
-        lines = read(path, warn) if read is not read_lines else read_lines(path)  # lists often end unbroken
-    else:
-        table = read_table(path, warn)
-        lines = table.column(table.id_column)
-    rows = [_cells(line.split(" #")[0]) for line in lines if not line.lstrip().startswith("#")]
-    rows = [row for row in rows if any(row)]
-    if header := _find_header(rows):
-        row, column = header
-        # R leaves out the header above its row names.
-        column += all(len(cells) > len(rows[row]) and cells[0].isdecimal() for cells in rows[row + 1 :])
-        genes = [cells[column] for cells in rows[row + 1 :] if column < len(cells) and cells[column]]
+    rows = []
+    for line in _lines(path, warn):
+        cells = _cells(line.split(" #")[0])
+        if any(cells) and not line.lstrip().startswith("#"):
+            rows.append(cells)
+    header = _find_header(rows)
+    if header:
+        genes = _below_header(rows, *header)
     elif len(rows) == 1:
         genes = [name for cell in rows[0] for name in cell.split()]
     else:
-        rows = [[cell for cell in cells if cell] for cells in rows]
-        if all(len(cells) > 1 for cells in rows) and words.are_positions([cells[0] for cells in rows]):
-            rows = [cells[1:] for cells in rows]
-        genes = [cells[0] for cells in rows]
-        if unread := [cell for cells in rows for cell in cells[1:] if not words.NUMBER.fullmatch(cell)]:
-            warn(f"{path}: only the first gene of each line was read, and not {examples(unread)}.")
+        genes = _first_of_each_row(path, rows, warn)
     if not genes:
         raise AnchorrepError(f"{path} lists no genes. Put an ID or a symbol on each line.")
     return genes
 
 
+def _lines(path: Path, warn: Warn) -> Iterable[str]:
+    """The file's lines, or its column of IDs if its format has no lines."""
+    read = file_format(path).lines
+    if read is read_lines:
+        return read_lines(path)  # with no warnings, since lists often lack the last line break
+    if read:
+        return read(path, warn)
+    table = read_table(path, warn)
+    return table.column(table.id_column)
+
+
 def _cells(line: str) -> list[str]:
-    whole = re.search(r"[\t,;]", line) or words.word(line) in _HEADERS
-    return [cell.strip("\"' ") for cell in (re.split(r"[\t,;]", line) if whole else line.split())]
+    """A line's cells. Spaces part them only if nothing else does, and the line is no header with spaces."""
+    if _DELIMITER.search(line) or words.word(line) in _HEADERS:
+        cells = _DELIMITER.split(line)
+    else:
+        cells = line.split()
+    return [cell.strip("\"' ") for cell in cells]
 
 
 def _find_header(rows: list[list[str]]) -> tuple[int, int] | None:
     """The row and column of the name that heads the genes. A title may stand above it."""
     for i, row in enumerate(rows[:5]):
         below = rows[i + 1] if i + 1 < len(rows) else row
-        if any(row[len(below) :]):
+        is_title = any(row[len(below) :])
+        if is_title:
             continue
-        found = [j for j, cell in enumerate(row) if words.word(cell) in _HEADERS]
-        # Further right, a 0 or the word target is more likely a value than a name.
-        named = [j for j in found if words.word(row[j]) in words.GENE_AXIS - {"description"}]
-        first = [j for j in found if not any(row[:j]) and not (row[j] == "0" and any(row[j + 1 :]))]
-        if columns := named or first:
-            return i, columns[0]
+        for j, cell in enumerate(row):
+            if words.word(cell) in words.GENE_AXIS - {"description"}:
+                return i, j
+        # Other headers count only at the start: further right, a 0 or the word target is more likely a value.
+        first, *others = [j for j, cell in enumerate(row) if cell]
+        is_row_number = row[first] == "0" and bool(others)
+        if words.word(row[first]) in _HEADERS and not is_row_number:
+            return i, first
     return None
+
+
+def _below_header(rows: list[list[str]], header_row: int, column: int) -> list[str]:
+    header, body = rows[header_row], rows[header_row + 1 :]
+    # R leaves out the header above its row names.
+    if all(len(cells) > len(header) and cells[0].isdecimal() for cells in body):
+        column += 1
+    return [cells[column] for cells in body if column < len(cells) and cells[column]]
+
+
+def _first_of_each_row(path: Path, rows: list[list[str]], warn: Warn) -> list[str]:
+    """The first cell that is neither blank nor a row number. Text beside it is reported."""
+    rows = [list(filter(None, cells)) for cells in rows]
+    if all(len(cells) > 1 for cells in rows) and words.are_positions([cells[0] for cells in rows]):
+        rows = [cells[1:] for cells in rows]
+    beside = (cell for cells in rows for cell in cells[1:])
+    unread = [cell for cell in beside if not words.NUMBER.fullmatch(cell)]
+    if unread:
+        warn(f"{path}: only the first gene of each line was read, and not {examples(unread)}.")
+    return [cells[0] for cells in rows]

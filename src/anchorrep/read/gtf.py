@@ -10,12 +10,14 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read.files import first_bytes, read_lines, require_file
 
 # The doubled quotes are what a spreadsheet leaves.
-_GTF = re.compile(r'\b(gene_id|gene_name|gene_type|gene_biotype|gene(?= +"))(?: +|=)"*([^";]*)')
-_GFF3 = re.compile(r'"?\w+=')
+_GTF_ATTRIBUTE = re.compile(r'\b(gene_id|gene_name|gene_type|gene_biotype|gene(?= +"))(?: +|=)"*([^";]*)')
+_GFF3_START = re.compile(r'"?\w+=')
 _ENTREZ = re.compile(r'\b(?:GeneID:|NCBI_Gene:|entrez(?:_?gene)?(?:_id)?[ ="]+)(\d+)')
 
 
 class Annotation(NamedTuple):
+    """One gene on one chromosome. Its positions count from 1, and include both ends."""
+
     id: str
     symbol: str
     type: str
@@ -28,19 +30,20 @@ class Annotation(NamedTuple):
 def read_gtf(path: Path) -> list[Annotation]:
     """A gene for each ID and chromosome. A GTF file need not have lines of the feature ``gene``."""
     status = require_file(path).stat()
-    return _read(path, status.st_mtime_ns, status.st_size)
+    return _read(path, (status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=1)
-def _read(path: Path, *version: int) -> list[Annotation]:
-    first_bytes(path)
+def _read(path: Path, version: tuple[int, int]) -> list[Annotation]:
+    """The last file is kept, since every tissue asks for it. `version` tells when it has changed."""
+    first_bytes(path)  # which refuses a web page, an archive and the like
     genes: dict[tuple[str, str], Annotation] = {}
     chromosomes: dict[str, str] = {}  # by RefSeq's accession
-    current = "\0"
+    last_gene = None  # the attribute that names the gene just read
     for number, line in enumerate(read_lines(path), 1):
         cells = line.split("\t", 8)
-        if len(cells) == 9 and cells[2] != "gene" and current in cells[8]:
-            continue  # the exons of the gene just read, which are most of a file
+        if last_gene and len(cells) == 9 and cells[2] != "gene" and last_gene in cells[8]:
+            continue  # its exons, which are most of a file
         if line.startswith("##FASTA"):
             break
         if not line.strip() or line.lstrip('" ').startswith("#"):
@@ -55,56 +58,67 @@ def _read(path: Path, *version: int) -> list[Annotation]:
                 f"{path}, line {number}: this is not a whole line of GTF or GFF3, which has nine columns "
                 "with tabs between them. If the file is cut off, download it again."
             )
-        sequence, feature, text = cells[0].strip('" '), cells[2].strip('" ').lower(), cells[8].strip()
-        if gff3 := _GFF3.match(text):
-            if "Parent=" in text and "gene_id=" not in text:
-                continue
-            found = _gff3_attributes(text, feature)
-            if found.get("genome") in ("chromosome", "mitochondrion"):
-                chromosomes[sequence] = found.get("chromosome", "MT")
+        sequence = cells[0].strip('" ')
+        feature = cells[2].strip('" ').lower()
+        text = cells[8].strip()
+        is_gff3 = bool(_GFF3_START.match(text))
+        if not is_gff3:
+            attributes = {name: value.strip() for name, value in _GTF_ATTRIBUTE.findall(text)}
+        elif "Parent=" in text and "gene_id=" not in text:
+            continue
         else:
-            found = {name: value.strip() for name, value in _GTF.findall(text)}
-        if not (gene_id := found.get("gene_id")):
+            attributes = _gff3_attributes(text, feature)
+            if attributes.get("genome") in ("chromosome", "mitochondrion"):
+                chromosomes[sequence] = attributes.get("chromosome", "MT")
+        gene_id = attributes.get("gene_id")
+        if not gene_id:
             continue
         entrez = _ENTREZ.search(text)
         gene = Annotation(
-            gene_id,
-            found.get("gene_name") or found.get("gene", ""),
-            found.get("gene_type") or found.get("gene_biotype", ""),
-            chromosomes.get(sequence, sequence),
-            int(span[0]),
-            int(span[1]),
-            entrez[1] if entrez else "",
+            id=gene_id,
+            symbol=attributes.get("gene_name") or attributes.get("gene", ""),
+            type=attributes.get("gene_type") or attributes.get("gene_biotype", ""),
+            chromosome=chromosomes.get(sequence, sequence),
+            start=int(span[0]),
+            end=int(span[1]),
+            entrez=entrez[1] if entrez else "",
         )
-        known = genes.setdefault((gene_id, sequence), gene)
-        genes[gene_id, sequence] = known._replace(
-            symbol=known.symbol or gene.symbol,
-            type=known.type or gene.type,
-            start=min(known.start, gene.start),
-            end=max(known.end, gene.end),
-        )
+        genes[gene_id, sequence] = _merged(genes.get((gene_id, sequence), gene), gene)
         if feature == "gene":
-            current = f"gene_id={gene_id};" if gff3 else f'gene_id "{gene_id}";'
+            last_gene = f"gene_id={gene_id};" if is_gff3 else f'gene_id "{gene_id}";'
     if not genes:
         raise AnchorrepError(f"{path} has no genes. Give a GTF or GFF3 file as input.annotation.")
     return list(genes.values())
 
 
+def _merged(known: Annotation, more: Annotation) -> Annotation:
+    """A gene as its earlier lines gave it, with what one more line adds."""
+    return known._replace(
+        symbol=known.symbol or more.symbol,
+        type=known.type or more.type,
+        start=min(known.start, more.start),
+        end=max(known.end, more.end),
+    )
+
+
 def _is_cut(attributes: str) -> bool:
-    return attributes.count('"') % 2 == 1 and not _GFF3.match(attributes)
+    """Whether a line of GTF ends within quotes."""
+    return attributes.count('"') % 2 == 1 and not _GFF3_START.match(attributes)
 
 
 def _gff3_attributes(text: str, feature: str) -> dict[str, str]:
-    """Under the names that GTF gives them."""
+    """The attributes on a line of GFF3. A gene also gets them under the names that GTF has."""
     pairs = (pair.partition("=") for pair in text.split(";"))
-    found = {name.strip('" '): unquote(value.strip('" ')) for name, _, value in pairs}
-    if "Parent" in found or not feature.endswith("gene"):
-        return found
-    # RefSeq writes gene-TP53, and numbers the copies on other sequences. Its GTF has the bare symbol.
-    own = found.get("ID", "")
-    own = found.get("Name", own[5:]) if own.startswith("gene-") else re.sub("^[Gg]ene:", "", own)
-    return {
-        "gene_id": own,
-        "gene_name": found.get("Name", ""),
-        "gene_biotype": found.get("biotype", ""),
-    } | found
+    attributes = {name.strip('" '): unquote(value.strip('" ')) for name, _, value in pairs}
+    if "Parent" in attributes or not feature.endswith("gene"):
+        return attributes
+    gene_id = attributes.get("ID", "")
+    if gene_id.startswith("gene-"):
+        # RefSeq writes gene-TP53, and numbers the copies on other sequences. Its GTF has the bare symbol.
+        gene_id = attributes.get("Name", gene_id.removeprefix("gene-"))
+    else:
+        gene_id = re.sub("^[Gg]ene:", "", gene_id)
+    attributes.setdefault("gene_id", gene_id)
+    attributes.setdefault("gene_name", attributes.get("Name", ""))
+    attributes.setdefault("gene_biotype", attributes.get("biotype", ""))
+    return attributes

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -23,8 +23,16 @@ with suppress(ImportError):
     import hdf5plugin  # noqa: F401  (importing it adds its filters to HDF5)
 
 
+class _Column(NamedTuple):
+    """A column of obs or var."""
+
+    cells: list[str]
+    is_categorical: bool = False
+
+
 @contextmanager
 def _open(path: Path) -> Iterator[h5py.File]:
+    """The open file. Any fault that is met while reading it becomes a message."""
     with open_seekable(path) as content:
         try:
             with h5py.File(content, "r") as file:
@@ -44,8 +52,11 @@ def _open(path: Path) -> Iterator[h5py.File]:
 
 
 def _require_filters(path: Path, node: Any) -> None:
+    """Refuse a dataset that is compressed in a way that this installation cannot undo."""
+    if not isinstance(node, h5py.Dataset):
+        return
     settings = node.id.get_create_plist()
-    for i in range(settings.get_nfilters() if isinstance(node, h5py.Dataset) else 0):
+    for i in range(settings.get_nfilters()):
         number, *_, name = settings.get_filter(i)
         if not h5py.h5z.filter_avail(number):
             name = _FILTERS.get(number) or name.decode(errors="replace") or f"number {number}"
@@ -55,85 +66,109 @@ def _require_filters(path: Path, node: Any) -> None:
             )
 
 
-def _texts(values: Any) -> list[str]:
-    decoded = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values[()].tolist())
-    return [plain(text).strip() for text in decoded]
+def _texts(dataset: h5py.Dataset) -> list[str]:
+    texts = []
+    for value in dataset[()].tolist():
+        text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+        texts.append(plain(text).strip())
+    return texts
 
 
-def _column(frame: h5py.Group, name: str) -> tuple[list[str], bool]:
-    """A column's cells, and whether it is declared to be categorical."""
+def _column(frame: h5py.Group, name: str) -> _Column:
+    """A column in any of AnnData's encodings: plain, with a mask of missing values, or categorical."""
     node = frame[name]
     if isinstance(node, h5py.Group) and "codes" not in node:
         cells = zip(_texts(node["values"]), node["mask"][()], strict=True)
-        return ["" if masked else cell for cell, masked in cells], False
+        return _Column(["" if is_masked else cell for cell, is_masked in cells])
     if isinstance(node, h5py.Group):
-        codes, levels = node["codes"], _column(node, "categories")[0]
+        codes, levels = node["codes"], _column(node, "categories").cells
     elif "categories" in node.attrs:  # AnnData 0.7
         codes, levels = node, _texts(frame.file[node.attrs["categories"]])
     else:
-        return _texts(node), False
-    return [levels[code] if code >= 0 else "" for code in codes[()]], True
+        return _Column(_texts(node))
+    return _Column([levels[code] if code >= 0 else "" for code in codes[()]], is_categorical=True)
 
 
-def _frame(frame: h5py.Group) -> tuple[list[str], dict[str, tuple[list[str], bool]]]:
-    index = _column(frame, frame.attrs["_index"])[0]
-    return index, {name: _column(frame, name) for name in frame.attrs["column-order"]}
+def _index(frame: h5py.Group) -> list[str]:
+    return _column(frame, frame.attrs["_index"]).cells
+
+
+def _columns(frame: h5py.Group) -> dict[str, _Column]:
+    return {name: _column(frame, name) for name in frame.attrs["column-order"]}
 
 
 def read_obs(path: Path, warn: Warn) -> Table:
+    """The table of samples."""
     with _open(path) as file:
-        index, columns = _frame(file["obs"])
-    rows = [list(row) for row in zip(index, *(cells for cells, _ in columns.values()), strict=True)]
-    categorical = {name for name, (_, declared) in columns.items() if declared}
+        samples = _index(file["obs"])
+        columns = _columns(file["obs"])
+    rows = [list(row) for row in zip(samples, *(column.cells for column in columns.values()), strict=True)]
     places = [f"obs row {i + 1}" for i in range(len(rows))]
-    return Table(path, ["sample", *columns], rows, places, "\t", categorical)
+    categorical = {name for name, column in columns.items() if column.is_categorical}
+    return Table(path, ["sample", *columns], rows, places, categorical=categorical)
 
 
 def read_blocks(path: Path, layer: str | None) -> Iterator[Block]:
+    """The values of a layer, or of X, in the order in which they are stored."""
     with _open(path) as file:
-        layers = ["X"] * ("X" in file) + list(file.get("layers", []))
-        if (layer := layer or "X") not in layers:
-            raise AnchorrepError(
-                f"{path} has no {layer}. Set input.measure to one of its layers: {examples(layers, 10)}."
-            )
-        X = file["X" if layer == "X" else f"layers/{layer}"]
-        shape = tuple(X.shape if isinstance(X, h5py.Dataset) else X.attrs["shape"])
-        limits.check_matrix(path, int(shape[1]), int(shape[0]))
-        samples = _column(file["obs"], file["obs"].attrs["_index"])[0]
-        ids, columns = _frame(file["var"])
-        genes = var_genes(ids, {name: cells for name, (cells, _) in columns.items()})
-        if shape != (len(samples), len(genes)):
+        X = _find_layer(path, file, layer or "X")
+        shape = X.shape if isinstance(X, h5py.Dataset) else X.attrs["shape"]
+        n_samples, n_genes = map(int, shape)
+        limits.check_matrix(path, n_genes, n_samples)
+        samples = _index(file["obs"])
+        var = {name: column.cells for name, column in _columns(file["var"]).items()}
+        genes = var_genes(_index(file["var"]), var)
+        if (n_samples, n_genes) != (len(samples), len(genes)):
             raise ValueError("X has another size than obs and var")
         by_gene = X.attrs.get("encoding-type") in ("csc_matrix", b"csc_matrix")
-        length, width = shape[::-1] if by_gene else shape
+        length, width = (n_genes, n_samples) if by_gene else (n_samples, n_genes)
         step = max(1, _BLOCK_VALUES // max(1, width))
         for start in range(0, length, step):
             end = min(length, start + step)
             values = X[start:end] if isinstance(X, h5py.Dataset) else _dense(X, start, end, width)
             values = values.astype(np.float64, copy=False)
             if by_gene:
-                yield Block(genes[start:end], samples, values, True)
+                yield Block(genes[start:end], samples, values, by_gene=True)
             else:
-                yield Block(genes, samples[start:end], values.T, False)
+                yield Block(genes, samples[start:end], values.T, by_gene=False)
+
+
+def _find_layer(path: Path, file: h5py.File, name: str) -> h5py.Dataset | h5py.Group:
+    names = list(file.get("layers", []))
+    if "X" in file:
+        names.insert(0, "X")
+    if name not in names:
+        raise AnchorrepError(
+            f"{path} has no {name}. Set input.measure to one of its layers: {examples(names, 10)}."
+        )
+    return file["X"] if name == "X" else file["layers"][name]
 
 
 def var_genes(ids: list[str], columns: dict[str, list[str]]) -> list[Gene]:
+    """The genes of a table such as AnnData's var, from its index and the cells of each of its columns."""
     by_word = {words.word(name): cells for name, cells in columns.items()}
+    blank = [""] * len(ids)
 
-    def first(names: list[str]) -> list[str]:
-        return next((by_word[name] for name in names if name in by_word), [""] * len(ids))
+    def first_column(names: list[str], default: list[str] = blank) -> list[str]:
+        for name in names:
+            if name in by_word:
+                return by_word[name]
+        return default
 
     if words.are_positions(ids):  # the index that AnnData makes up when it is given none
-        ids = next(
-            (cells for name in [*words.GENE_ID, "geneids", "gene"] if (cells := by_word.get(name))), ids
-        )
-    symbols = first([*words.SYMBOL[:-1], "featurename", "description"])
+        ids = first_column([*words.GENE_ID, "geneids", "gene"], default=ids)
+    symbol_names = [name for name in words.SYMBOL if name != "description"]
+    symbols = first_column([*symbol_names, "featurename", "description"])
+    chromosomes = first_column(words.CHROMOSOME)
+    starts = first_column(words.START)
+    ends = first_column(words.END)
     # Where the index has symbols, as Scanpy leaves it, the IDs are beside it.
-    others = first(["geneids", *words.GENE_ID, *words.ENTREZ])
-    return list(map(Gene, ids, symbols, *map(first, (words.CHROMOSOME, words.START, words.END)), others))
+    other_ids = first_column(["geneids", *words.GENE_ID, *words.ENTREZ])
+    return list(map(Gene, ids, symbols, chromosomes, starts, ends, other_ids))
 
 
 def _dense(X: h5py.Group, start: int, end: int, width: int) -> np.ndarray:
+    """The stored rows from `start` to `end` of a sparse matrix, as an array of (end − start) × width."""
     from scipy.sparse import csr_array
 
     bounds = X["indptr"][start : end + 1]

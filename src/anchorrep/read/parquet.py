@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,59 +15,45 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
 from anchorrep.read.block import Piece
-from anchorrep.read.delimited import PREVIEW_ROWS
 from anchorrep.read.files import open_seekable, plain
-from anchorrep.read.formats import Grid
+from anchorrep.read.formats import PREVIEW_ROWS, Grid
 from anchorrep.read.numbers import NumberReader
 
 _BLOCK_VALUES = 10_000_000
 
 
 class Stored(NamedTuple):
+    """An open file of columns."""
+
     schema: pa.Schema
     n_rows: int
     read: Callable[[list[str], int | None], pa.Table]  # some columns: their first rows, or all
 
 
 class Parquet(Grid):
+    """A `Grid` of stored columns. The index that pandas wrote, which holds the IDs, comes first."""
+
     by_row = False
-    _skipped = 0
 
     def __init__(self, path: Path, warn: Warn) -> None:
         self.path = path
+        self._n_skipped = 0
         with self._open() as file:
-            schema, n_rows = file.schema, file.n_rows
-            if not (n_rows and len(schema)):
-                raise AnchorrepError(f"{path} is empty. Export it again.")
-            limits.check_matrix(path, max(n_rows, len(schema)), min(n_rows, len(schema)))
-            name, count = Counter(schema.names).most_common(1)[0]
-            if count > 1:
-                raise AnchorrepError(f"{path}: duplicate column {name}. Delete one, or rename it.")
-            # pandas stores its index, which holds the IDs, after the other columns.
-            index = (schema.pandas_metadata or {}).get("index_columns", [])
-            self._names = sorted(schema.names, key=lambda name: name not in index)
-            # An index in even steps is stored as its range alone. The default one says nothing.
-            self._ranges = {
-                entry["name"] or "__index_level_0__": range(entry["start"], entry["stop"], entry["step"])
-                for entry in index
-                if isinstance(entry, dict) and (entry["name"] or (entry["start"], entry["step"]) != (0, 1))
-            }
-            self._ranges = {
-                str(name): ids
-                for name, ids in self._ranges.items()
-                if len(ids) == n_rows and name not in schema.names
-            }
-            stored, self._names = self._names, [*self._ranges, *self._names]
-            self.header = ["" if name.startswith("__index_level_") else _text(name) for name in self._names]
-            self._step = max(1, _BLOCK_VALUES // n_rows)
-            count = max(10, min(PREVIEW_ROWS, 200_000 // len(schema)))
-            first: list[list[object]] = []
-            for start in range(0, len(schema), self._step):
-                names = stored[start : start + self._step]
-                batch = file.read(names, count)
-                first += [batch.column(name).to_pylist() for name in names]
-        first[:0] = [list(ids[: len(first[0])]) for ids in self._ranges.values()]
-        self.preview = _cells(first)
+            _check_columns(path, file)
+            index = (file.schema.pandas_metadata or {}).get("index_columns", [])
+            stored = sorted(file.schema.names, key=lambda name: name not in index)
+            self._ranges = _index_ranges(index, file)
+            self._names = [*self._ranges, *stored]
+            self._columns_in_a_block = max(1, _BLOCK_VALUES // file.n_rows)
+            n_preview_rows = min(file.n_rows, max(10, min(PREVIEW_ROWS, 200_000 // len(stored))))
+            columns: list[list[object]] = []
+            for start in range(0, len(stored), self._columns_in_a_block):
+                names = stored[start : start + self._columns_in_a_block]
+                batch = file.read(names, n_preview_rows)
+                columns += [batch.column(name).to_pylist() for name in names]
+        ranges: list[list[object]] = [list(ids[: len(columns[0])]) for ids in self._ranges.values()]
+        self.header = ["" if name.startswith("__index_level_") else _text(name) for name in self._names]
+        self.preview = _rows_of_text(ranges + columns)
 
     @contextmanager
     def _open(self) -> Iterator[Stored]:
@@ -86,17 +73,17 @@ class Parquet(Grid):
                 ) from None
 
     def _read(self, file: Stored, columns: Sequence[int]) -> list[pa.ChunkedArray]:
+        """The whole columns at these places in the header."""
         names = [self._names[i] for i in columns]
-        stored = [name for name in dict.fromkeys(names) if name not in self._ranges]
-        table = file.read(stored, None)
-        found = (
-            pa.chunked_array([self._ranges[name]]) if name in self._ranges else table.column(name)
-            for name in names
-        )
-        return [column[self._skipped :] for column in found]
+        table = file.read([name for name in dict.fromkeys(names) if name not in self._ranges], None)
+        arrays = []
+        for name in names:
+            array = pa.chunked_array([self._ranges[name]]) if name in self._ranges else table.column(name)
+            arrays.append(array[self._n_skipped :])
+        return arrays
 
     def skip(self, count: int) -> None:
-        self._skipped = count
+        self._n_skipped = count
         del self.preview[:count]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -104,25 +91,57 @@ class Parquet(Grid):
             if file.n_rows * len(self.header) > limits.TABLE_CELLS:
                 limits.refuse(self.path, "cells", limits.TABLE_CELLS)
             columns = self._read(file, range(len(self.header)))
-        return enumerate(_cells([column.to_pylist() for column in columns]), 1)
+        return enumerate(_rows_of_text([column.to_pylist() for column in columns]), 1)
+
+    def text_columns(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
+        with self._open() as file:
+            arrays = self._read(file, columns)
+        yield [pa.array(map(_text, array.to_pylist()), pa.string()) for array in arrays]
 
     def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
         reader = NumberReader(self.delimiter)
         with self._open() as file:
-            named = _cells([column.to_pylist() for column in self._read(file, labels)])
-            for start in range(0, len(values), self._step):
-                some = values[start : start + self._step]
-                numbers = np.empty((len(some), len(named)))
-                for out, i, column in zip(numbers, some, self._read(file, some), strict=True):
-
-                    def place(row: int, i: int = i) -> str:
-                        return f"{self.path}, row {self._skipped + row + 1}, column {self.header[i]}"
-
-                    if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
-                        out[:] = column.to_numpy()
+            label_cells = _rows_of_text([column.to_pylist() for column in self._read(file, labels)])
+            if not labels:
+                label_cells = [[] for _ in range(file.n_rows - self._n_skipped)]
+            for start in range(0, len(values), self._columns_in_a_block):
+                columns = values[start : start + self._columns_in_a_block]
+                numbers = np.empty((len(columns), len(label_cells)))
+                for i, array in enumerate(self._read(file, columns)):
+                    if pa.types.is_floating(array.type) or pa.types.is_integer(array.type):
+                        numbers[i] = array.to_numpy()
                     else:
-                        out[:] = reader.read([_text(value) for value in column.to_pylist()], place)
-                yield Piece(named, some, numbers.T)
+                        cells = [_text(value) for value in array.to_pylist()]
+                        numbers[i] = reader.read(cells, partial(self._place_of_value, columns[i]))
+                yield Piece(label_cells, columns, numbers.T)
+
+    def _place_of_value(self, column: int, row: int) -> str:
+        return f"{self.path}, row {self._n_skipped + row + 1}, column {self.header[column]}"
+
+
+def _check_columns(path: Path, file: Stored) -> None:
+    """Refuse a file that is empty or too large, or that has a column twice."""
+    n_columns = len(file.schema)
+    if not (file.n_rows and n_columns):
+        raise AnchorrepError(f"{path} is empty. Export it again.")
+    limits.check_matrix(path, max(file.n_rows, n_columns), min(file.n_rows, n_columns))
+    name, count = Counter(file.schema.names).most_common(1)[0]
+    if count > 1:
+        raise AnchorrepError(f"{path}: duplicate column {name}. Delete one, or rename it.")
+
+
+def _index_ranges(index: list[str | dict], file: Stored) -> dict[str, range]:
+    """The levels of a pandas index that run in even steps, by name. Of those, only the range is stored."""
+    ranges = {}
+    for level in index:
+        if not isinstance(level, dict):
+            continue
+        name = str(level["name"] or "__index_level_0__")
+        ids = range(level["start"], level["stop"], level["step"])
+        is_default = not level["name"] and (ids.start, ids.step) == (0, 1)  # which says nothing
+        if not is_default and len(ids) == file.n_rows and name not in file.schema.names:
+            ranges[name] = ids
+    return ranges
 
 
 def _text(value: object) -> str:
@@ -131,5 +150,5 @@ def _text(value: object) -> str:
     return "" if value is None else plain(str(value)).strip()
 
 
-def _cells(columns: list[list[object]]) -> list[list[str]]:
+def _rows_of_text(columns: list[list[object]]) -> list[list[str]]:
     return [list(map(_text, row)) for row in zip(*columns, strict=True)]

@@ -9,17 +9,19 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
-from anchorrep.read.formats import file_format
+from anchorrep.read.formats import file_format, read_grid
 
 
 @dataclass(frozen=True)
 class Table:
+    """A header, and rows of as many trimmed cells."""
+
     path: Path
     header: list[str]
     rows: list[list[str]]
     places: list[str]  # of each row, such as "line 3"
     delimiter: str = "\t"
-    categorical: set[str] = field(default_factory=set)  # as the file itself declares
+    categorical: set[str] = field(default_factory=set)  # the columns that the file itself declares so
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -35,7 +37,9 @@ class Table:
         return None
 
     def require(self, name: str, remedy: str) -> int:
-        if (found := self.find(name)) is None:
+        """As `find`, but a column that is not there is an error, which ends with `remedy`."""
+        found = self.find(name)
+        if found is None:
             nearest = difflib.get_close_matches(name, self.header, 8, 0)
             raise AnchorrepError(
                 f"{self.path} has no column {name}. "
@@ -45,16 +49,19 @@ class Table:
 
     @cached_property
     def id_column(self) -> int:
-        """The first column, unless it only counts the rows or cannot be IDs, and another column can."""
+        """The column of IDs: the first, unless that looks unfit and another column is fit."""
         first = self.column(0)
-        counts = words.is_row_counter(self.header[0], first)
-        numbers = words.is_numeric(first) and words.word(self.header[0]) not in words.ID_HEADERS
-        if counts or numbers or len(set(first)) < len(first):
-            for i, name in enumerate(self.header[1:], 1):
-                headed = words.word(name) in words.SAMPLE_AXIS | {"id", "name"}
-                after_counter = i == 1 and counts and len(self.header) > 2
-                cells = self.column(i) if headed or after_counter else []
-                if len(set(cells)) == len(first) and (headed or not words.is_numeric(cells)):
+        is_counter = words.is_row_counter(self.header[0], first)
+        is_measurement = words.is_numeric(first) and words.word(self.header[0]) not in words.ID_HEADERS
+        has_repeats = len(set(first)) < len(first)
+        if not (is_counter or is_measurement or has_repeats):
+            return 0
+        for i, name in enumerate(self.header[1:], 1):
+            is_headed = words.word(name) in words.SAMPLE_AXIS | {"id", "name"}
+            follows_counter = i == 1 and is_counter and len(self.header) > 2
+            if is_headed or follows_counter:
+                cells = self.column(i)
+                if len(set(cells)) == len(cells) and (is_headed or not words.is_numeric(cells)):
                     return i
         return 0
 
@@ -63,18 +70,20 @@ class Table:
         return [i for i in range(len(self.header)) if i != id_column and not self.counts_rows(i)]
 
     def counts_rows(self, index: int) -> bool:
-        """A table that was saved, read and saved again has its old row numbers further right."""
+        """Whether a column holds only the row numbers that R and pandas write."""
         cells = self.column(index)
-        return words.is_row_counter(self.header[index], cells) and (
-            not index or len(set(cells)) == len(cells)
-        )
+        if not words.is_row_counter(self.header[index], cells):
+            return False
+        # A table that was saved, read and saved again has its old row numbers further right.
+        return index == 0 or len(set(cells)) == len(cells)
 
 
 def read_table(path: Path, warn: Warn) -> Table:
     """The table in a file, or the table of samples that a matrix brings along."""
-    if own := file_format(path).samples:
-        return own(path, warn)
-    grid = file_format(path).grid(path, warn)
+    read_samples = file_format(path).samples
+    if read_samples:
+        return read_samples(path, warn)
+    grid = read_grid(path, warn)
     rows, places = [], []
     for number, cells in grid.rows():
         rows.append(cells)

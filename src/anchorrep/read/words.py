@@ -18,6 +18,7 @@ START = "start chromstart startposition genestart genestartbp tss pos position".
 END = "end stop chromend endposition geneend geneendbp".split()
 POSITION = START + END
 ENTREZ = "entrezgeneid entrezid entrez entrezgene ncbigeneid".split()
+# Headers above the IDs of genes, and so signs that the genes are in rows.
 GENE_AXIS = frozenset([*GENE_ID, *SYMBOL]).union(
     "gene genes entrezgeneid entrezid entrez probe probeid probeset probesetid idref".split(),
     ["hybridizationref", "compositeelementref"],
@@ -31,16 +32,19 @@ GENE_LABELS = GENE_AXIS.union(
     "genebiotype hgncid basemean mean average median sd sum total transcriptid transcriptids identifier "
     "log2foldchange logfc log2fc lfcse stat pvalue pval padj adjpval fdr qvalue aveexpr logcpm".split(),
 )
+# Headers above the IDs of samples.
 SAMPLE_AXIS = frozenset(
     "sample samples sampleid sampid samplename subject subjectid subjid donor donorid individual "
     "individualid iid patient patientid participant participantid barcode".split()
 )
+# Columns that describe samples, and so are not genes even if they hold numbers.
 SAMPLE_LABELS = SAMPLE_AXIS.union("age sex gender batch tissue group condition libsize librarysize".split())
 # These say too little to leave a column out, since some are also old gene symbols.
 _TRAIT = re.compile(
     r"(sm)?rin|pmi|bmi|ph|height|weight|purity|pcr|platform|dthhrdy|smtsisch|(pc|sv|peer|inferredcov)\d\d?"
 )
 ID_HEADERS = GENE_AXIS | SAMPLE_AXIS | {"id", "name"}
+# What R, pandas and Excel write above row numbers.
 _UNNAMED = frozenset(["", "x", "index", "id", "row", "unnamed0"])
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", ".")
@@ -53,6 +57,7 @@ SPOILT_NUMBER = re.compile(r"[-+<>=~$€£(' ]*\d[\d,.' ]*[%+)*€ ]*")
 
 
 def word(header: str) -> str:
+    """A header in lower case and without punctuation: ``geneid`` for ``Gene ID``."""
     return re.sub(r"[\W_]", "", header.lower())
 
 
@@ -76,10 +81,13 @@ def has_measurements(cells: list[str]) -> bool:
     """Whether there are too many different numbers for labels, even if most cells say "not reported"."""
     present = {cell for cell in cells if not is_missing(cell)}
     numbers = {cell for cell in present if NUMBER.fullmatch(cell)}
-    return sum(map(is_fraction, numbers)) > 3 or 0 < len(present - numbers) < len(numbers) - 2
+    n_fractions = sum(map(is_fraction, numbers))
+    n_texts = len(present - numbers)
+    return n_fractions > 3 or 0 < n_texts < len(numbers) - 2
 
 
 def is_fraction(cell: str) -> bool:
+    """Whether a cell is a number with a decimal mark."""
     return bool(NUMBER.fullmatch(cell)) and ("." in cell or "," in cell)
 
 
@@ -93,4 +101,7 @@ def is_row_counter(header: str, cells: list[str]) -> bool:
     """Whether a column is only the row numbers that R and pandas write."""
     if word(header) not in _UNNAMED or not all(cell.isdecimal() for cell in cells):
         return False
-    return bool(cells) and (word(header) != "id" or cells[0] in ("0", "1"))
+    if not cells:
+        return False
+    # Numbers under id may well be IDs, unless they start as a count does.
+    return word(header) != "id" or cells[0] in ("0", "1")

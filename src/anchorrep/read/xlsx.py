@@ -17,6 +17,7 @@ from anchorrep.read.files import open_seekable, plain
 
 
 def sheet_grid(path: Path, warn: Warn) -> Delimited:
+    """The first visible sheet that holds a table."""
     lines = sheet_lines(path, warn)
     return Delimited(path, warn, lambda: iter(lines), "row")
 
@@ -39,22 +40,28 @@ def sheet_lines(path: Path, warn: Warn) -> list[str]:
 
 
 def _holds_table(sheet: Any) -> bool:
+    """Whether two of the sheet's first rows have several cells, unlike those of a cover sheet."""
     rows = sheet.iter_rows(max_row=50, values_only=True)
-    return sum(sum(value is not None for value in row) > 1 for row in rows) > 1
+    widths = [sum(value is not None for value in row) for row in rows]
+    return sum(width > 1 for width in widths) > 1
 
 
 def _lines(path: Path, sheet: Any) -> list[str]:
-    rows, size = [], 0
+    """A line for each row, all with as many cells as the widest."""
+    lines, widths = [], []
+    n_cells = 0
     for row in sheet.iter_rows():
-        size += len(row)
-        if size > limits.TABLE_CELLS:
+        n_cells += len(row)
+        if n_cells > limits.TABLE_CELLS:
             limits.refuse(path, "cells", limits.TABLE_CELLS)
-        rows.append(("\t".join(map(_text, row)), max(len(row), 1)))
-    width = max((length for _, length in rows), default=0)
-    return [line + "\t" * (width - length) for line, length in rows]
+        lines.append("\t".join(map(_text, row)))
+        widths.append(max(len(row), 1))
+    widest = max(widths, default=0)
+    return [line + "\t" * (widest - width) for line, width in zip(lines, widths, strict=True)]
 
 
 def _text(cell: Any) -> str:
+    """A cell as a line of text would have it. An ID such as 007 keeps the zeros that Excel shows."""
     value = cell.value
     if value is None:
         return ""

@@ -1,8 +1,8 @@
 """Read the files about pairs of genes, before any fitting, so that a fault in one costs nothing."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +23,9 @@ from anchorrep.study.references import Known, References
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 # Sharing a larger set says little about two genes, and its pairs would outnumber all others.
 LARGEST_SET = 100
 
@@ -32,110 +35,157 @@ _TRUTH_COLUMNS = ["tissue", "regulator", "target"]
 def read_references(
     config: Config, shared: SharedGenes, infos: Sequence[TissueInfo], warn: Warn
 ) -> References:
-    infos, n_genes = sorted(infos, key=lambda info: info.name), len(shared.genes)
-    finder = cache(lambda: GeneFinder(shared.genes, infos))
-    excluded = PairSet.of(n_genes)
+    """The pairs that the config excludes, knows or holds for true, among the `shared` genes."""
+    infos = sorted(infos, key=lambda info: info.name)
+    excluded = PairSet.of(len(shared.genes))
+    known = {}
+    if config.pairs.exclude or config.input.known:
+        finder = GeneFinder(shared.genes, infos)
     if config.pairs.exclude:
-        excluded = _read(
-            Path(config.pairs.exclude), "pairs.exclude", shared, finder(), warn, every=True
-        ).pairs
+        names = _Names(finder, shared.genes, keep_ambiguous=True)
+        excluded = _read_file(Path(config.pairs.exclude), "pairs.exclude", names, warn).pairs
     if config.pairs.exclude_neighbours:
-        positions = Positions.of(shared.genes, infos)
-        if unplaced := np.count_nonzero(~positions.placed):
-            warn(
-                f"pairs.exclude_neighbours: {unplaced:,} of the {n_genes:,} genes have no position, so their "
-                "neighbours could not be checked and stay in. Give an input.annotation that has them."
-            )
-        excluded |= PairSet.of(n_genes, [positions.within(config.pairs.neighbours)])
-    known = {
-        name: _read(Path(path), f"input.known.{name}", shared, finder(), warn)
-        for name, path in config.input.known.items()
-    }
-    tissues = [info.name for info in infos]
-    truth = (
-        read_truth(Path(config.input.truth), tissues, shared)
-        if config.input.truth and shared.targets
-        else None
-    )
+        excluded |= _neighbours(config, shared, infos, warn)
+    for source, path in config.input.known.items():
+        names = _Names(finder, shared.genes, keep_ambiguous=False)
+        known[source] = _read_file(Path(path), f"input.known.{source}", names, warn)
+    truth = None
+    if config.input.truth and shared.targets:
+        truth = read_truth(Path(config.input.truth), [info.name for info in infos], shared, warn)
     return References(excluded, known, truth)
 
 
-def _read(
-    path: Path, role: str, shared: SharedGenes, finder: GeneFinder, warn: Warn, every: bool = False
-) -> Known:
-    """A name that several genes have stands for all of them if `every`, and otherwise for none."""
-    places: dict[str, list[int]] = {}
+def _neighbours(config: Config, shared: SharedGenes, infos: Sequence[TissueInfo], warn: Warn) -> PairSet:
+    """The pairs of genes that lie within `pairs.neighbours` of each other."""
+    n_genes = len(shared.genes)
+    positions = Positions.of(shared.genes, infos)
+    n_unplaced = np.count_nonzero(~positions.placed)
+    if n_unplaced:
+        warn(
+            f"pairs.exclude_neighbours: {n_unplaced:,} of the {n_genes:,} genes have no position, so their "
+            "neighbours could not be checked and stay in. Give an input.annotation that has them."
+        )
+    return PairSet.of(n_genes, [positions.within(config.pairs.neighbours)])
 
-    def genes_of(names: list[str]) -> sparse.csr_array:
-        """names × genes"""
-        for name in set(names) - places.keys():
-            found = finder.find(name)
-            places[name] = found if every or len(found) == 1 else []
-        ends = np.cumsum([0, *(len(places[name]) for name in names)])
-        genes = np.array([gene for name in names for gene in places[name]], dtype=np.int64)
-        return sparse.csr_array((np.ones(len(genes), bool), genes, ends), (len(names), len(shared.genes)))
 
-    def in_sets() -> Iterator[tuple[Ints, Ints]]:
-        sets = read_gmt(path).values()
-        for names in sets:
-            members = genes_of(names).indices.astype(np.int64)
-            if len(names) <= LARGEST_SET:
-                a, b = members[np.array(np.triu_indices(len(members), 1))]
-                yield a, b
-        if large := sum(len(names) > LARGEST_SET for names in sets):
-            say(f"{role}: {large:,} of {len(sets):,} sets have over {LARGEST_SET} genes, and are not used")
+class _Names:
+    """The names that one file uses, and the shared genes that each stands for.
 
-    def in_rows() -> Iterator[tuple[Ints, Ints]]:
-        from anchorrep.read.pairs import read_pairs
+    A name that several genes have stands for all of them if `keep_ambiguous`, and otherwise for none.
+    """
 
-        for number, columns in enumerate(read_pairs(path, warn)):
-            coded = [column.dictionary_encode() for column in columns]
-            left, right = (genes_of(each.dictionary.to_pylist())[each.indices.to_numpy()] for each in coded)
-            first = [column[0].as_py() for column in columns]
-            if number == 0 and len(columns[0]) > 1 and not any(map(places.get, first)):  # likely a header
-                for name in first:
-                    places.pop(name, None)
-            a, b = np.array((left.T @ right).nonzero(), dtype=np.int64)
-            yield a, b
+    def __init__(self, finder: GeneFinder, genes: Sequence[str], keep_ambiguous: bool) -> None:
+        self.genes = genes
+        self.seen: dict[str, list[int]] = {}
+        self._finder = finder
+        self._keep_ambiguous = keep_ambiguous
 
-    pairs = PairSet.of(len(shared.genes), in_sets() if is_gmt(require_file(path, role)) else in_rows())
-    listed = sorted(name for name in places if name and (places[name] or not words.is_missing(name)))
+    def look_up(self, name: str) -> list[int]:
+        """The places of the name's genes. It does not count as seen."""
+        found = self._finder.find(name)
+        return found if self._keep_ambiguous or len(found) == 1 else []
+
+    def matrix(self, names: list[str]) -> sparse.csr_array:
+        """names × genes, true where a name stands for a gene."""
+        for name in set(names) - self.seen.keys():
+            self.seen[name] = self.look_up(name)
+        ends = np.cumsum([0, *(len(self.seen[name]) for name in names)])
+        genes = np.array([gene for name in names for gene in self.seen[name]], dtype=np.int64)
+        return sparse.csr_array((np.ones(len(genes), bool), genes, ends), (len(names), len(self.genes)))
+
+    def column_matrix(self, column: "pa.Array") -> sparse.csr_array:
+        """The same for a long column, in which each name recurs."""
+        coded = column.dictionary_encode()
+        return self.matrix(coded.dictionary.to_pylist())[coded.indices.to_numpy()]
+
+
+def _read_file(path: Path, role: str, names: _Names, warn: Warn) -> Known:
+    """The pairs in a table or a file of gene sets. `role` is its config key."""
+    if is_gmt(require_file(path, role)):
+        parts = _pairs_in_sets(path, role, names)
+    else:
+        parts = _pairs_in_rows(path, names, warn)
+    pairs = PairSet.of(len(names.genes), parts)
+
+    matched = [name for name, genes in names.seen.items() if name and genes]
+    unmatched = [name for name, genes in names.seen.items() if not genes and not words.is_missing(name)]
+    n_listed = len(matched) + len(unmatched)
     form = "The first two columns of a table must be a pair, and a file of gene sets must be named .gmt."
-    if not (matched := sum(bool(places[name]) for name in listed)):
+    if not matched:
         raise AnchorrepError(
-            f"{role}: no gene of {path} ({examples(listed)}) matches a shared gene "
-            f"({examples(shared.genes)}). Use one kind of ID, or give an input.annotation that links the "
+            f"{role}: no gene of {path} ({examples(sorted(unmatched))}) matches a shared gene "
+            f"({examples(names.genes)}). Use one kind of ID, or give an input.annotation that links the "
             f"two. {form}"
         )
-    counts = f"{matched:,} of its {len(listed):,} genes matched"
+    counts = f"{len(matched):,} of its {n_listed:,} genes matched"
     if len(pairs):
         say(f"{role}: {counts}, in {len(pairs):,} pairs")
     else:
         warn(f"{role}: {counts}, but {path} pairs none of them. {form}")
-    return Known(pairs, len(listed), matched)
+    return Known(pairs, n_listed, len(matched))
 
 
-def read_truth(path: Path, tissues: Sequence[str], shared: SharedGenes) -> Ints:
-    """The true network's directed edges between shared genes in these tissues."""
-    import pandas as pd
+def _pairs_in_sets(path: Path, role: str, names: _Names) -> Iterator[tuple[Ints, Ints]]:
+    """For each set of a GMT file, the first and second genes of all its pairs."""
+    sets = read_gmt(path).values()
+    n_large = 0
+    for members in sets:
+        genes = names.matrix(members).indices.astype(np.int64)
+        if len(members) > LARGEST_SET:
+            n_large += 1
+            continue
+        first, second = np.triu_indices(len(genes), 1)
+        yield genes[first], genes[second]
+    if n_large:
+        say(f"{role}: {n_large:,} of {len(sets):,} sets have over {LARGEST_SET} genes, and are not used")
+
+
+def _pairs_in_rows(path: Path, names: _Names, warn: Warn) -> Iterator[tuple[Ints, Ints]]:
+    """For each piece of a table, the first and second genes of its pairs."""
+    from anchorrep.read.pairs import read_pairs
+
+    def pairs_of(left: sparse.csr_array, right: sparse.csr_array) -> tuple[Ints, Ints]:
+        first, second = (left.T @ right).nonzero()
+        return first.astype(np.int64), second.astype(np.int64)
+
+    table = read_pairs(path, warn)
+    for left, right in table.other_rows():
+        yield pairs_of(names.column_matrix(left), names.column_matrix(right))
+    # The table need not have a header, and only the genes can tell.
+    is_header = bool(names.seen) and not any(map(names.look_up, table.first_row))
+    if not is_header:
+        left_name, right_name = table.first_row
+        yield pairs_of(names.matrix([left_name]), names.matrix([right_name]))
+
+
+def read_truth(path: Path, tissues: Sequence[str], shared: SharedGenes, warn: Warn) -> Ints:
+    """The true network's directed edges between shared genes in these tissues.
+
+    It is edges × 3: the places of the tissue, the regulator and the target.
+    """
+    from anchorrep.read.pairs import read_pairs
 
     try:
-        truth = pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
-    except (OSError, EOFError, ValueError) as error:
-        raise AnchorrepError(f"cannot read the true network {path} (input.truth): {error}") from None
-    if missing := [name for name in _TRUTH_COLUMNS if name not in truth.columns]:
-        raise AnchorrepError(
-            f"the true network {path} (input.truth) has no column {missing[0]}. "
-            f"It must be tab-separated, with the columns {', '.join(_TRUTH_COLUMNS)}."
-        )
-    codes, names = pd.factorize(pd.concat([truth["regulator"], truth["target"]]))
-    regulator, target = match(names, shared.genes)[codes].reshape(2, -1)
-    edges = np.column_stack([match(truth["tissue"], tissues), regulator, target])
-    edges = edges[(edges >= 0).all(axis=1) & (regulator != target)]
-    if len(truth) and not len(edges):
+        table = read_pairs(path, warn, _TRUTH_COLUMNS)
+    except AnchorrepError as error:
+        raise AnchorrepError(f"input.truth: {error}") from None
+    pieces = [np.empty((0, 3), dtype=np.int64)]
+    for tissue, regulator, target in table.other_rows():
+        places = [_places(tissue, tissues), _places(regulator, shared.genes), _places(target, shared.genes)]
+        piece = np.column_stack(places)
+        is_shared = (piece >= 0).all(axis=1)
+        pieces.append(piece[is_shared & (piece[:, 1] != piece[:, 2])])
+    edges = np.concatenate(pieces)
+    if table.grid.preview and not len(edges):
+        first = [table.grid.preview[0][i] for i in table.columns]
         raise AnchorrepError(
             "no edge of the true network (input.truth) joins two shared genes in an analysed tissue. Its "
-            f"first is {', '.join(truth.iloc[0][_TRUTH_COLUMNS])}; "
-            f"the data have {tissues[0]} and {shared.genes[0]}."
+            f"first is {', '.join(first)}; the data have {tissues[0]} and {shared.genes[0]}."
         )
     return edges
+
+
+def _places(column: "pa.Array", among: Sequence[str]) -> Ints:
+    """For each cell, its place `among` some IDs, or -1."""
+    coded = column.dictionary_encode()
+    return match(coded.dictionary.to_pylist(), among)[coded.indices.to_numpy()]
