@@ -23,12 +23,15 @@ BLUE, RED = "#0072B2", "#D55E00"
 
 def prepare(table, remove_hour=False):
     """The weather, the response and the anchor. The calendar cannot be shifted, so it is regressed out."""
-    dummies = pd.get_dummies(table[CALENDAR + ["hr"] * remove_hour].astype(str), dtype=float)
-    y = np.sqrt(table.cnt)
-    return table[WEATHER], y - LinearRegression().fit(dummies, y).predict(dummies), table.dteday
+    calendar = [*CALENDAR, "hr"] if remove_hour else CALENDAR
+    dummies = pd.get_dummies(table[calendar].astype(str), dtype=float)
+    rentals = np.sqrt(table.cnt)
+    expected = LinearRegression().fit(dummies, rentals).predict(dummies)
+    return table[WEATHER], rentals - expected, table.dteday
 
 
 def summarise(X, y, day):
+    """Print the coefficients at γ = 2, and the γ that does best on bad days."""
     coef = AnchorRegression(gamma=2).fit(X, y, anchors=day).coef_
     print("  at γ = 2:", ", ".join(f"{name} {value:.4f}" for name, value in zip(X, coef, strict=True)))
     for pooled, how in ((True, "days pooled"), (False, "mean over folds")):
@@ -38,6 +41,7 @@ def summarise(X, y, day):
 
 
 def draw(panel, X, y, day):
+    """Three plots: quantiles of the daily loss along γ, the best γ for each quantile, and what it gains."""
     folds = AnchorRegressionCV(GAMMAS).fit(X, y, anchors=day).level_losses_
     losses = np.mean([np.quantile(fold, QUANTILES, axis=0) for fold in folds], axis=0)  # quantiles × γ
     curves, best, gain = panel.subplots(1, 3)
@@ -53,8 +57,9 @@ def draw(panel, X, y, day):
     best.set(xlabel="quantile", ylabel="best γ")
     best.legend()
 
-    for set_scale, axis in ((curves.set_xscale, curves.xaxis), (best.set_yscale, best.yaxis)):
-        set_scale("asinh", linear_width=0.5)
+    curves.set_xscale("asinh", linear_width=0.5)
+    best.set_yscale("asinh", linear_width=0.5)
+    for axis in (curves.xaxis, best.yaxis):
         axis.set_ticks([0, 0.5, 1, 2, 5, 10, 20, 50], ["0", "0.5", "1", "2", "5", "10", "20", "50"])
         axis.set_ticks([], minor=True)
 
@@ -76,11 +81,11 @@ def main(arguments=None):
     figure = Figure(figsize=(12, 8), layout="constrained")
     variants = {"Ignoring the hour": False, "With the hour removed first": True}
     for panel, (title, remove_hour) in zip(figure.subfigures(2), variants.items(), strict=True):
-        data = prepare(table, remove_hour)
+        X, y, day = prepare(table, remove_hour)
         print(title)
-        summarise(*data)
+        summarise(X, y, day)
         panel.suptitle(title)
-        draw(panel, *data)
+        draw(panel, X, y, day)
     options.output.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(options.output, dpi=150)
     print(f"wrote {options.output}")

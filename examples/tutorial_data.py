@@ -12,48 +12,70 @@ import numpy as np
 import pandas as pd
 
 GENES = [f"G{i:03}" for i in range(300)]
-TISSUES, SAMPLES, DONORS = ["Liver", "Lung", "Muscle", "Skin"], 120, 200
-PATHWAY, NEIGHBOURS, BATCH = [17, 100, 155, 203, 261, 288], [99, 100, 101], [40, 100, 230]
+TISSUES = ["Liver", "Lung", "Muscle", "Skin"]
+SAMPLES = 120  # in each tissue
+DONORS = 200
+PATHWAY = [17, 100, 155, 203, 261, 288]
+NEIGHBOURS = [99, 100, 101]
+BATCH = [40, 100, 230]
+
+
+def draw_counts(rng, pathways, batch, copies):
+    """One tissue's counts (genes × samples), given each sample's batch and its copy number around G100."""
+    levels = rng.normal(size=(len(GENES), SAMPLES))
+    levels += rng.normal(0, 0.4, (len(GENES), 3)) @ rng.normal(size=(3, SAMPLES))  # unmeasured causes
+    levels += np.outer(rng.normal(0, 0.4, len(GENES)), batch)
+    for genes in pathways:
+        levels[genes] += 1.6 * rng.normal(size=SAMPLES)
+    levels[NEIGHBOURS] += 1.3 * copies
+    levels[BATCH] += 3 * batch
+    abundance = rng.normal(6, 1, (len(GENES), 1))
+    depth = rng.normal(0, 0.3, SAMPLES)
+    return rng.poisson(np.exp(0.2 * levels + abundance + depth))
+
+
+def annotation():
+    """A GTF with 60 genes on each chromosome, 700 kb apart."""
+    lines = []
+    for index, gene in enumerate(GENES):
+        chromosome = 1 + index // 60
+        start = 1 + 700_000 * (index % 60)
+        lines.append(f'{chromosome}\tmade_up\tgene\t{start}\t{start + 20_000}\t.\t+\t.\tgene_id "{gene}";\n')
+    return "".join(lines)
 
 
 def main(folder):
     rng = np.random.default_rng(1)
     others = np.setdiff1d(range(len(GENES)), PATHWAY + NEIGHBOURS + BATCH)
     pathways = [PATHWAY, *rng.permutation(others)[:120].reshape(20, 6)]
-    age, sex = rng.integers(25, 70, DONORS).astype(float), rng.choice(["female", "male"], DONORS)
+    age = rng.integers(25, 70, DONORS).astype(float)
+    sex = rng.choice(["female", "male"], DONORS)
     copies = rng.normal(size=DONORS)  # of the stretch of chromosome around G100
-    counts, samples = [], []
+
+    count_tables = []
+    sample_tables = []
     for tissue in TISSUES:
-        donors, batch = np.sort(rng.choice(DONORS, SAMPLES, replace=False)), rng.integers(2, size=SAMPLES)
-        levels = rng.normal(size=(len(GENES), SAMPLES))
-        levels += rng.normal(0, 0.4, (len(GENES), 3)) @ rng.normal(size=(3, SAMPLES))  # unmeasured causes
-        levels += np.outer(rng.normal(0, 0.4, len(GENES)), batch)
-        for genes in pathways:
-            levels[genes] += 1.6 * rng.normal(size=SAMPLES)
-        levels[NEIGHBOURS] += 1.3 * copies[donors]
-        levels[BATCH] += 3 * batch
-        means = np.exp(0.2 * levels + rng.normal(6, 1, (len(GENES), 1)) + rng.normal(0, 0.3, SAMPLES))
+        donors = np.sort(rng.choice(DONORS, SAMPLES, replace=False))
+        batch = rng.integers(2, size=SAMPLES)
         ids = [f"{tissue}_{i + 1:03}" for i in range(SAMPLES)]
-        counts.append(pd.DataFrame(rng.poisson(means), GENES, ids))
+        count_tables.append(pd.DataFrame(draw_counts(rng, pathways, batch, copies[donors]), GENES, ids))
         about = {
             "tissue": tissue,
             "donor": [f"D{i:03}" for i in donors],
             "age": age[donors],
             "sex": sex[donors],
+            "batch": np.array(["A", "B"])[batch],
         }
-        samples.append(pd.DataFrame(about | {"batch": np.array(["A", "B"])[batch]}, ids))
-    counts = pd.concat(counts, axis=1)
+        sample_tables.append(pd.DataFrame(about, ids))
+    counts = pd.concat(count_tables, axis=1)
+    samples = pd.concat(sample_tables)
     counts["Lung_120"] = counts["Lung_007"]
-    samples[0].loc["Liver_003", "age"] = np.nan
+    samples.loc["Liver_003", "age"] = np.nan
 
     folder.mkdir(parents=True, exist_ok=True)
     counts.to_csv(folder / "counts.tsv", sep="\t", index_label="gene")
-    pd.concat(samples).to_csv(folder / "samples.tsv", sep="\t", index_label="sample", na_rep="NA")
-    places = ((1 + i // 60, 1 + 700_000 * (i % 60), gene) for i, gene in enumerate(GENES))
-    lines = [
-        f'{c}\tmade_up\tgene\t{at}\t{at + 20_000}\t.\t+\t.\tgene_id "{gene}";\n' for c, at, gene in places
-    ]
-    (folder / "genes.gtf").write_text("".join(lines))
+    samples.to_csv(folder / "samples.tsv", sep="\t", index_label="sample", na_rep="NA")
+    (folder / "genes.gtf").write_text(annotation())
 
 
 if __name__ == "__main__":

@@ -16,9 +16,15 @@ from anchorrep.helpers.arrays import Floats
 def check_data(
     X: ArrayLike, y: ArrayLike, anchors: Any, estimator: BaseEstimator | None = None
 ) -> tuple[Floats, Anchors]:
-    """The columns of X followed by y, and the anchors. An `estimator` notes the features' names."""
+    """X and y as one matrix of samples × (features + 1), and the anchors.
+
+    If an `estimator` is given, scikit-learn notes the number and the names of the features on it.
+    """
     options = {"dtype": np.float64, "y_numeric": True, "ensure_min_samples": 2}
-    X, y = check_X_y(X, y, **options) if estimator is None else validate_data(estimator, X, y, **options)
+    if estimator is None:
+        X, y = check_X_y(X, y, **options)
+    else:
+        X, y = validate_data(estimator, X, y, **options)
     # Checked again as floats, since None in an array of objects only now becomes NaN.
     y = check_array(np.asarray(y, dtype=np.float64), ensure_2d=False, input_name="y")
     data = np.column_stack([X, y])
@@ -26,7 +32,7 @@ def check_data(
 
 
 def check_number(name: str, value: Any, most: float = math.inf) -> float:
-    """A number from 0 to `most`."""
+    """The argument `name` as a float. It must be a number from 0 to `most`."""
     if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
         raise ValueError(f"{name} must be a number, not {value!r}.")
     if float(value) < 0:
@@ -37,9 +43,9 @@ def check_number(name: str, value: Any, most: float = math.inf) -> float:
 
 
 def check_numbers(name: str, values: ArrayLike) -> Floats:
-    """A list of non-negative numbers."""
+    """The argument `name` as an array. It must be a list of non-negative numbers."""
     listed = np.asarray(values, dtype=object)
-    if listed.ndim != 1 or not listed.size:
+    if listed.ndim != 1 or listed.size == 0:
         raise ValueError(f"{name} must be a list of one or more numbers, not {values!r}.")
     return np.array([check_number(f"Each of {name}", value) for value in listed])
 
@@ -54,10 +60,12 @@ def check_alphas(alphas: ArrayLike) -> Floats:
 
 def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
     if value not in choices:
-        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
+        allowed = " or ".join(repr(choice) for choice in choices)
+        raise ValueError(f"{name} must be {allowed}, not {value!r}.")
 
 
 def check_coef(coef: ArrayLike, n_features: int) -> Floats:
+    """A user's coefficients as an array, with one for each feature."""
     values = check_array(np.atleast_1d(coef), dtype=np.float64, ensure_2d=False, input_name="coef")
     if values.shape != (n_features,):
         raise ValueError(f"coef must have one value per feature, {n_features}, but has shape {values.shape}.")

@@ -34,8 +34,10 @@ def anchor_stability(
     """
     gammas = np.linspace(0, 1, 21) ** 2 if gammas is None else gammas
     path = anchor_path(X, y, anchors, gammas, alpha, standardize=standardize, equal_weights=equal_weights)
-    low, high = path.min(axis=0), path.max(axis=0)
-    score = np.where(low > 0, low, np.where(high < 0, -high, 0.0))
+    low = path.min(axis=0)
+    high = path.max(axis=0)
+    keeps_sign = (low > 0) | (high < 0)
+    score = np.where(keeps_sign, np.abs(path).min(axis=0), 0.0)
     return pd.DataFrame({"low": low, "high": high, "score": score}, index=getattr(X, "columns", None))
 
 
@@ -49,12 +51,14 @@ def worst_case_risk(
     gamma = check_number("gamma", gamma)
     data, parsed = check_data(X, y, anchors)
     coef = check_coef(coef, data.shape[1] - 1)
-    loss = AnchorLoss.of_sample(data, parsed.projection(parsed.weights(equal_weights)))
-    return loss.value(coef, gamma)
+    projection = parsed.projection(parsed.weights(equal_weights))
+    return AnchorLoss.of_sample(data, projection).value(coef, gamma)
 
 
 @dataclass(frozen=True)
 class Projectability:
+    """The outcome of the test in `projectability`."""
+
     holds: bool  # not rejected
     rank_x: int  # the estimated rank of Cov(A, X)
     rank_xy: int  # the estimated rank of Cov(A, [X y])
@@ -71,32 +75,43 @@ def projectability(X: ArrayLike, y: ArrayLike, anchors: Any, *, significance: fl
     significance = check_number("significance", significance, most=1)
     data, parsed = check_data(X, y, anchors)
     projection = parsed.projection(parsed.weights(False))
-    q, freedom = projection.rank - 1, len(data) - projection.rank
-    if freedom < data.shape[1]:
+    n_anchors = projection.rank - 1
+    residual_df = len(data) - projection.rank
+    if residual_df < data.shape[1]:
         raise ValueError(
             f"The test needs at least {projection.rank + data.shape[1]} rows for these features and anchors, "
             f"but there are {len(data)}."
         )
     loss = AnchorLoss.of_sample(data, projection)
-    features = _unexplained(loss, slice(-1))
-    rank = next(r for r in range(q + 1) if _rank_test(features, r, q, freedom) >= significance)
-    p_value = _rank_test(_unexplained(loss, slice(None)), rank, q, freedom)
+    of_features = _unexplained_shares(loss, slice(-1))
+    rank_x = 0
+    while _rank_test(of_features, rank_x, n_anchors, residual_df) < significance:
+        rank_x += 1
+
+    with_response = _unexplained_shares(loss, slice(None))
+    p_value = _rank_test(with_response, rank_x, n_anchors, residual_df)
     holds = p_value >= significance
-    return Projectability(holds, rank, rank + (not holds), p_value)
+    rank_xy = rank_x if holds else rank_x + 1
+    return Projectability(holds, rank_x, rank_xy, p_value)
 
 
-def _unexplained(loss: AnchorLoss, columns: slice) -> Floats:
+def _unexplained_shares(loss: AnchorLoss, columns: slice) -> Floats:
     """1 − ρ² for each canonical correlation ρ of these columns with the anchors, ascending."""
-    left = truncated_svd((np.concatenate([loss.within, loss.between]) / loss.scale)[:, columns])[0]
-    return np.linalg.svd(left[: len(loss.within)], compute_uv=False)[::-1] ** 2
+    both_parts = np.concatenate([loss.within, loss.between]) / loss.scale
+    basis, _, _ = truncated_svd(both_parts[:, columns])
+    sines = np.linalg.svd(basis[: len(loss.within)], compute_uv=False)
+    return sines[::-1] ** 2
 
 
-def _rank_test(unexplained: Floats, rank: int, n_anchors: int, freedom: int) -> float:
+def _rank_test(unexplained: Floats, rank: int, n_anchors: int, residual_df: int) -> float:
     """The p-value for no more than `rank` canonical correlations: Wilks' Λ, by Rao's F approximation."""
-    p, q = len(unexplained) - rank, n_anchors - rank
+    p = len(unexplained) - rank
+    q = n_anchors - rank
     if min(p, q) <= 0:
         return 1.0
     power = np.sqrt((p**2 * q**2 - 4) / (p**2 + q**2 - 5)) if p**2 + q**2 > 5 else 1.0
-    denominator = power * (freedom + (q - p - 1) / 2) - p * q / 2 + 1
+    numerator_df = p * q
+    denominator_df = power * (residual_df + (q - p - 1) / 2) - p * q / 2 + 1
     # Λ^(1/power) has a beta distribution, which unlike the F statistic is safe at Λ = 0.
-    return float(stats.beta.cdf(np.prod(unexplained[rank:] ** (1 / power)), denominator / 2, p * q / 2))
+    statistic = np.prod(unexplained[rank:] ** (1 / power))
+    return float(stats.beta.cdf(statistic, denominator_df / 2, numerator_df / 2))

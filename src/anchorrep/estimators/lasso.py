@@ -5,13 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.base import LinearAnchorEstimator
 from anchorrep.estimators.checks import check_data, check_number
 from anchorrep.estimators.least_squares import AnchorLoss
-from anchorrep.estimators.penalised import fit_gammas
+from anchorrep.estimators.penalised import lasso_along_gamma
 
 
-class AnchorLasso(AnchorEstimator):
+class AnchorLasso(LinearAnchorEstimator):
     """`AnchorRegression` with an ℓ1 penalty. At γ = 1 it is scikit-learn's ``Lasso``. It minimises ::
 
         (‖(I − Π) r‖² + γ ‖Π r‖²) / (2n) + alpha Σ s_k |b_k|
@@ -45,10 +45,11 @@ class AnchorLasso(AnchorEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
         """As `AnchorRegression.fit`."""
-        gamma, alpha = check_number("gamma", self.gamma), check_number("alpha", self.alpha)
+        gamma = check_number("gamma", self.gamma)
+        alpha = check_number("alpha", self.alpha)
         data, parsed = check_data(X, y, anchors, self)
         projection = parsed.projection(parsed.weights(self.equal_weights))
         loss = AnchorLoss.of_sample(data, projection)
-        coef, self.kkt_violation_ = fit_gammas(loss, np.array([gamma]), alpha, self.standardize)
-        self._keep(coef[0], data, projection)
+        coef, self.kkt_violation_ = lasso_along_gamma(loss, np.array([gamma]), alpha, self.standardize)
+        self._set_fitted(coef[0], data, projection)
         return self

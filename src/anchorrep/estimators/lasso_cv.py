@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.base import LinearAnchorEstimator
 from anchorrep.estimators.checks import check_alphas, check_choice, check_data, check_number
 from anchorrep.estimators.held_out import cross_validate
 from anchorrep.estimators.least_squares import AnchorLoss
@@ -15,7 +15,7 @@ from anchorrep.projection import Projection
 from anchorrep.solver.selection import choose, lambda_grid
 
 
-class AnchorLassoCV(AnchorEstimator):
+class AnchorLassoCV(LinearAnchorEstimator):
     """`AnchorLasso` at the alpha that cross-validation chooses for this γ.
 
     Each fold is fitted, its regression on the anchors included, from its training rows alone. Its error
@@ -76,7 +76,7 @@ class AnchorLassoCV(AnchorEstimator):
         alphas, coef, kkt = self._full_path(data, projection)
         violations = [kkt]
 
-        def fit_fold(loss: AnchorLoss, _: int) -> Floats:
+        def fit_fold(loss: AnchorLoss, n_samples: int) -> Floats:
             path, violation = LassoProblem(loss, self.gamma, self.standardize).solve(alphas)
             violations.append(violation)
             return path
@@ -84,18 +84,22 @@ class AnchorLassoCV(AnchorEstimator):
         error, se = cross_validate(fit_fold, data, parsed, self.cv, self.gamma, self.equal_weights)
         index = choose(error, se, self.rule)
         self.kkt_violation_ = report_convergence(np.array(violations))
-        self.alpha_, self.alphas_, self.cv_error_, self.cv_se_ = float(alphas[index]), alphas, error, se
-        self._keep(coef[index].copy(), data, projection)
+        self.alpha_ = float(alphas[index])
+        self.alphas_ = alphas
+        self.cv_error_ = error
+        self.cv_se_ = se
+        self._set_fitted(coef[index].copy(), data, projection)
         return self
 
     def _full_path(self, data: Floats, projection: Projection) -> tuple[Floats, Floats, Floats]:
-        """The grid, and the coefficients and KKT violations along it."""
+        """The alphas, and the coefficients (alphas × features) and KKT violations of all rows' fits."""
         problem = LassoProblem(AnchorLoss.of_sample(data, projection), self.gamma, self.standardize)
         if self.alphas is not None:
             alphas = check_alphas(self.alphas)
-            return alphas, *problem.solve(alphas)
-        if problem.alpha_max == 0:  # nothing to explain, so any penalty will do
-            return np.ones(1), *problem.solve(np.ones(1))
-        # The pipeline stops where R² stalls. In unlike units, it stalls before some features have joined.
-        alphas = lambda_grid(problem.alpha_max, len(data), data.shape[1] - 1)
-        return alphas, *problem.solve(alphas)
+        elif problem.alpha_max == 0:  # nothing to explain, so any penalty will do
+            alphas = np.ones(1)
+        else:
+            # The pipeline stops where R² stalls. In unlike units, it stalls before some features have joined.
+            alphas = lambda_grid(problem.alpha_max, len(data), data.shape[1] - 1)
+        coef, kkt = problem.solve(alphas)
+        return alphas, coef, kkt

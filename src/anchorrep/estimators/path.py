@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from anchorrep.estimators.checks import check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
-from anchorrep.estimators.penalised import fit_gammas
+from anchorrep.estimators.penalised import lasso_along_gamma
 from anchorrep.helpers.arrays import Floats
 
 
@@ -27,7 +27,10 @@ def anchor_path(
     ndarray of shape (n_gammas, n_features)
         A row for each of `gammas`, in the order given.
     """
-    gammas, alpha = check_numbers("gammas", gammas), check_number("alpha", alpha)
+    gammas = check_numbers("gammas", gammas)
+    alpha = check_number("alpha", alpha)
     data, parsed = check_data(X, y, anchors)
-    loss = AnchorLoss.of_sample(data, parsed.projection(parsed.weights(equal_weights)))
-    return fit_gammas(loss, gammas, alpha, standardize)[0]
+    projection = parsed.projection(parsed.weights(equal_weights))
+    loss = AnchorLoss.of_sample(data, projection)
+    coef, _ = lasso_along_gamma(loss, gammas, alpha, standardize)
+    return coef

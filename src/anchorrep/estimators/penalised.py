@@ -32,52 +32,63 @@ class RidgeProblem:
         Z *= np.sqrt(n_samples)
         self._varies = np.count_nonzero(Z[:, :-1], axis=0) > 0
         scale = spread[:-1][self._varies] if standardize else 1.0
-        left, values, right = np.linalg.svd(Z[:, :-1][:, self._varies] / scale, full_matrices=False)
-        kept = values > np.finfo(float).eps * max(Z.shape) * values.max(initial=0.0)
-        self._squares = values[kept] ** 2
-        self._pull = values[kept] * (Z[:, -1] @ left[:, kept])
+        features = Z[:, :-1][:, self._varies] / scale
+        left, singular_values, right = np.linalg.svd(features, full_matrices=False)
+        rounding_error = np.finfo(float).eps * max(Z.shape) * singular_values.max(initial=0.0)
+        kept = singular_values > rounding_error
+        # Along these axes (axes × features), the ridge is a separate problem in one variable for each.
         self._axes = right[kept] / scale
+        self._squares = singular_values[kept] ** 2
+        self._products_with_y = singular_values[kept] * (Z[:, -1] @ left[:, kept])
 
     def grid(self) -> Floats:
         """Descending alphas, from one that leaves a thousandth of any fit to one that takes a thousandth."""
-        if not self._squares.size:  # no feature varies, so any penalty will do
+        if self._squares.size == 0:  # no feature varies, so any penalty will do
             return np.ones(1)
         return np.geomspace(1e3 * self._squares[0], 1e-3 * self._squares[-1], GRID_POINTS)
 
     def solve(self, alphas: Floats) -> Floats:
         """The coefficients (alphas × features), for positive alphas."""
         coef = np.zeros((len(alphas), len(self._varies)))
-        coef[:, self._varies] = self._pull / (self._squares + alphas[:, None]) @ self._axes
+        coef[:, self._varies] = self._products_with_y / (self._squares + alphas[:, None]) @ self._axes
         return coef
 
 
 class LassoProblem:
-    """The Lasso at one γ, for the pipeline's solver, on no more rows than the loss has."""
+    """The Lasso at one γ, for the pipeline's solver, on no more rows than the loss has.
+
+    `alpha_max` is the smallest penalty that selects nothing.
+    """
 
     def __init__(self, loss: AnchorLoss, gamma: float, standardize: bool) -> None:
         Z, spread = _as_least_squares(loss, gamma, standardize)
         Z *= np.sqrt(len(Z))  # the solver divides by its number of rows
-        self.X, self.y, self.standardize = Z[:, :-1], Z[:, -1], standardize
-        slopes = np.abs(self.y @ self.X) / len(Z)
+        self.X = Z[:, :-1]
+        self.y = Z[:, -1]
+        self.standardize = standardize
+        gradients = np.abs(self.y @ self.X) / len(Z)
         if standardize:
-            slopes /= np.where(slopes > 0, spread[:-1], 1.0)
-        self.alpha_max = float(slopes.max())
+            gradients /= np.where(gradients > 0, spread[:-1], 1.0)
+        self.alpha_max = float(gradients.max())
 
     def solve(self, alphas: Floats) -> tuple[Floats, Floats]:
         """The coefficients (alphas × features) and KKT violations, for positive alphas."""
         # Imported here, so that the unpenalised estimators never load numba.
         from anchorrep.solver.lasso import lasso_path
 
-        coef, kkt = np.zeros((len(alphas), self.X.shape[1])), np.zeros(len(alphas))
-        if (active := alphas < self.alpha_max).any():
-            coef[active], kkt[active] = lasso_path(self.X, self.y, alphas[active], self.standardize)
+        coef = np.zeros((len(alphas), self.X.shape[1]))
+        kkt = np.zeros(len(alphas))
+        selects = alphas < self.alpha_max
+        if selects.any():
+            coef[selects], kkt[selects] = lasso_path(self.X, self.y, alphas[selects], self.standardize)
         return coef, kkt
 
 
 def report_convergence(kkt: Floats) -> float:
     """The worst violation of the KKT conditions, with a warning if it is too large to trust the fit."""
     worst = float(np.max(kkt))
-    if not worst <= KKT_BOUND:
+    converged = worst <= KKT_BOUND  # false for NaN
+    if not converged:
         warnings.warn(
             f"The Lasso did not converge: its KKT violation is {worst:.2g} alpha, and the bound is "
             f"{KKT_BOUND:g} alpha. Raise alpha, or put the features on one scale.",
@@ -87,10 +98,16 @@ def report_convergence(kkt: Floats) -> float:
     return worst
 
 
-def fit_gammas(loss: AnchorLoss, gammas: Floats, alpha: float, standardize: bool) -> tuple[Floats, float]:
+def lasso_along_gamma(
+    loss: AnchorLoss, gammas: Floats, alpha: float, standardize: bool
+) -> tuple[Floats, float]:
     """The coefficients (gammas × features) at one alpha, and the worst KKT violation."""
     if alpha == 0:
         return loss.minimise(gammas), 0.0
-    fits = [LassoProblem(loss, gamma, standardize).solve(np.array([alpha])) for gamma in gammas]
-    coef, kkt = (np.concatenate(parts) for parts in zip(*fits, strict=True))
-    return coef, report_convergence(kkt)
+    path = []
+    violations = []
+    for gamma in gammas:
+        coef, kkt = LassoProblem(loss, gamma, standardize).solve(np.array([alpha]))
+        path.append(coef[0])
+        violations.append(kkt[0])
+    return np.array(path), report_convergence(np.array(violations))

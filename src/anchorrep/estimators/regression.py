@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import chi2
 
-from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.base import LinearAnchorEstimator
 from anchorrep.estimators.checks import check_data, check_number
 from anchorrep.estimators.least_squares import AnchorLoss
 
 
-class AnchorRegression(AnchorEstimator):
+class AnchorRegression(LinearAnchorEstimator):
     """Linear regression that guards against the shifts that the anchors cause.
 
     With Π the projection on the anchors and r = y − Xb the residuals of the centred data, it minimises ::
@@ -53,7 +53,8 @@ class AnchorRegression(AnchorEstimator):
         gamma = check_number("gamma", self.gamma)
         data, parsed = check_data(X, y, anchors, self)
         projection = parsed.projection(parsed.weights(self.equal_weights))
-        self._keep(AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))[0], data, projection)
+        coef = AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))
+        self._set_fitted(coef[0], data, projection)
         return self
 
 

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anchorrep.estimators.anchors import Anchors
-from anchorrep.estimators.base import AnchorEstimator, intercepts
+from anchorrep.estimators.base import LinearAnchorEstimator, intercepts
 from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.splits import split_levels
 from anchorrep.helpers.arrays import Floats, Ints
 
+_DEFAULT_GAMMAS = np.append(0.0, 2.0 ** (np.arange(-32, 49) / 8))
 
-class AnchorRegressionCV(AnchorEstimator):
+
+class AnchorRegressionCV(LinearAnchorEstimator):
     """`AnchorRegression` at the γ that minimises a quantile of the loss on levels it has not seen.
 
     A level is a value of the categorical anchor, or a combination of values if there are several. Its loss
@@ -61,35 +63,42 @@ class AnchorRegressionCV(AnchorEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
         """As `AnchorRegression.fit`. At least one anchor must be categorical, if any are given."""
-        default = np.append(0.0, 2.0 ** (np.arange(-32, 49) / 8))
-        gammas = check_numbers("gammas", default if self.gammas is None else self.gammas)
+        gammas = check_numbers("gammas", _DEFAULT_GAMMAS if self.gammas is None else self.gammas)
         quantile = check_number("quantile", self.quantile, most=1)
         check_choice("pooled", self.pooled, (False, True))
         data, parsed = check_data(X, y, anchors, self)
         levels = np.arange(len(data)) if anchors is None else parsed.levels("Leaving levels out")
 
-        losses = []
+        level_losses = []
         for train, test in split_levels(self.cv, data, levels):
             coef, intercept = self._fit_path(data[train], parsed.take(train), gammas)
-            losses.append(_level_losses(data[test], levels[test], coef, intercept))
-        groups = [np.concatenate(losses)] if self.pooled else losses
-        loss = np.mean([np.quantile(group, quantile, axis=0) for group in groups], axis=0)
-        best = gammas[loss <= loss.min() * (1 + 1e-12)]
+            level_losses.append(_level_losses(data[test], levels[test], coef, intercept))
+        groups = [np.concatenate(level_losses)] if self.pooled else level_losses
+        cv_loss = np.mean([np.quantile(group, quantile, axis=0) for group in groups], axis=0)
+        best = gammas[cv_loss <= cv_loss.min() * (1 + 1e-12)]
         gamma = best[np.argmin(np.abs(best - 1))]
 
         projection = parsed.projection(parsed.weights(self.equal_weights))
-        self._keep(AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))[0], data, projection)
-        self.gamma_, self.gammas_, self.cv_loss_, self.level_losses_ = float(gamma), gammas, loss, losses
+        coef = AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))
+        self._set_fitted(coef[0], data, projection)
+        self.gamma_ = float(gamma)
+        self.gammas_ = gammas
+        self.cv_loss_ = cv_loss
+        self.level_losses_ = level_losses
         return self
 
     def _fit_path(self, data: Floats, anchors: Anchors, gammas: Floats) -> tuple[Floats, Floats]:
+        """The coefficients (gammas × features) and the intercepts of the fits to these rows."""
         weights = anchors.weights(self.equal_weights)
         coef = AnchorLoss.of_sample(data, anchors.projection(weights)).minimise(gammas)
         return coef, intercepts(coef, data, weights)
 
 
 def _level_losses(data: Floats, levels: Ints, coef: Floats, intercept: Floats) -> Floats:
-    """The mean squared error of each level (rows) under each fit (columns)."""
-    _, level, sizes = np.unique(levels, return_inverse=True, return_counts=True)
-    errors = (data @ np.append(-b, 1.0) - constant for b, constant in zip(coef, intercept, strict=True))
-    return np.column_stack([np.bincount(level, error**2) / sizes for error in errors])
+    """The mean squared error of each level of these rows under each fit: levels × fits."""
+    _, level_of_row, sizes = np.unique(levels, return_inverse=True, return_counts=True)
+    losses = np.empty((len(sizes), len(coef)))
+    for fit in range(len(coef)):
+        residuals = data @ np.append(-coef[fit], 1.0) - intercept[fit]
+        losses[:, fit] = np.bincount(level_of_row, residuals**2) / sizes
+    return losses

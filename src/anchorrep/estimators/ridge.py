@@ -5,13 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.base import LinearAnchorEstimator
 from anchorrep.estimators.checks import check_data, check_number
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.estimators.penalised import RidgeProblem
 
 
-class AnchorRidge(AnchorEstimator):
+class AnchorRidge(LinearAnchorEstimator):
     """`AnchorRegression` with an ℓ2 penalty. At γ = 1 it is scikit-learn's ``Ridge``. It minimises ::
 
         ‖(I − Π) r‖² + γ ‖Π r‖² + alpha Σ (s_k b_k)²
@@ -40,7 +40,8 @@ class AnchorRidge(AnchorEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
         """As `AnchorRegression.fit`."""
-        gamma, alpha = check_number("gamma", self.gamma), check_number("alpha", self.alpha)
+        gamma = check_number("gamma", self.gamma)
+        alpha = check_number("alpha", self.alpha)
         data, parsed = check_data(X, y, anchors, self)
         projection = parsed.projection(parsed.weights(self.equal_weights))
         loss = AnchorLoss.of_sample(data, projection)
@@ -48,5 +49,5 @@ class AnchorRidge(AnchorEstimator):
             coef = loss.minimise(np.array([gamma]))
         else:
             coef = RidgeProblem(loss, gamma, self.standardize, len(data)).solve(np.array([alpha]))
-        self._keep(coef[0], data, projection)
+        self._set_fitted(coef[0], data, projection)
         return self

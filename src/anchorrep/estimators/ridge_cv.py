@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorrep.estimators.base import AnchorEstimator
+from anchorrep.estimators.base import LinearAnchorEstimator
 from anchorrep.estimators.checks import check_alphas, check_choice, check_data, check_number
 from anchorrep.estimators.held_out import cross_validate
 from anchorrep.estimators.least_squares import AnchorLoss
@@ -14,7 +14,7 @@ from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.selection import choose
 
 
-class AnchorRidgeCV(AnchorEstimator):
+class AnchorRidgeCV(LinearAnchorEstimator):
     """`AnchorRidge` at the alpha that cross-validation chooses for this γ, by `AnchorLassoCV`'s error.
 
     Parameters
@@ -65,6 +65,9 @@ class AnchorRidgeCV(AnchorEstimator):
 
         error, se = cross_validate(fit_fold, data, parsed, self.cv, gamma, self.equal_weights)
         self.alpha_ = float(alphas[choose(error, se, self.rule)])
-        self.alphas_, self.cv_error_, self.cv_se_ = alphas, error, se
-        self._keep(problem.solve(np.array([self.alpha_]))[0], data, projection)
+        self.alphas_ = alphas
+        self.cv_error_ = error
+        self.cv_se_ = se
+        coef = problem.solve(np.array([self.alpha_]))
+        self._set_fitted(coef[0], data, projection)
         return self

@@ -38,7 +38,8 @@ class StructuralModel:
         noise_cov: ArrayLike = 1.0,
         anchor_cov: ArrayLike = 1.0,
     ) -> None:
-        B, M = _finite("B", B), _finite("M", M)
+        B = _finite_array("B", B)
+        M = _finite_array("M", M)
         size = len(B)
         if B.shape != (size, size):
             raise ValueError(f"B must be square, but has shape {B.shape}.")
@@ -51,10 +52,11 @@ class StructuralModel:
             raise ValueError("I − B is singular, so the equations have no unique solution.")
         self._effects = np.linalg.inv(np.eye(size) - B)[: n_features + 1]  # of each equation on X and Y
         self._M = M.reshape(size, -1)
-        self._noise_root = _root("noise_cov", noise_cov, size)
-        self._anchor_root = _root("anchor_cov", anchor_cov, self._M.shape[1])
+        self._noise_root = _covariance_root("noise_cov", noise_cov, size)
+        self._anchor_root = _covariance_root("anchor_cov", anchor_cov, self._M.shape[1])
         self._loss = AnchorLoss(
-            self._noise_root @ self._effects.T, self._anchor_root @ self._M.T @ self._effects.T
+            within=self._noise_root @ self._effects.T,
+            between=self._anchor_root @ self._M.T @ self._effects.T,
         )
 
     def sample(
@@ -78,7 +80,7 @@ class StructuralModel:
         if anchors is None:
             A = rng.normal(size=(n_samples, n_anchors)) @ self._anchor_root
         else:
-            A = np.column_stack([_finite("anchors", anchors)])
+            A = np.column_stack([_finite_array("anchors", anchors)])
             if A.shape != (n_samples, n_anchors):
                 raise ValueError(f"anchors must have shape {(n_samples, n_anchors)}, not {A.shape}.")
         shifts = A @ self._M.T if shift is None else self._shifts(shift)
@@ -104,7 +106,8 @@ class StructuralModel:
 
     def worst_case_risk(self, coef: ArrayLike, gamma: float) -> float:
         """The largest `risk` over the shifts v with vvᵀ ⪯ γ M Cov(A) Mᵀ. ``coef(gamma)`` minimises it."""
-        return self._loss.value(check_coef(coef, len(self._effects) - 1), check_number("gamma", gamma))
+        b = check_coef(coef, len(self._effects) - 1)
+        return self._loss.value(b, check_number("gamma", gamma))
 
     @property
     def projectable(self) -> bool:
@@ -112,19 +115,21 @@ class StructuralModel:
         return self._loss.between_rank(slice(-1)) == self._loss.between_rank(slice(None))
 
     def _shifts(self, shift: ArrayLike) -> Floats:
-        shifts = np.atleast_2d(_finite("shift", shift))
+        """A user's shift as rows × variables."""
+        shifts = np.atleast_2d(_finite_array("shift", shift))
         if shifts.shape[1] != len(self._M):
             raise ValueError(f"shift must have a value for each of the {len(self._M)} variables.")
         return shifts
 
 
-def _finite(name: str, values: ArrayLike) -> Floats:
+def _finite_array(name: str, values: ArrayLike) -> Floats:
+    """A copy of the argument `name` as floats, which must all be finite."""
     return check_array(np.atleast_1d(values), dtype=np.float64, ensure_2d=False, copy=True, input_name=name)
 
 
-def _root(name: str, covariance: ArrayLike, size: int) -> Floats:
-    """A matrix R with RᵀR the covariance."""
-    matrix = _finite(name, covariance)
+def _covariance_root(name: str, covariance: ArrayLike, size: int) -> Floats:
+    """A matrix R (size × size) with RᵀR the covariance, given as one variance, several, or a matrix."""
+    matrix = _finite_array(name, covariance)
     if matrix.shape in ((1,), (size,)):
         matrix = np.eye(size) * matrix
     if matrix.shape != (size, size):
@@ -136,4 +141,5 @@ def _root(name: str, covariance: ArrayLike, size: int) -> Floats:
     if not np.allclose(correlation, correlation.T) or values[0] < -1e-10:
         raise ValueError(f"{name} must be symmetric and positive semi-definite.")
     # The root of a rounding error is large enough to pass for a direction.
-    return (vectors * np.sqrt(np.where(values > 1e-14 * size, values, 0.0))).T * spread
+    values = np.where(values > 1e-14 * size, values, 0.0)
+    return (vectors * np.sqrt(values)).T * spread

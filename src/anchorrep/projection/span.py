@@ -17,15 +17,18 @@ class Directions(Protocol):
     rank: int
 
     def coordinates(self, X: Floats) -> Floats:
-        """FᵀWX"""
+        """FᵀWX (rank × columns), for X of samples × columns."""
 
     def expand(self, coordinates: Floats) -> Floats:
-        """F times the coordinates."""
+        """F times the coordinates: samples × columns."""
 
 
-class _Dense:
+class _StoredDirections:
+    """`Directions` that are held as a matrix, samples × rank."""
+
     def __init__(self, columns: Floats, weights: Floats) -> None:
-        self.columns, self.rank = columns, columns.shape[1]
+        self.columns = columns
+        self.rank = columns.shape[1]
         self._weighted = columns.T * weights
 
     def coordinates(self, X: Floats) -> Floats:
@@ -38,6 +41,7 @@ class _Dense:
 class Projection:
     """Weighted regression on an intercept, `numeric` columns and `factors` (each row's level, from 0).
 
+    `numeric` is samples × anchors, and the methods take any X of samples × columns.
     Rows of weight 0 play no part in the regression but have it applied to them, as held-out rows need.
     Constant and collinear anchors add nothing, and the anchors' units do not matter.
     """
@@ -50,10 +54,11 @@ class Projection:
 
             self._blocks = [*factor_blocks(factors, self.weights)]
         else:
-            self._blocks = [_Dense(np.full((len(numeric), 1), self.weights.sum() ** -0.5), self.weights)]
+            intercept = np.full((len(numeric), 1), self.weights.sum() ** -0.5)
+            self._blocks = [_StoredDirections(intercept, self.weights)]
         self.numeric_basis = self._new_directions(numeric)
-        if self.numeric_basis.size:
-            self._blocks.append(_Dense(self.numeric_basis, self.weights))
+        if self.numeric_basis.size > 0:
+            self._blocks.append(_StoredDirections(self.numeric_basis, self.weights))
 
     @property
     def rank(self) -> int:
@@ -61,6 +66,7 @@ class Projection:
         return sum(block.rank for block in self._blocks)
 
     def centre(self, X: Floats) -> Floats:
+        """X less the weighted mean of each column."""
         return X - self.weights @ X / self.weights.sum()
 
     def coordinates(self, X: Floats) -> Floats:
@@ -68,7 +74,7 @@ class Projection:
         return np.concatenate([block.coordinates(X) for block in self._blocks])
 
     def project(self, X: Floats) -> Floats:
-        """ΠX"""
+        """ΠX: the fitted values of each column's regression on the anchors."""
         first, *others = self._blocks
         fitted = first.expand(first.coordinates(X))
         for block in others:
@@ -82,17 +88,21 @@ class Projection:
 
     def _new_directions(self, numeric: Floats) -> Floats:
         """An orthonormal basis of what the numeric anchors add to the blocks so far."""
-        root = np.sqrt(self.weights)[:, None]
+        # Centring and projecting are each done twice, to remove the rounding error of the first pass.
+        root_weights = np.sqrt(self.weights)[:, None]
         centred = self.centre(self.centre(numeric))
-        norms = np.linalg.norm(root * centred, axis=0)
-        varies = norms > 1e-13 * np.linalg.norm(root * numeric, axis=0)
-        rest = centred[:, varies] / norms[varies]
-        for _ in range(2):  # the second pass removes the rounding error of the first
-            rest -= self.project(rest)
-        left, values, right = np.linalg.svd(root * rest, full_matrices=False)
-        kept = values > RANK_TOLERANCE * values.max(initial=1.0)
+        norms = np.linalg.norm(root_weights * centred, axis=0)
+        varies = norms > 1e-13 * np.linalg.norm(root_weights * numeric, axis=0)
+        unexplained = centred[:, varies] / norms[varies]
+        for _ in range(2):
+            unexplained -= self.project(unexplained)
+
+        left, singular_values, right = np.linalg.svd(root_weights * unexplained, full_matrices=False)
+        kept = singular_values > RANK_TOLERANCE * singular_values.max(initial=1.0)
+        basis = unexplained @ (right[kept].T / singular_values[kept])
         # Where a row has weight, `left` has it with no loss of accuracy from small singular values.
-        return np.divide(left[:, kept], root, out=rest @ (right[kept].T / values[kept]), where=root > 0)
+        np.divide(left[:, kept], root_weights, out=basis, where=root_weights > 0)
+        return basis
 
 
 def anchor_basis(anchors: Floats) -> Floats:
@@ -102,7 +112,7 @@ def anchor_basis(anchors: Floats) -> Floats:
 
 
 def transform(X: Floats, basis: Floats, gamma: float) -> Floats:
-    """Z(γ) of the centred X, given `anchor_basis`."""
+    """Z(γ) of the centred X (samples × columns), given the `anchor_basis`."""
     centred = X - X.mean(axis=0)
     return _blend(centred, basis @ (basis.T @ centred), gamma)
 

@@ -29,12 +29,17 @@ _LARGEST_PENALTY = 1e30
 
 @dataclass(frozen=True)
 class Whitened:
+    """The genes of one tissue at one γ, in a form whose inner products give ρ."""
+
     w: Floats  # genes × samples, so that a slab of genes is contiguous; 0 for a gene with no variance
-    h: Floats  # each gene's wᵀw
+    h: Floats  # genes: each one's wᵀw, which for a predictor is its leverage
 
 
 def whiten(X: Floats, basis: Floats, predictors: Bools, gamma: float, shrinkage: float) -> Whitened:
-    """Given X (samples × genes) from `solver.problem.centre`, and `projection.anchor_basis`."""
+    """Whiten the genes of X (samples × genes, from `solver.problem.centre`) at this γ.
+
+    `basis` (samples × rank) is from `projection.anchor_basis`, and `predictors` marks the genes that make K.
+    """
     u, _ = unit_genes(X, basis, gamma)
     directions, roots = decompose(u, predictors, shrinkage)
     if roots.min() ** 2 >= _WELL_CONDITIONED * roots.max() ** 2:
@@ -52,20 +57,25 @@ def rho(
     A gene that is no predictor is not in K, so there is nothing of it to take out.
     """
     square = g * g
-    scale = np.sqrt(h_j * slack(h_k, k_predicts) + square * k_predicts)
-    scale *= np.sqrt(h_k * slack(h_j, j_predicts) + square * j_predicts)
-    return np.clip(np.divide(g, scale, out=np.zeros_like(scale), where=scale > 0), -1, 1)
+    scale = np.sqrt(h_j * slack(h_k, k_predicts) + np.where(k_predicts, square, 0))
+    scale *= np.sqrt(h_k * slack(h_j, j_predicts) + np.where(j_predicts, square, 0))
+    correlation = np.divide(g, scale, out=np.zeros_like(scale), where=scale > 0)
+    return np.clip(correlation, -1, 1)
 
 
 def rho_from_cosine(cosine: NDArray[Any], h_j: NDArray[Any], h_k: NDArray[Any]) -> NDArray[Any]:
-    """The same from g / √(h_j h_k), in the precision given. Here h is 0 for a gene that is no predictor."""
+    """ρ from the cosine of w_j and w_k, in the precision given. Here h is 0 for a gene that is no predictor.
+
+    ρ = cosine / √((1 − h_j + h_j cosine²)(1 − h_k + h_k cosine²)), worked out in place for large arrays.
+    """
     square = cosine * cosine
-    scale = square * h_j
-    scale += 1 - h_j
-    square *= h_k
-    square += 1 - h_k
-    scale *= square
-    return np.divide(cosine, np.sqrt(scale, out=scale), out=scale)
+    j_term = square * h_j
+    j_term += 1 - h_j
+    k_term = np.multiply(square, h_k, out=square)
+    k_term += 1 - h_k
+    product = np.multiply(j_term, k_term, out=j_term)
+    root = np.sqrt(product, out=product)
+    return np.divide(cosine, root, out=root)
 
 
 def slack(h: Floats, predicts: Bools | bool = True) -> Floats:
@@ -73,41 +83,50 @@ def slack(h: Floats, predicts: Bools | bool = True) -> Floats:
 
     |ρ| ≤ |g| / √(h_j slack_j · h_k slack_k), and nearly equals it where g is small.
     """
-    return np.maximum(1 - h * predicts, _EPSILON)
+    return np.maximum(1 - np.where(predicts, h, 0), _EPSILON)
 
 
 def unit_genes(X: Floats, basis: Floats, gamma: float) -> tuple[Floats, Floats]:
-    """The columns of Z(γ) at unit norm, as rows, and the factor that took each there."""
+    """The columns of Z(γ) at unit norm (genes × samples), and the factor that took each gene there.
+
+    The arguments are those of `whiten`. A gene with no variance at this γ gets zeros.
+    """
     centred_norm = np.sqrt(np.einsum("ij,ij->j", X, X))
     # A very large γ would blow up rounding error: that along the intercept, and that along the anchors in a
     # gene from which they were regressed out before.
     anchors = basis[:, 1:]
-    along = X.T @ anchors
-    along[np.linalg.norm(along, axis=1) <= 1e-14 * centred_norm] = 0.0
-    root = gamma**0.5
-    Z = along @ ((root - 1) * anchors.T)
+    loadings = X.T @ anchors
+    loadings[np.linalg.norm(loadings, axis=1) <= 1e-14 * centred_norm] = 0.0
+    root_gamma = gamma**0.5
+    Z = loadings @ ((root_gamma - 1) * anchors.T)
     Z += X.T
-    if root > 1:
-        Z /= root  # or its squares could overflow
+    divisor = max(root_gamma, 1)
+    if divisor > 1:
+        Z /= divisor  # or its squares could overflow
     norm = np.sqrt(np.einsum("ij,ij->i", Z, Z))
-    varies = norm > NO_VARIANCE * centred_norm / max(root, 1)
+    varies = norm > NO_VARIANCE * centred_norm / divisor
     scale = np.divide(1, norm, out=np.zeros_like(norm), where=varies)
     Z *= scale[:, None]
-    return Z, scale / max(root, 1)
+    return Z, scale / divisor
 
 
 def decompose(u: Floats, predictors: Bools, shrinkage: float) -> tuple[Floats, Floats]:
-    """The eigenvectors of K + cI, as rows, and the square roots of its eigenvalues."""
+    """The eigenvectors of K + cI as rows (samples × samples), and the square roots of its eigenvalues.
+
+    `u` (genes × samples) is from `unit_genes`.
+    """
     kept = u if predictors.all() else u[predictors]
-    count = max(len(kept), 1)
-    penalty = min(shrinkage * count / u.shape[1], _LARGEST_PENALTY)
-    if penalty >= _WELL_CONDITIONED * count:
-        values, vectors = np.linalg.eigh(kept.T @ kept)
-        return vectors.T, np.sqrt(values + penalty)
-    _, singular, directions = np.linalg.svd(np.linalg.qr(kept, mode="r"))
-    values = np.zeros(len(directions))
-    values[: len(singular)] = singular**2
+    n_predictors = max(len(kept), 1)
+    penalty = min(shrinkage * n_predictors / u.shape[1], _LARGEST_PENALTY)
+    if penalty >= _WELL_CONDITIONED * n_predictors:
+        eigenvalues, eigenvectors = np.linalg.eigh(kept.T @ kept)
+        return eigenvectors.T, np.sqrt(eigenvalues + penalty)
+
+    _, singular_values, directions = np.linalg.svd(np.linalg.qr(kept, mode="r"))
+    eigenvalues = np.zeros(len(directions))
+    eigenvalues[: len(singular_values)] = singular_values**2
     # With fewer predictors than samples, g and 1 − h shrink with c until rounding error swamps them. By then
     # ρ has reached its limit, so c stops where the two errors are equal.
-    smallest = values[values > NO_VARIANCE**2].min(initial=1.0)
-    return directions, np.sqrt(values + max(penalty, (_EPSILON * smallest) ** 0.5))
+    smallest = eigenvalues[eigenvalues > NO_VARIANCE**2].min(initial=1.0)
+    penalty = max(penalty, (_EPSILON * smallest) ** 0.5)
+    return directions, np.sqrt(eigenvalues + penalty)

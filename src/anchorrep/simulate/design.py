@@ -15,7 +15,7 @@ MIN_ANCHORS_FOR_TRAITS = 10  # with fewer, every anchor is an inferred one
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """The defaults are the size of the demo. A design that could not be analysed is refused."""
+    """What to simulate. The defaults are the demo's size. A design that could not be analysed is refused."""
 
     tissues: int = 4
     samples: int = 200  # in each tissue
@@ -29,7 +29,8 @@ class Design:
     anchor_quality: float = 0.8  # the share of a confounder's variance that its covariate explains
 
     def __post_init__(self) -> None:
-        for name, least in {"tissues": 2, "samples": _FOLDS, "genes": 2, "anchors": 1, "seed": 0}.items():
+        minima = {"tissues": 2, "samples": _FOLDS, "genes": 2, "anchors": 1, "seed": 0}
+        for name, least in minima.items():
             value = getattr(self, name)
             if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
                 raise AnchorrepError(f"{name} must be a whole number of at least {least}, not {value!r}.")
@@ -55,7 +56,7 @@ class Design:
 
     @property
     def inferred(self) -> int:
-        """How many are `InferredCov` rows."""
+        """How many of the anchors stand for hidden causes: the `InferredCov` rows."""
         return self.anchors - self.traits
 
     def _check_realistic(self) -> None:

@@ -1,6 +1,7 @@
 """Write a simulated tissue as GTEx would. The same values always give the same bytes."""
 
 import gzip
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,13 +18,14 @@ _GENE_LENGTH = 9_000
 
 def _locus(index: int, genes: int) -> tuple[str, int]:
     """A gene's chromosome and first base (from 1). Genes lie in order along the 22 autosomes."""
-    chromosome, place = divmod(index, -(-genes // 22))
+    genes_per_chromosome = math.ceil(genes / 22)
+    chromosome, place = divmod(index, genes_per_chromosome)
     return f"chr{chromosome + 1}", (place + 1) * _GENE_SPACING
 
 
 def write_expression(path: Path, tissue: SimulatedTissue) -> None:
     """A phenotype BED, in which a gene's interval is its transcription start site."""
-    # Looking numbers up is many times faster than formatting each.
+    # Looking numbers up is many times faster than formatting each. `texts` has every value that can occur.
     unit = 10**_DECIMALS
     limit = int(max(tissue.expression.max(), -tissue.expression.min()) * unit) + 1
     texts = np.array([b"\t%.*f" % (_DECIMALS, step / unit) for step in range(-limit, limit + 1)])
@@ -31,15 +33,19 @@ def write_expression(path: Path, tissue: SimulatedTissue) -> None:
         file.write("\t".join(["#chr", "start", "end", "gene_id", *tissue.donors]).encode() + b"\n")
         for index, (gene, values) in enumerate(zip(tissue.genes, tissue.expression.T, strict=True)):
             chromosome, start = _locus(index, len(tissue.genes))
-            cells = texts[np.rint(values * unit).astype(np.int64) + limit].tobytes().translate(None, b"\0")
+            steps = np.rint(values * unit).astype(np.int64)
+            padded_cells = texts[steps + limit].tobytes()
+            cells = padded_cells.translate(None, b"\0")  # numpy pads the shorter texts with these
             file.write(f"{chromosome}\t{start - 1}\t{start}\t{gene}".encode() + cells + b"\n")
 
 
 def write_covariates(path: Path, tissue: SimulatedTissue) -> None:
-    rows = [["ID", *tissue.donors]]
+    """A table with a row for each covariate, and a column for each donor."""
+    lines = ["\t".join(["ID", *tissue.donors]) + "\n"]
     for name, values in zip(tissue.covariate_names, tissue.covariates.T, strict=True):
-        rows.append([name, *(f"{value:.6g}" for value in values)])
-    path.write_bytes("".join("\t".join(row) + "\n" for row in rows).encode())
+        cells = [f"{value:.6g}" for value in values]
+        lines.append("\t".join([name, *cells]) + "\n")
+    path.write_bytes("".join(lines).encode())
 
 
 def write_annotation(path: Path, genes: Sequence[str]) -> None:
@@ -57,17 +63,19 @@ def write_annotation(path: Path, genes: Sequence[str]) -> None:
 
 def write_modules(path: Path, tissue: SimulatedTissue) -> None:
     """A GMT file: a line for each module, with its name, a description and its genes."""
-    lines = [
-        "\t".join([f"module_{number}", "simulated", *(tissue.genes[gene] for gene in members)]) + "\n"
-        for number, members in enumerate(tissue.modules, 1)
-    ]
+    lines = []
+    for number, members in enumerate(tissue.modules, 1):
+        genes = [tissue.genes[gene] for gene in members]
+        lines.append("\t".join([f"module_{number}", "simulated", *genes]) + "\n")
     path.write_bytes("".join(lines).encode())
 
 
 def truth_rows(tissue: SimulatedTissue) -> str:
-    edges, genes = tissue.edges, tissue.genes
-    rows = zip(edges.regulator, edges.target, edges.weight, edges.shared, strict=True)
-    return "".join(
-        f"{tissue.name}\t{genes[regulator]}\t{genes[target]}\t{weight:.6g}\t{shared}\n"
-        for regulator, target, weight, shared in rows
-    )
+    """The tissue's true edges, as lines of the table that starts with TRUTH_HEADER."""
+    edges = tissue.edges
+    lines = []
+    for i in range(len(edges.target)):
+        regulator = tissue.genes[edges.regulator[i]]
+        target = tissue.genes[edges.target[i]]
+        lines.append(f"{tissue.name}\t{regulator}\t{target}\t{edges.weight[i]:.6g}\t{edges.shared[i]}\n")
+    return "".join(lines)

@@ -24,6 +24,7 @@ def tissue_name(index: int) -> str:
 
 
 def gene_ids(count: int) -> list[str]:
+    """Ensembl IDs with versions, such as ENSG90000000001.2."""
     return [f"ENSG9{number:010d}.{1 + number % 12}" for number in range(1, count + 1)]
 
 
@@ -33,5 +34,8 @@ def gene_symbol(index: int) -> str:
 
 def donor_ids(count: int, rng: np.random.Generator) -> list[str]:
     """Distinct IDs such as GTEX-1117F, sorted."""
-    numbers = 36**4 + np.sort(rng.choice(35 * 36**4, count, replace=False))
+    # The numbers that have five digits in base 36.
+    first = 36**4
+    end = 36**5
+    numbers = first + np.sort(rng.choice(end - first, count, replace=False))
     return [f"GTEX-{np.base_repr(number, 36)}" for number in numbers]

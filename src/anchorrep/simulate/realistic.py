@@ -13,7 +13,7 @@ from anchorrep.prepare.normalize import principal_components
 from anchorrep.simulate import names
 from anchorrep.simulate.causes import Cohort, draw_effects, mix
 from anchorrep.simulate.design import Design
-from anchorrep.simulate.network import Edges, merge
+from anchorrep.simulate.network import Edges, draw_target_places, merge
 from anchorrep.simulate.tissue import SimulatedTissue, express
 
 CONFOUNDERS = 100  # more than a GTEx tissue has anchors, so some are left in
@@ -36,15 +36,16 @@ DONOR_NOISE = 0.05  # and of a gene's own
 
 
 def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
+    """The tissues, one at a time. What they share is drawn first, and each has its own random numbers."""
     rng = np.random.default_rng([design.seed, 0])
     order = rng.permutation(design.genes)
     appeal = 1 + rng.pareto(HUB_TAIL, design.genes)
-    shared_edges = _draw_edges(order, appeal, True, rng)
+    shared_edges = _draw_edges(order, appeal, rng, shared=True)
     shared_effects = draw_effects(design.genes, CONFOUNDERS, rng, DECAY)
     modules = _draw_modules(design.genes, rng)
-    module_effects = _sizes(MODULE_EFFECT, design.genes, rng) * np.where(
-        rng.random(design.genes) < REPRESSED, -1, 1
-    )
+    module_effects = _draw_sizes(MODULE_EFFECT, design.genes, rng)
+    repressed = rng.random(design.genes) < REPRESSED
+    module_effects[repressed] *= -1
     cohort = Cohort.draw(design, rng)
     donor_causes = rng.normal(size=(CONFOUNDERS + len(modules), len(cohort.donors)))
     donor_noise = rng.normal(size=(design.genes, len(cohort.donors)))
@@ -52,30 +53,40 @@ def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
 
     for index in range(design.tissues):
         rng = np.random.default_rng([design.seed, 1 + index])
-        edges = merge(shared_edges, _draw_edges(order, appeal, False, rng))
-        effects = mix(shared_effects, draw_effects(design.genes, CONFOUNDERS, rng, DECAY), SHARED_CONFOUNDING)
+        edges = merge(shared_edges, _draw_edges(order, appeal, rng, shared=False))
+        own_effects = draw_effects(design.genes, CONFOUNDERS, rng, DECAY)
+        effects = mix(shared_effects, own_effects, SHARED_CONFOUNDING)
         rows = cohort.sample(design.samples, rng)
-        causes = _with_donors(donor_causes[:, rows], DONOR_CAUSES, rng)
+        causes = _vary_by_tissue(donor_causes[:, rows], DONOR_CAUSES, rng)
         # A module is livelier in some tissues than in others.
-        activities = causes[CONFOUNDERS:] * _sizes(1.0, len(modules), rng)[:, None]
+        activities = causes[CONFOUNDERS:] * _draw_sizes(1.0, len(modules), rng)[:, None]
 
-        values = _with_donors(donor_noise[:, rows], DONOR_NOISE, rng)
+        values = _vary_by_tissue(donor_noise[:, rows], DONOR_NOISE, rng)
         values += np.sqrt(CONFOUNDING) * effects @ causes[:CONFOUNDERS]
         for members, activity in zip(modules, activities, strict=True):
             values[members] += np.outer(module_effects[members], activity)
         values += cohort.shifts(rows)
         edges = express(values, edges, order)
         components = principal_components(values, design.inferred)
-        covariates = cohort.covariates(rows, components / np.linalg.norm(components, axis=0))
-        donors = [cohort.donors[row] for row in rows]
-        yield SimulatedTissue(names.tissue_name(index), donors, genes, values.T, *covariates, edges, modules)
+        covariate_names, covariates = cohort.covariates(rows, components / np.linalg.norm(components, axis=0))
+        yield SimulatedTissue(
+            name=names.tissue_name(index),
+            donors=[cohort.donors[row] for row in rows],
+            genes=genes,
+            expression=values.T,
+            covariate_names=covariate_names,
+            covariates=covariates,
+            edges=edges,
+            modules=modules,
+        )
 
 
-def _with_donors(of_donors: Floats, share: float, rng: np.random.Generator) -> Floats:
+def _vary_by_tissue(of_donors: Floats, share: float, rng: np.random.Generator) -> Floats:
+    """One tissue's values, which owe this share of their variance to the donors' and the rest to chance."""
     return mix(of_donors, rng.normal(size=of_donors.shape), share)
 
 
-def _sizes(median: float, count: int, rng: np.random.Generator) -> Floats:
+def _draw_sizes(median: float, count: int, rng: np.random.Generator) -> Floats:
     """Log-normal: two thirds lie within a factor of 1.65 of the median."""
     return median * rng.lognormal(sigma=0.5, size=count)
 
@@ -83,15 +94,18 @@ def _sizes(median: float, count: int, rng: np.random.Generator) -> Floats:
 def _draw_modules(genes: int, rng: np.random.Generator) -> list[Ints]:
     """Disjoint sets of at least two genes."""
     shares = rng.lognormal(size=MODULES)
-    module = rng.choice(MODULES + 1, genes, p=[*IN_MODULES * shares / shares.sum(), 1 - IN_MODULES])
-    return [members for number in range(MODULES) if len(members := np.flatnonzero(module == number)) > 1]
+    chances = np.append(IN_MODULES * shares / shares.sum(), 1 - IN_MODULES)  # the last is that of no module
+    module_of_gene = rng.choice(MODULES + 1, genes, p=chances)
+    modules = [np.flatnonzero(module_of_gene == number) for number in range(MODULES)]
+    return [members for members in modules if len(members) > 1]
 
 
-def _draw_edges(order: Ints, appeal: Floats, shared: bool, rng: np.random.Generator) -> Edges:
+def _draw_edges(order: Ints, appeal: Floats, rng: np.random.Generator, *, shared: bool) -> Edges:
     """Give each gene regulators from among those before it in `order`, in proportion to their appeal."""
     mean = SHARED_REGULATORS if shared else OWN_REGULATORS
-    place = np.repeat(np.arange(1, len(order)), rng.poisson(mean, len(order) - 1))
-    total = np.cumsum(appeal)
-    regulator = np.searchsorted(total, rng.random(len(place)) * total[place - 1])
-    weight = _sizes(WEIGHT, len(place), rng) * rng.choice([-1.0, 1.0], len(place))
-    return Edges(order[regulator], order[place], weight, np.full(len(place), shared))
+    target_places = draw_target_places(len(order), mean, rng)
+    n_edges = len(target_places)
+    appeal_so_far = np.cumsum(appeal)
+    regulator_places = np.searchsorted(appeal_so_far, rng.random(n_edges) * appeal_so_far[target_places - 1])
+    weight = _draw_sizes(WEIGHT, n_edges, rng) * rng.choice([-1.0, 1.0], n_edges)
+    return Edges(order[regulator_places], order[target_places], weight, np.full(n_edges, shared))

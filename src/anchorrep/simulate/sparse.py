@@ -15,20 +15,19 @@ from anchorrep.simulate.tissue import SimulatedTissue, express
 
 
 def sparse_tissues(design: Design) -> Iterator[SimulatedTissue]:
-    """Other confounding keeps the network."""
+    """The tissues, one at a time. Designs that differ only in their confounding have the same network."""
     rng = np.random.default_rng([design.seed, 0])
     order = rng.permutation(design.genes)
-    shared_edges = draw_edges(order, True, rng)
+    shared_edges = draw_edges(order, rng, shared=True)
     shared_effects = draw_effects(design.genes, design.inferred, rng)
     cohort = Cohort.draw(design, rng)
     genes = names.gene_ids(design.genes)
 
     for index in range(design.tissues):
         rng = np.random.default_rng([design.seed, 1 + index])
-        edges = merge(shared_edges, draw_edges(order, False, rng))
-        effects = mix(
-            shared_effects, draw_effects(design.genes, design.inferred, rng), design.shared_confounding
-        )
+        edges = merge(shared_edges, draw_edges(order, rng, shared=False))
+        own_effects = draw_effects(design.genes, design.inferred, rng)
+        effects = mix(shared_effects, own_effects, design.shared_confounding)
         rows = cohort.sample(design.samples, rng)
         proxies = rng.normal(size=(design.samples, design.inferred))
         hidden = mix(proxies, rng.normal(size=proxies.shape), design.anchor_quality)
@@ -37,7 +36,13 @@ def sparse_tissues(design: Design) -> Iterator[SimulatedTissue]:
         values += np.sqrt(design.confounding) * effects @ hidden.T
         values += cohort.shifts(rows)
         edges = express(values, edges, order)
-        donors = [cohort.donors[row] for row in rows]
+        covariate_names, covariates = cohort.covariates(rows, proxies)
         yield SimulatedTissue(
-            names.tissue_name(index), donors, genes, values.T, *cohort.covariates(rows, proxies), edges
+            name=names.tissue_name(index),
+            donors=[cohort.donors[row] for row in rows],
+            genes=genes,
+            expression=values.T,
+            covariate_names=covariate_names,
+            covariates=covariates,
+            edges=edges,
         )

@@ -55,6 +55,7 @@ def simulate_demo(directory: str | Path) -> Path:
 
 
 def write_study(directory: Path, design: Design, rankings: Mapping[str, object] | None = None) -> Path:
+    """Simulate a design into `directory`, and return the path of its config, which adds any `rankings`."""
     _check_memory(design)
     root = directory.resolve()
     if "{tissue}" in str(root):
@@ -64,10 +65,11 @@ def write_study(directory: Path, design: Design, rankings: Mapping[str, object] 
     try:
         root.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=root, prefix=".simulating-") as scratch:
-            _write_data(Path(scratch), design)
-            text = _config_text(root, design, rankings, (Path(scratch) / MODULES).exists())
-            (Path(scratch) / CONFIG).write_bytes(text.encode())
-            kept = install(Path(scratch), directory, editable=[CONFIG])
+            staging = Path(scratch)
+            _write_data(staging, design)
+            text = _config_text(root, design, rankings, has_modules=(staging / MODULES).exists())
+            (staging / CONFIG).write_bytes(text.encode())
+            kept = install(staging, directory, editable=[CONFIG])
     except OSError as error:
         raise AnchorrepError(f"cannot simulate into {directory}: {error.strerror or error}.") from None
     for name in kept:
@@ -76,10 +78,12 @@ def write_study(directory: Path, design: Design, rankings: Mapping[str, object] 
 
 
 def _check_memory(design: Design) -> None:
-    # So many matrices are alive at the peak, and a gene's names, edges and effects take so many bytes.
-    matrices, per_gene = (7, 5000) if design.realistic else (3, 1000)
-    needed = design.genes * (8 * matrices * design.samples + per_gene)
-    if needed > (total := memory_bytes()):
+    """Refuse a design that this machine cannot hold."""
+    matrices_at_peak = 7 if design.realistic else 3
+    other_bytes_per_gene = 5000 if design.realistic else 1000  # its names, edges and effects
+    needed = design.genes * (8 * matrices_at_peak * design.samples + other_bytes_per_gene)
+    total = memory_bytes()
+    if needed > total:
         raise AnchorrepError(
             f"{design.samples} samples × {design.genes} genes need about {needed / 1e9:.0f} GB of memory, "
             f"and this machine has {total / 1e9:.0f} GB."
@@ -87,6 +91,7 @@ def _check_memory(design: Design) -> None:
 
 
 def _write_data(root: Path, design: Design) -> None:
+    """Write the files of INPUTS under `root`, and the true modules if the model has any."""
     (root / "data").mkdir()
     formats.write_annotation(root / INPUTS["annotation"], gene_ids(design.genes))
     with (root / INPUTS["truth"]).open("w", newline="") as truth:
@@ -95,11 +100,12 @@ def _write_data(root: Path, design: Design) -> None:
             formats.write_expression(root / INPUTS["expression"].format(tissue=tissue.name), tissue)
             formats.write_covariates(root / INPUTS["covariates"].format(tissue=tissue.name), tissue)
             truth.write(formats.truth_rows(tissue))
-    if tissue.modules:
+    if tissue.modules:  # all tissues have the same
         formats.write_modules(root / MODULES, tissue)
 
 
 def _config_text(root: Path, design: Design, rankings: Mapping[str, object] | None, has_modules: bool) -> str:
+    """The YAML that analyses the study once it lies in `root`."""
     defaults = Config.model_construct()
     assert isinstance(defaults.targets, int)
     inputs: dict[str, object] = {name: str(root / path) for name, path in INPUTS.items()}
@@ -114,10 +120,10 @@ def _config_text(root: Path, design: Design, rankings: Mapping[str, object] | No
         settings["tissues"] = {"min_samples": design.samples}
     if rankings:
         settings["rankings"] = dict(rankings)
-    return (
-        f"# A {'realistic ' if design.realistic else ''}simulated study: "
-        f"{design.tissues} tissues, {design.samples} samples in each, "
+    kind = "realistic simulated study" if design.realistic else "simulated study"
+    header = (
+        f"# A {kind}: {design.tissues} tissues, {design.samples} samples in each, "
         f"{design.genes} genes, {design.anchors} anchors, seed {design.seed}.\n"
         "# The paths are absolute, so it runs from any directory. `anchorrep init` shows every setting.\n"
-        + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, width=sys.maxsize)
     )
+    return header + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, width=sys.maxsize)

@@ -8,6 +8,8 @@ from anchorrep.simulate.network import Edges, propagate
 
 @dataclass(frozen=True)
 class SimulatedTissue:
+    """One tissue's data, and the truth behind them."""
+
     name: str
     donors: list[str]
     genes: list[str]
