@@ -54,7 +54,7 @@ class Delimited(Grid):
             raise AnchorrepError(f"{path} is empty. Download or export it again.")
         self.delimiter = find_delimiter([line for _, line in start])
         rows = [split(line, self.delimiter) for _, line in start]
-        header_row = 0 if self.gct_shape else find_header(rows)
+        header_row = self._header_row(rows)
         last_above_body = min(header_row + n_sample_notes, len(start) - 1)
         body = rows[last_above_body + 1 :]
         self._header_line = start[header_row][0]
@@ -110,6 +110,10 @@ class Delimited(Grid):
             later = ((n, text) for n, text in enumerate(self._lines(), 1) if n > number and text.strip())
             start = list(islice(later, min(n_sample_notes, 10_000) + 10))
         return start, n_sample_notes
+
+    def _header_row(self, rows: list[list[str]]) -> int:
+        """The place of the header among the first rows."""
+        return 0 if self.gct_shape else find_header(rows)
 
     def _completed_header(self, header: list[str], body: list[list[str]]) -> list[str]:
         """The header with a cell for each column: R leaves out the one above its row names."""

@@ -9,7 +9,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
-from anchorrep.read.formats import file_format, read_grid
+from anchorrep.read.formats import Grid, file_format, read_grid
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,12 @@ def read_table(path: Path, warn: Warn) -> Table:
     read_samples = file_format(path).samples
     if read_samples:
         return read_samples(path, warn)
-    grid = read_grid(path, warn)
+    return table_of_grid(read_grid(path, warn))
+
+
+def table_of_grid(grid: Grid) -> Table:
+    """All rows of a grid, without its empty columns."""
+    path = grid.path
     rows, places = [], []
     for number, cells in grid.rows():
         rows.append(cells)
