@@ -10,6 +10,8 @@ from anchorrep._version import __version__
 
 if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getattr__`
     from anchorrep.analysis import analyse as analyse
+    from anchorrep.estimators.boosting import AnchorBoosting as AnchorBoosting
+    from anchorrep.estimators.boosting_cv import AnchorBoostingCV as AnchorBoostingCV
     from anchorrep.estimators.diagnostics import anchor_stability as anchor_stability
     from anchorrep.estimators.diagnostics import projectability as projectability
     from anchorrep.estimators.diagnostics import worst_case_risk as worst_case_risk
@@ -29,6 +31,8 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
 
 # Loaded on first use, so that a cluster job does not pay for importing scikit-learn.
 _EXPORTS = {
+    "AnchorBoosting": "anchorrep.estimators.boosting",
+    "AnchorBoostingCV": "anchorrep.estimators.boosting_cv",
     "AnchorLasso": "anchorrep.estimators.lasso",
     "AnchorLassoCV": "anchorrep.estimators.lasso_cv",
     "AnchorRegression": "anchorrep.estimators.regression",

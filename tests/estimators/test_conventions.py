@@ -1,12 +1,14 @@
 import pickle
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 import sklearn
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -14,6 +16,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import anchorrep
 from anchorrep import (
+    AnchorBoosting,
+    AnchorBoostingCV,
     AnchorLasso,
     AnchorLassoCV,
     AnchorRegression,
@@ -24,15 +28,17 @@ from anchorrep import (
 )
 
 ESTIMATORS = [AnchorRegression, AnchorRegressionCV, AnchorLasso, AnchorLassoCV, AnchorRidge, AnchorRidgeCV]
+FEW_TREES = AnchorBoosting(n_estimators=3, learning_rate=0.7)
+BOOSTERS = [partial(clone, FEW_TREES), partial(AnchorBoostingCV, [1, 4], estimator=FEW_TREES, cv=2)]
 
 
-@parametrize_with_checks([make() for make in ESTIMATORS])
+@parametrize_with_checks([make() for make in ESTIMATORS + BOOSTERS])
 def test_scikit_learns_checks(estimator, check, monkeypatch):
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or one check skips itself
     check(estimator)
 
 
-@pytest.mark.parametrize("make", ESTIMATORS)
+@pytest.mark.parametrize("make", ESTIMATORS + BOOSTERS)
 def test_feature_names_and_pickling(draw_levels, make):
     X, y, site = draw_levels()
     table = pd.DataFrame(X, columns=["a", "b", "c"])
@@ -83,7 +89,9 @@ def spoil(values, bad):
     return spoilt
 
 
-@pytest.mark.parametrize("fit", [*(make().fit for make in ESTIMATORS), lambda *data: anchor_path(*data, [1])])
+@pytest.mark.parametrize(
+    "fit", [*(make().fit for make in ESTIMATORS + BOOSTERS), lambda *data: anchor_path(*data, [1])]
+)
 def test_bad_data_are_named(draw_levels, fit):
     X, y, site = draw_levels()
     for data, message in [
@@ -124,6 +132,14 @@ def test_bad_data_are_named(draw_levels, fit):
         (AnchorRegressionCV([]), "gammas must be a list"),
         (AnchorRegressionCV(cv=[]), "at least two splits"),
         (AnchorRegressionCV(quantile=90), "quantile must be at most 1"),
+        (AnchorBoosting(-1), "gamma must be non-negative"),
+        (AnchorBoosting(np.inf), "gamma must be finite"),
+        (AnchorBoosting(n_estimators=0), "n_estimators must be a whole number"),
+        (AnchorBoosting(learning_rate=0), "learning_rate must be positive"),
+        (AnchorBoosting(learning_rate=2), "learning_rate must be at most 1"),
+        (AnchorBoosting(max_depth=0), "'max_depth' parameter"),
+        (AnchorBoostingCV([1, np.inf]), "gammas must be finite"),
+        (AnchorBoostingCV(estimator=AnchorLasso()), "estimator must be an AnchorBoosting"),
     ],
 )
 def test_bad_settings_are_named(draw_levels, model, message):

@@ -72,6 +72,8 @@ def parse_anchors(anchors: Any, n_samples: int) -> Anchors:
 
     Columns of numbers are numeric. Any other column (strings, categories, dates) is a factor.
     """
+    if isinstance(anchors, Anchors):  # from an estimator that fits another to some of its rows
+        return anchors
     if anchors is None:
         return Anchors(np.empty((n_samples, 0)), ())
     table = _as_table(anchors)

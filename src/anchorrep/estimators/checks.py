@@ -1,7 +1,7 @@
 """Checks of the arguments that several estimators and functions take."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,13 @@ def check_number(name: str, value: Any, most: float = math.inf) -> float:
     if float(value) > most:
         raise ValueError(f"{name} must be at most {most:g}, not {value}.")
     return float(value)
+
+
+def check_count(name: str, value: Any) -> int:
+    """The argument `name` as an int. It must be a whole number from 1 up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
+    return int(value)
 
 
 def check_numbers(name: str, values: ArrayLike) -> Floats:

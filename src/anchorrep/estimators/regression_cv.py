@@ -1,5 +1,6 @@
 """Choose γ by leaving whole levels of the anchors out."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -7,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from anchorrep.estimators.anchors import Anchors
 from anchorrep.estimators.base import LinearAnchorEstimator, intercepts
-from anchorrep.estimators.checks import check_choice, check_data, check_number, check_numbers
+from anchorrep.estimators.checks import check_data, check_numbers
 from anchorrep.estimators.least_squares import AnchorLoss
-from anchorrep.estimators.splits import split_levels
+from anchorrep.estimators.unseen_levels import choose_gamma
 from anchorrep.helpers.arrays import Floats, Ints
 
 _DEFAULT_GAMMAS = np.append(0.0, 2.0 ** (np.arange(-32, 49) / 8))
@@ -64,27 +65,22 @@ class AnchorRegressionCV(LinearAnchorEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, anchors: Any = None) -> Self:
         """As `AnchorRegression.fit`. At least one anchor must be categorical, if any are given."""
         gammas = check_numbers("gammas", _DEFAULT_GAMMAS if self.gammas is None else self.gammas)
-        quantile = check_number("quantile", self.quantile, most=1)
-        check_choice("pooled", self.pooled, (False, True))
         data, parsed = check_data(X, y, anchors, self)
         levels = np.arange(len(data)) if anchors is None else parsed.levels("Leaving levels out")
 
-        level_losses = []
-        for train, test in split_levels(self.cv, data, levels):
-            coef, intercept = self._fit_path(data[train], parsed.take(train), gammas)
-            level_losses.append(_level_losses(data[test], levels[test], coef, intercept))
-        groups = [np.concatenate(level_losses)] if self.pooled else level_losses
-        cv_loss = np.mean([np.quantile(group, quantile, axis=0) for group in groups], axis=0)
-        best = gammas[cv_loss <= cv_loss.min() * (1 + 1e-12)]
-        gamma = best[np.argmin(np.abs(best - 1))]
+        def fold_residuals(train: Ints, test: Ints) -> Iterator[Floats]:
+            path, path_intercepts = self._fit_path(data[train], parsed.take(train), gammas)
+            held_out = data[test]
+            for coef, intercept in zip(path, path_intercepts, strict=True):
+                yield held_out @ np.append(-coef, 1.0) - intercept
 
-        projection = parsed.projection(parsed.weights(self.equal_weights))
-        coef = AnchorLoss.of_sample(data, projection).minimise(np.array([gamma]))
-        self._set_fitted(coef[0], data, projection)
-        self.gamma_ = float(gamma)
+        self.gamma_, self.cv_loss_, self.level_losses_ = choose_gamma(
+            fold_residuals, gammas, data, levels, cv=self.cv, quantile=self.quantile, pooled=self.pooled
+        )
         self.gammas_ = gammas
-        self.cv_loss_ = cv_loss
-        self.level_losses_ = level_losses
+        projection = parsed.projection(parsed.weights(self.equal_weights))
+        coef = AnchorLoss.of_sample(data, projection).minimise(np.array([self.gamma_]))
+        self._set_fitted(coef[0], data, projection)
         return self
 
     def _fit_path(self, data: Floats, anchors: Anchors, gammas: Floats) -> tuple[Floats, Floats]:
@@ -92,13 +88,3 @@ class AnchorRegressionCV(LinearAnchorEstimator):
         weights = anchors.weights(self.equal_weights)
         coef = AnchorLoss.of_sample(data, anchors.projection(weights)).minimise(gammas)
         return coef, intercepts(coef, data, weights)
-
-
-def _level_losses(data: Floats, levels: Ints, coef: Floats, intercept: Floats) -> Floats:
-    """The mean squared error of each level of these rows under each fit: levels × fits."""
-    _, level_of_row, sizes = np.unique(levels, return_inverse=True, return_counts=True)
-    losses = np.empty((len(sizes), len(coef)))
-    for fit in range(len(coef)):
-        residuals = data @ np.append(-coef[fit], 1.0) - intercept[fit]
-        losses[:, fit] = np.bincount(level_of_row, residuals**2) / sizes
-    return losses

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array
 
-from anchorrep.estimators.checks import check_coef, check_number
+from anchorrep.estimators.checks import check_coef, check_count, check_number
 from anchorrep.estimators.least_squares import AnchorLoss
 from anchorrep.helpers.arrays import Floats
 
@@ -72,8 +72,7 @@ class StructuralModel:
         A `shift` has a value for each variable, or a row of them for each sample. Under it, the anchors
         have no effect.
         """
-        if not isinstance(n_samples, int | np.integer) or n_samples < 1:
-            raise ValueError(f"n_samples must be a whole number of at least 1, not {n_samples!r}.")
+        check_count("n_samples", n_samples)
         rng = np.random.default_rng(random_state)
         size, n_anchors = self._M.shape
         noise = rng.normal(size=(n_samples, size)) @ self._noise_root

@@ -37,7 +37,8 @@ class GroupMeans:
         self._weighted_indicators = sparse.csc_array(self.indicators * np.sqrt(weights))
 
     def coordinates(self, X: Floats) -> Floats:
-        return self._weighted_indicators @ X
+        sums = self._weighted_indicators @ X
+        return sums.toarray() if sparse.issparse(sums) else sums
 
     def expand(self, coordinates: Floats) -> Floats:
         level_means = coordinates / self._root_weights[:, None]

@@ -70,7 +70,7 @@ class Projection:
         return X - self.weights @ X / self.weights.sum()
 
     def coordinates(self, X: Floats) -> Floats:
-        """ΠX in an orthonormal basis of the span: rank × columns."""
+        """ΠX in an orthonormal basis of the span: rank × columns. Here X may be a sparse array."""
         return np.concatenate([block.coordinates(X) for block in self._blocks])
 
     def project(self, X: Floats) -> Floats:
