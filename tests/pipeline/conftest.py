@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from anchorrep.simulate import simulate_study
+from anchorrep.tables.catalog import TABLES
 
 SETTINGS = {
     "input": {
@@ -79,6 +80,10 @@ class Project:
 
     def tables(self):
         return {path.name: path.read_bytes() for path in self.results.glob("tables/*.tsv*")}
+
+    def writers(self):
+        """The steps whose tables are in the results."""
+        return {table.step for table in TABLES if (self.results / "tables" / table.file).exists()}
 
 
 @pytest.fixture(scope="session")

@@ -161,11 +161,11 @@ def test_a_write_that_fails_half_way_names_the_file_and_leaves_none(finished, an
     assert finished.tables() == analysed.tables()
 
 
-def test_a_damaged_chunk_is_named_and_leaves_no_tables(finished):
+def test_a_damaged_chunk_is_named_and_leaves_no_tables_of_the_lists(finished):
     chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
     chunk.write_bytes(chunk.read_bytes()[:-2000])
     assert "error: results/fits/Artery_Tibial/0.h5 is damaged" in finished.run(ok=False).stderr
-    assert not finished.tables()
+    assert finished.writers() == {"survey", "network"}
     with pytest.raises(AnchorrepError, match="holds no finished run"):
         load_results(finished.results)
 

@@ -27,6 +27,8 @@ def test_jobs_give_the_same_bytes_and_mend_their_scratch_files(finished):
     finished.configure(network=False)
     assert not finished.refits(finished.tally)
     assert finished.tables() == {name: text for name, text in before.items() if "network" not in name}
-    assert not finished.files("**/network*") | finished.files(".work/network/*/*")
+    assert not any(
+        map(finished.files, ["network*", "tables/network*", "plots/network*", ".work/network/**/*"])
+    )
     with pytest.raises(AnchorrepError, match="Remove network: false"):
         _ = load_results(finished.results).network

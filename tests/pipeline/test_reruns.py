@@ -139,7 +139,7 @@ def test_a_stale_chunk_that_appears_late_is_refused(finished):
     chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
     shutil.copy(finished.results / "fits" / "Adipose_Subcutaneous" / "0.h5", chunk)
     assert "fits/Artery_Tibial/0.h5 belongs to another run" in finished.run(ok=False).stderr
-    assert not finished.tables() and not finished.files("report.html")
+    assert finished.writers() == {"survey", "network"} and not finished.files("report.html")
 
 
 def test_a_dry_run_changes_nothing(finished):
@@ -180,7 +180,9 @@ def test_a_failed_run_leaves_no_older_conclusions_to_pass_for_its_own(finished, 
     finished.configure(**settings)
     harm(expression(finished, "Artery_Tibial"))
     getattr(finished, start)(ok=False)
-    assert not any(map(finished.files, ["tables/*", "plots/*", "report.html"]))
+    # Other targets change nothing of the samples or of the network.
+    assert finished.writers() == ({"survey", "network"} if "targets" in settings else set())
+    assert not any(map(finished.files, ["plots/*", "report.html"]))
     with pytest.raises(AnchorrepError, match="holds no finished run"):
         load_results(finished.results)
     assert (finished.results / ".work/set-aside/.conclusions/report.html").read_bytes() == report
@@ -228,7 +230,8 @@ def test_undoing_a_change_before_its_run_ends_brings_the_fits_back(finished):
     fits, tables = finished.files("fits/*/*"), finished.tables()
     finished.configure(seed=2)
     finished.run("--", "plan")
-    assert not any(map(finished.files, ["fits/*/*", "tables/*", "plots/*", "report.html", "provenance.json"]))
+    assert not any(map(finished.files, ["fits/*/*", "plots/*", "report.html", "provenance.json"]))
+    assert finished.writers() == {"survey"}
     finished.configure()
     finished.tally()
     assert (finished.files("fits/*/*"), finished.tables()) == (fits, tables)
@@ -246,4 +249,4 @@ def test_other_ensembl_versions_refit_only_the_tissue_that_has_them(finished):
 
 def test_one_tissues_fits_alone(fresh):
     assert fresh.refits(lambda: fresh.bare("results/fits/Artery_Tibial.done")) == {"Artery_Tibial"}
-    assert not fresh.tables()
+    assert fresh.writers() == {"survey"}

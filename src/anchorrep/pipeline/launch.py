@@ -89,8 +89,15 @@ def _run_jobs(run: Run, command: Command, rerun: Sequence[str], quiet: bool) -> 
 
         print(f"\n{Results(run.config.results).summary()}\n")
         print(f"Report: {run.layout.report}")
-        print(f"Plots:  {run.plot_files()[0]} and others")
+        print(f"Plots:  {_main_plot(run)} and others")
         print(f"Tables: {run.layout.tables}")
+
+
+def _main_plot(run: Run) -> Path:
+    """The paper's figure if the run has lists, or else the first plot."""
+    plots = run.plot_files()
+    replication = run.layout.plots / "replication.png"
+    return replication if replication in plots else plots[0]
 
 
 def _run_no_jobs(run: Run, command: Command, rerun: Sequence[str]) -> None:

@@ -25,7 +25,7 @@ class _Files(PosixPath):
     """A file of a `Run`, a method that names one, or a list of further ones."""
 
     def __call__(self, *names: str) -> Path:
-        return Path(self, *names)
+        return _Files(self, *names)
 
     def __iter__(self) -> Iterator[Path]:
         return iter([])
