@@ -55,6 +55,16 @@ def test_the_shift_example(repo, tmp_path, capsys):
     assert imread(tmp_path / "shifts.png").std() > 0
 
 
+def test_in_the_curved_example_anchor_boosting_has_the_best_worst_case(repo, tmp_path, capsys):
+    runpy.run_path(str(repo / "examples/curved_shifts.py"))["main"](
+        ["--output", str(tmp_path / "curved.png")]
+    )
+    worst = dict(re.findall(r"(.*γ.*): error .* and ([\d.]+) at worst", capsys.readouterr().out))
+    assert len(worst) == 4
+    assert min(worst, key=lambda model: float(worst[model])) == "boosting, γ = 5"
+    assert imread(tmp_path / "curved.png").std() > 0
+
+
 def test_the_snippets_of_the_library_page_run(repo):
     snippets = re.findall(
         r"```python\n(.*?)```", (repo / "docs/library.md").read_text(encoding="utf-8"), re.S
