@@ -93,12 +93,13 @@ class Results:
         genes = study.shared.genes
         place = _find_gene(study, str(gene), range(len(genes)))
         if place < 0:
-            raise AnchorrepError(f"{gene!r} is not among the {len(genes):,} genes that the tissues share.")
-        rows = network[(network["gene_a"] == genes[place]) | (network["gene_b"] == genes[place])]
-        first = rows["gene_a"] == genes[place]
+            raise AnchorrepError(f"{gene!r} is not among the {len(genes):,} genes that were tested.")
+        gene_id = genes[place]
+        rows = network[(network["gene_a"] == gene_id) | (network["gene_b"] == gene_id)]
+        is_gene_a = rows["gene_a"] == gene_id
         return rows.assign(
-            partner=rows["gene_b"].where(first, rows["gene_a"]),
-            partner_symbol=rows["gene_b_symbol"].where(first, rows["gene_a_symbol"]),
+            partner=rows["gene_b"].where(is_gene_a, rows["gene_a"]),
+            partner_symbol=rows["gene_b_symbol"].where(is_gene_a, rows["gene_a_symbol"]),
         )
 
     def table(self, name: str) -> pd.DataFrame:
@@ -139,14 +140,15 @@ class Results:
             )
 
     def summary(self) -> str:
-        """The finding and the warnings, as ``anchorrep run`` prints them."""
+        """What each analysis found and the warnings, as ``anchorrep run`` prints them."""
         return summary(self._tables)
 
     def write_report(self, path: str | PathLike[str]) -> None:
         """Write the report, which is one HTML file that works offline."""
         from anchorrep.report.render import make_report
 
-        write_bytes(Path(path).expanduser(), make_report(self._tables)[0].encode())
+        page, _ = make_report(self._tables)
+        write_bytes(Path(path).expanduser(), page.encode())
 
     def coefficient_path(self, tissue: str, target: str) -> pd.DataFrame:
         """A target's coefficients along γ.
@@ -176,12 +178,13 @@ class Results:
             raise AnchorrepError(
                 f"the fit of {target} in {tissue} did not converge, and has no coefficients."
             )
-        owned = slice(fits.offsets[row], fits.offsets[row + 1])
+        selected = slice(fits.offsets[row], fits.offsets[row + 1])
         path = pd.DataFrame(
-            fits.coef[owned].T.astype(float),
+            fits.coef[selected].T.astype(float),
             index=pd.Index(fits.gammas, name="gamma"),
-            columns=pd.Index([study.shared.genes[gene] for gene in fits.gene[owned]], name="gene"),
-        ).loc[study.config.gammas]
+            columns=pd.Index([study.shared.genes[gene] for gene in fits.gene[selected]], name="gene"),
+        )
+        path = path.loc[study.config.gammas]  # a chunk may hold more
         return path.loc[:, path.any()]
 
 

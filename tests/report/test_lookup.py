@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from anchorrep import analyse
+from anchorrep import AnchorrepError, analyse
 from anchorrep.report import lookup, render
 from anchorrep.report.methods import methods
 
@@ -40,10 +40,13 @@ def study(tmp_path_factory):
         "annotation": folder / "genes.gtf",
         "known": {"sets": folder / "sets.gmt", "links": folder / "pairs.tsv"},
     }
-    return lambda **options: analyse(
-        expression,
-        **{"input": inputs, "targets": ["Sym99"], "gamma": {"points": 2}, "shrinkage": 100} | options,
-    )
+    settings = {"input": inputs, "targets": ["Sym99"], "gamma": {"points": 2}, "shrinkage": 100}
+
+    def run(first_gene=0, **options):
+        frames = {tissue: frame.iloc[:, first_gene:] for tissue, frame in expression.items()}
+        return analyse(frames, **settings | options)
+
+    return run
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +122,7 @@ def test_the_key_figure_has_each_tissues_effect_of_the_surest_pairs_that_are_no_
 
 def test_a_gene_that_is_no_target_shows_its_partners_as_the_table_has_them(opened, results):
     page = opened(results)
-    assert page.inner_text("#finding p") == results.summary().splitlines()[0]
+    assert page.inner_text("#network-finding p") == results.summary().splitlines()[0]
     page.fill("#gene", " hub")
     assert "5 partners at a false discovery rate of 5%, with 2 neighbours" in page.inner_text("#about-gene")
     shown, table = rows(page), results.partners("HUB")
@@ -166,7 +169,7 @@ def test_every_way_of_asking_gets_an_answer(opened, results):
 def test_with_little_room_every_gene_keeps_its_surest_partners(opened, results, monkeypatch):
     monkeypatch.setattr(lookup, "_ROWS_AT_ONCE", 2)
     monkeypatch.setattr(render, "_NETWORK_SHARE", 0)
-    results._tables.once.cache_clear()
+    results._tables._computed.clear()
     page = opened(results)
     page.fill("#gene", "HUB")
     assert [row[0] for row in rows(page)] == [MARKUP + GENES[1]] and "5 partners" in page.inner_text(
@@ -179,9 +182,52 @@ def test_with_little_room_every_gene_keeps_its_surest_partners(opened, results, 
 
 
 def test_without_positions_or_a_network_the_page_says_so(opened, study):
-    assert "neighbours could not be checked" in opened(study(input={}, targets=1)).inner_text("#finding")
+    findings = opened(study(input={}, targets=1)).inner_text("#findings")
+    assert findings.count("neighbours could not be checked") == 1
     page = opened(study(network=False))
-    assert page.is_visible("#no-lookup") and not page.locator("#gene").count()
+    assert page.is_visible("#lists-finding")
+    assert not page.locator("#network-finding, #network, #gene").count()
+
+
+def test_the_network_alone_has_a_whole_page_with_nothing_of_the_lists(visit, study, results, tmp_path):
+    alone = study(targets=0)
+    assert alone.summary().splitlines() == results.summary().splitlines()[:2]
+    alone.write_report(tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    sections = page.evaluate("[...document.querySelectorAll('section')].map(section => section.id)")
+    assert sections[0] == "network" and not {"replication", "pairs", "diagnostics"} & set(sections)
+    for link in page.locator("a").all():
+        assert page.locator(link.get_attribute("href")).count() == 1
+    page.fill("#gene", "HUB")
+    assert len(rows(page)) == 5
+    assert not re.search("target|Lasso|ranking", page.inner_text("main"))
+
+
+def test_what_belongs_to_the_lists_names_targets_if_there_are_none(study):
+    alone = study(targets=0)
+    for ask in (
+        lambda: alone.replication,
+        lambda: alone.table("known"),
+        lambda: alone.figure(),
+        lambda: alone.figure("other_rankings"),
+        lambda: alone.coefficient_path("Lung", "HUB"),
+    ):
+        with pytest.raises(AnchorrepError, match="targets: 0"):
+            ask()
+
+
+def test_each_analysis_names_its_own_genes(opened, study):
+    both = study(targets=["HUB"])
+    fewer = study(targets=0, first_gene=1)
+    tables = both._tables
+    tables.network_study = fewer._tables.network_study
+    tables.readers |= {name: fewer._tables.readers[name] for name in ("network", "network_counts")}
+    page = opened(both)
+    page.fill("#gene", "Sym50")
+    assert page.inner_text("#partners h3") == "Sym50" + GENES[50]
+    assert page.inner_text("#detail h3").endswith("as a predictor of HUB")
+    assert "For the lists we used the 150 genes" in page.inner_text("#methods")
+    assert "For the network we used the 149 genes" in page.inner_text("#methods")
 
 
 def test_the_methods_paragraph_follows_the_settings(study, results):

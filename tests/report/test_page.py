@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from anchorrep.report import render
 from anchorrep.report.figures import PLOTS
@@ -52,7 +53,8 @@ def test_each_figure_is_saved_twice(run):
 
 
 def test_opens_with_the_finding_and_warnings_and_shows_everything_offline(page):
-    assert page.inner_text("#finding").startswith("No pair of genes goes together")
+    assert page.inner_text("#network-finding p").startswith("No pair of genes goes together")
+    assert "top 5" in page.inner_text("#lists-finding p")
     warnings = page.inner_text("#warnings")
     for text in ("did not converge", "global leaks", "3 samples dropped", "Kidney (4 samples)", "share 56%"):
         assert text in warnings
@@ -61,6 +63,13 @@ def test_opens_with_the_finding_and_warnings_and_shows_everything_offline(page):
     assert "All pairs are on this page" in page.inner_text("#left-out")
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_both_findings_fit_a_laptops_screen_and_the_replication_plot_is_one_click_away(page):
+    page.set_viewport_size({"width": 1280, "height": 640})
+    expect(page.locator("#findings")).to_be_in_viewport(ratio=1)
+    page.get_by_role("link", name="Replication plot").click()
+    expect(page.locator("#figure-replication img")).to_be_in_viewport(ratio=1)
 
 
 def test_search_filter_sort_and_paging(page, run):
@@ -127,11 +136,11 @@ def test_markup_in_a_name_stays_text(page):
 
 def test_a_page_that_runs_out_of_room_keeps_its_limit_and_says_so(make_run, page, tmp_path, monkeypatch):
     monkeypatch.setattr(render, "wanted_plots", lambda config, tables: [])
-    monkeypatch.setattr(render, "PAGE_BYTES", 56_000)
+    monkeypatch.setattr(render, "PAGE_BYTES", 62_000)
     run = make_run(targets=40, rankings={"wide": {"gamma": [0, 16]}})
     run.report = tmp_path / "small.html"
     run.results.write_report(run.report)
-    assert 55_000 < run.report.stat().st_size <= 56_000
+    assert 61_000 < run.report.stat().st_size <= 62_000
     page.goto(run.report.as_uri())
     shown = page.evaluate("JSON.parse(document.getElementById('pair-data').textContent).rows.length")
     assert f"leaves out {len(run.table('pairs')) - shown} pairs" in page.inner_text("#left-out")

@@ -1,72 +1,115 @@
-"""What the run found, in a sentence for the top of the page and a few lines for a terminal."""
+"""What each analysis found, in a few sentences for the top of the page and for a terminal."""
 
+import math
 import textwrap
-from collections.abc import Iterator
 
 import numpy as np
 
 from anchorrep.report.cautions import cautions
-from anchorrep.report.comparisons import listed_pairs, short_lists, verdict
+from anchorrep.report.comparisons import advice_on_short_lists, listed_pairs, verdict
 from anchorrep.report.words import bases, count, number, percent
 from anchorrep.tables.finished import Tables
 
+_NO_POSITIONS = "The genes have no positions, so neighbours could not be checked. Give input.annotation."
+
 
 def summary(tables: Tables) -> str:
-    lines = [headline(tables), *neighbours(tables), verdict(tables), *short_lists(tables)]
+    """The findings of each analysis that ran and then the warnings, wrapped for a terminal."""
+    lines = [*of_network(tables), *of_lists(tables)]
     lines += [f"Warning: {text}" for text in cautions(tables)]
-    return "\n".join(
-        textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines
-    )
+    wrapped = [textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines]
+    return "\n".join(wrapped)
 
 
-def headline(tables: Tables) -> str:
-    counts = tables.network_counts
-    if not counts.get("n_tests"):
-        return listed_pairs(tables)
-    n = counts["n_pairs"]
-    pairs = f"{n:,} pairs of genes go" if n > 1 else f"{'One' if n else 'No'} pair of genes goes"
+def of_lists(tables: Tables) -> list[str]:
+    """Sentences on the targets' lists, the main one first. There are none for a run without lists."""
+    if not tables.has_lists:
+        return []
+    sentences = [verdict(tables), listed_pairs(tables), *advice_on_short_lists(tables)]
+    has_no_positions = "neighbours" in tables.readers and tables["neighbours"].empty
+    if has_no_positions and _NO_POSITIONS not in of_network(tables):
+        sentences.append(_NO_POSITIONS)
+    return sentences
+
+
+def of_network(tables: Tables) -> list[str]:
+    """Sentences on the network, the main one first. There are none for a run without a network."""
+    if not tables.has_network:
+        return []
+    if not tables.network_counts["n_tests"]:
+        return ["No network could be tested. The warnings say why."]
+    return [_size_of_network(tables), *_neighbours(tables)]
+
+
+def _size_of_network(tables: Tables) -> str:
+    n_pairs = tables.network_counts["n_pairs"]
+    n_tissues = tables.network_counts["n_tissues"]
+    if n_pairs == 0:
+        pairs = "No pair of genes goes"
+    elif n_pairs == 1:
+        pairs = "One pair of genes goes"
+    else:
+        pairs = f"{n_pairs:,} pairs of genes go"
     # The test leaves out each tissue in turn, so all that it shows is that a pair is not one tissue's.
-    where = "both" if counts["n_tissues"] == 2 else f"two or more of the {counts['n_tissues']}"
+    where = "both" if n_tissues == 2 else f"two or more of the {n_tissues}"
     return f"{pairs} together in {where} tissues, at a false discovery rate of {100 * tables.network_fdr:g}%."
 
 
-def neighbours(tables: Tables) -> Iterator[str]:
-    counts, settings = tables.network_counts, tables.config.pairs
-    if "neighbours" in tables.readers and tables["neighbours"].empty:
-        yield "The genes have no positions, so neighbours could not be checked. Give input.annotation."
-        return
-    if not counts.get("n_pairs"):
-        return
-    if settings.exclude_neighbours:
-        yield f"Neighbours within {bases(settings.neighbours)} were set aside."
+def _neighbours(tables: Tables) -> list[str]:
+    """Sentences on how much of the network the genes' places on the genome may explain."""
+    counts = tables.network_counts
+    if not tables.network_study.positions.placed.any():
+        return [_NO_POSITIONS]
+    if not counts["n_pairs"]:
+        return []
+    reach = bases(tables.config.pairs.neighbours)
+    if tables.config.pairs.exclude_neighbours:
+        sentences = [f"Neighbours within {reach} were set aside."]
     elif counts["n_neighbours"]:
         share = percent(counts["n_neighbours"] / counts["n_pairs"])
-        yield f"{share} of them are neighbours within {bases(settings.neighbours)}: treat those with care."
+        sentences = [f"{share} of them are neighbours within {reach}: treat those with care."]
     else:
-        yield f"None are neighbours within {bases(settings.neighbours)}."
-    yield from _one_chromosome(tables)
-    if (placed := counts["n_placed"] / counts["n_pairs"]) < 0.95:
-        yield f"In {percent(1 - placed)}, a gene has no position, so neighbours could not be checked."
-
-
-def _one_chromosome(tables: Tables) -> Iterator[str]:
-    """Tumours gain and lose whole arms, which joins genes that lie far beyond any neighbourhood."""
-    counts, positions = tables.network_counts, tables.network_study.positions
-    sizes = np.bincount(positions.chromosome[positions.placed])
-    chance = float(sizes @ (sizes - 1) / max(1, sizes.sum() * (sizes.sum() - 1)))
-    far = counts["n_one_chromosome"] - counts["n_neighbours"]
-    expected = chance * (counts["n_placed"] - counts["n_neighbours"])
-    if far - expected > max(2 * expected, 0.1 * counts["n_pairs"], 20):
-        share, longest = counts["n_one_chromosome"] / counts["n_placed"], -(-positions.end.max() // 10**7)
-        remedy = f"pairs: {{neighbours: {longest * 10**7}, exclude_neighbours: true}}"
-        yield (
-            f"{percent(share)} join genes on one chromosome, where chance gives {percent(chance)}. "
-            f"Copy number can do that. To set them aside, give {remedy}."
+        sentences = [f"None are neighbours within {reach}."]
+    sentences += _one_chromosome(tables)
+    placed = counts["n_placed"] / counts["n_pairs"]
+    if placed < 0.95:
+        sentences.append(
+            f"In {percent(1 - placed)}, a gene has no position, so neighbours could not be checked."
         )
+    return sentences
 
 
-def known(tables: Tables) -> Iterator[str]:
+def _one_chromosome(tables: Tables) -> list[str]:
+    """A sentence if far more pairs than chance would give join distant genes of one chromosome.
+
+    Tumours gain and lose whole arms, which joins genes that lie far beyond any neighbourhood.
+    """
     counts = tables.network_counts
-    for source in tables.config.input.known if counts.get("n_pairs") else ():
-        found, chance = counts[f"known_{source}"], counts[f"chance_{source}"]
-        yield f"{source} has {count(found, 'pair')} of the network, where chance would give {number(chance)}."
+    positions = tables.network_study.positions
+    genes_on = np.bincount(positions.chromosome[positions.placed])
+    n_placed_genes = int(genes_on.sum())
+    chance = float(genes_on @ (genes_on - 1) / max(1, n_placed_genes * (n_placed_genes - 1)))
+    n_distant = counts["n_one_chromosome"] - counts["n_neighbours"]
+    n_expected = chance * (counts["n_placed"] - counts["n_neighbours"])
+    if n_distant - n_expected <= max(2 * n_expected, 0.1 * counts["n_pairs"], 20):
+        return []
+    share = counts["n_one_chromosome"] / counts["n_placed"]
+    longest = math.ceil(positions.end.max() / 10**7) * 10**7
+    remedy = f"pairs: {{neighbours: {longest}, exclude_neighbours: true}}"
+    return [
+        f"{percent(share)} join genes on one chromosome, where chance gives {percent(chance)}. "
+        f"Copy number can do that. To set them aside, give {remedy}."
+    ]
+
+
+def known_pairs(tables: Tables) -> list[str]:
+    """A sentence for each entry of `input.known`, on how many of the network's pairs it has."""
+    counts = tables.network_counts
+    if not counts["n_pairs"]:
+        return []
+    sentences = []
+    for source in tables.config.input.known:
+        found = count(counts[f"known_{source}"], "pair")
+        chance = number(counts[f"chance_{source}"])
+        sentences.append(f"{source} has {found} of the network, where chance would give {chance}.")
+    return sentences

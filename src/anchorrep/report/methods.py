@@ -1,110 +1,165 @@
 """A methods paragraph for a paper, from the run's own settings."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
+import numpy as np
+
 from anchorrep.report.words import bases, count, listing
+from anchorrep.study.study import Study
 from anchorrep.tables.finished import Tables
 
 _NORMALISED = {
     "none": "Expression values were not normalised further.",
     "inverse_normal": "Each gene was transformed to normal scores by rank within each tissue.",
-    "tmm_inverse_normal": "Counts were divided by TMM-scaled library sizes, and each gene was then "
-    "transformed "
-    "to normal scores by rank within each tissue.",
+    "tmm_inverse_normal": (
+        "Counts were divided by TMM-scaled library sizes, and each gene was then transformed to normal "
+        "scores by rank within each tissue."
+    ),
 }
 
 
 def methods(tables: Tables) -> str:
-    return " ".join([*_data(tables), *_anchors(tables), *_network(tables), *_lists(tables)])
+    """The paragraph: the data, their preparation, and each analysis that ran."""
+    sentences = [*_samples(tables), *_genes(tables), *_normalisation(tables), *_anchors(tables)]
+    sentences += _excluded_pairs(tables)
+    if tables.network_counts.get("n_tests"):
+        sentences += _network(tables)
+    if tables.has_lists:
+        sentences += _lists(tables)
+    return " ".join(sentences)
 
 
-def _span(values: Iterable[int]) -> str:
-    low, *_, high = sorted([*values] * 2)
+def _range(values: Sequence[int]) -> str:
+    """The least and the most of some counts, as in "199 to 200", or the one count that all have."""
+    low, high = min(values), max(values)
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
-def _data(tables: Tables) -> Iterator[str]:
-    config, infos, shared = tables.config, tables.infos.values(), tables.study.shared
+def _samples(tables: Tables) -> Iterator[str]:
+    infos = tables.infos.values()
+    version = tables.provenance["versions"]["anchorrep"]
+    sizes = [len(info.samples) for info in infos]
     yield (
-        f"Gene associations were analysed with anchorrep {tables.provenance['versions']['anchorrep']}, which "
-        "builds on anchor regression (Rothenhäusler et al., J. R. Stat. Soc. B 83:215–246, 2021), in "
-        f"{len(infos)} tissues of {_span(len(info.samples) for info in infos)} samples."
+        f"Gene associations were analysed with anchorrep {version}, which builds on anchor regression "
+        f"(Rothenhäusler et al., J. R. Stat. Soc. B 83:215–246, 2021), in {len(infos)} tissues of "
+        f"{_range(sizes)} samples."
     )
-    if dropped := [reason for info in infos for reason, n in info.dropped_samples.items() for _ in range(n)]:
-        reasons = "; ".join(f"{reason}: {dropped.count(reason):,}" for reason in dict.fromkeys(dropped))
-        yield f"Before that, {count(len(dropped), 'sample')} had been left out ({reasons})."
-    if left_out := tables.provenance["dropped_tissues"]:
-        yield f"Tissues left out: {listing((f'{name} ({why})' for name, why in left_out.items()), 6)}."
-    genes, rules = config.genes, ["varied"]
-    if genes.min_value is not None:
-        rules.append(f"reached {genes.min_value:g} in at least {100 * genes.min_fraction:g}% of the samples")
-    kinds = f"{listing(genes.types, 9)} genes" if genes.types else "genes"
-    outside = f" outside chromosomes {listing(genes.exclude_chromosomes, 9)}" * bool(
-        genes.exclude_chromosomes
-    )
-    predictors = f", of which {len(shared.predictors):,} were predictors" if shared.predictors else ""
-    yield (
-        f"We used the {len(shared.genes):,} {kinds}{outside} that {listing(rules)} in every "
-        f"tissue{predictors}."
-    )
-    yield _NORMALISED[config.normalize]
+    dropped: Counter[str] = Counter()
+    for info in infos:
+        dropped += Counter(info.dropped_samples)
+    if dropped:
+        reasons = "; ".join(f"{reason}: {n:,}" for reason, n in dropped.items())
+        yield f"Before that, {count(dropped.total(), 'sample')} had been left out ({reasons})."
+    left_out = [f"{name} ({why})" for name, why in tables.provenance["dropped_tissues"].items()]
+    if left_out:
+        yield f"Tissues left out: {listing(left_out, 6)}."
+
+
+def _genes(tables: Tables) -> Iterator[str]:
+    if not tables.has_two_sets_of_genes:
+        yield f"We used {_describe_genes(tables.study)}."
+        return
+    yield f"For the lists we used {_describe_genes(tables.lists_study)}."
+    yield f"For the network we used {_describe_genes(tables.network_study)}."
+
+
+def _describe_genes(study: Study) -> str:
+    """An analysis's genes, as in "the 150 protein_coding genes that varied in every tissue"."""
+    settings = study.config.genes
+    shared = study.shared
+    kind = f"{listing(settings.types, 9)} genes" if settings.types else "genes"
+    if settings.exclude_chromosomes:
+        kind += f" outside chromosomes {listing(settings.exclude_chromosomes, 9)}"
+    rule = "varied"
+    if settings.min_value is not None:
+        rule += (
+            f" and reached {settings.min_value:g} in at least {100 * settings.min_fraction:g}% of the samples"
+        )
+    is_kept = [info.places(shared.genes) >= 0 for info in study.infos.values()]  # tissues × genes
+    fewest = int(np.sum(is_kept, axis=0).min())
+    where = "every tissue" if fewest == len(study.tissues) else f"at least {count(fewest, 'tissue')}"
+    text = f"the {len(shared.genes):,} {kind} that {rule} in {where}"
+    if shared.predictors:
+        text += f", of which {len(shared.predictors):,} were predictors"
+    return text
+
+
+def _normalisation(tables: Tables) -> Iterator[str]:
+    yield _NORMALISED[tables.config.normalize]
 
 
 def _anchors(tables: Tables) -> Iterator[str]:
-    by_tissue = [info.anchor_names for info in tables.infos.values()]
-    components = [sum(name.startswith("expression_PC") for name in names) for names in by_tissue]
-    given = dict.fromkeys(
-        name.partition("=")[0]
-        for names in by_tissue
-        for name in names
-        if not name.startswith("expression_PC")
-    )
-    parts = [
-        f"the covariates {listing(given, 8)}" if len(given) > 1 else f"the covariate {listing(given)}"
-    ] * bool(given)
-    parts += [f"the first {_span(components)} principal components of its expression"] * any(components)
-    yield f"A tissue's anchors were {', and '.join(parts)}." if parts else "There were no anchors."
-    if (
-        given
-        and tables.config.anchors.missing == "fill"
-        and "missing" in tables.provenance["config"]["anchors"]
-    ):
+    covariates: list[str] = []
+    n_components = []
+    for info in tables.infos.values():
+        measured = [name for name in info.anchor_names if not name.startswith("expression_PC")]
+        n_components.append(len(info.anchor_names) - len(measured))
+        covariates += [name.partition("=")[0] for name in measured]  # a category's anchors are name=level
+    covariates = list(dict.fromkeys(covariates))
+    kinds = []
+    if covariates:
+        noun = "covariate" if len(covariates) == 1 else "covariates"
+        kinds.append(f"the {noun} {listing(covariates, 8)}")
+    if any(n_components):
+        kinds.append(f"the first {_range(n_components)} principal components of its expression")
+    if not kinds:
+        yield "There were no anchors."
+        return
+    yield f"A tissue's anchors were {', and '.join(kinds)}."
+    # As recorded: the first release lacked this key, and filled nothing.
+    if covariates and tables.provenance["config"]["anchors"].get("missing") == "fill":
         yield "Any missing covariate was replaced by the tissue's mean, or taken as a category of its own."
 
 
+def _excluded_pairs(tables: Tables) -> Iterator[str]:
+    settings = tables.config.pairs
+    if settings.exclude_neighbours:
+        placed = tables.study.positions.placed
+        sentence = f"Pairs of genes within {bases(settings.neighbours)} of each other were excluded"
+        if placed.all():
+            yield f"{sentence}."
+        elif placed.any():
+            yield f"{sentence}, among the {placed.sum():,} genes with a known position."
+    if settings.exclude:
+        yield f"The pairs listed in {PurePath(settings.exclude).name} were excluded."
+
+
 def _network(tables: Tables) -> Iterator[str]:
-    config, counts = tables.config, tables.network_counts
-    if config.pairs.exclude_neighbours and (placed := tables.study.positions.placed).any():
-        among = f", among the {placed.sum():,} genes with a known position" * (not placed.all())
-        yield f"Pairs of genes within {bases(config.pairs.neighbours)} of each other were excluded{among}."
-    if config.pairs.exclude:
-        yield f"The pairs listed in {PurePath(config.pairs.exclude).name} were excluded."
-    if counts.get("n_tests"):
-        yield (
-            f"Each of {counts['n_tests']:,} gene pairs was tested by its correlation after ridge regression "
-            f"on the other predictors (shrinkage {config.shrinkage:g}), with the variation explained by the "
-            "anchors weighted by γ = 0, 0.25 and 1, and the rest of each gene held within 4 standard "
-            f"deviations. The evidence was scaled by an empirical null in each of {counts['n_tissues']} "
-            "tissues and combined, allowing for shared donors and skew. Each pair was given its weakest "
-            "result over γ and over leaving out any one tissue, and the false discovery rate was "
-            f"controlled at {100 * tables.network_fdr:g}% by the Benjamini–Hochberg procedure."
-        )
+    counts = tables.network_counts
+    yield (
+        f"Each of {counts['n_tests']:,} gene pairs was tested by its correlation after ridge regression on "
+        f"the other predictors (shrinkage {tables.config.shrinkage:g}), with the variation explained by the "
+        "anchors weighted by γ = 0, 0.25 and 1, and the rest of each gene held within 4 standard deviations."
+    )
+    yield (
+        f"The evidence was scaled by an empirical null in each of {counts['n_tissues']} tissues and "
+        "combined, allowing for shared donors and skew."
+    )
+    yield (
+        "Each pair was given its weakest result over γ and over leaving out any one tissue, and the false "
+        f"discovery rate was controlled at {100 * tables.network_fdr:g}% by the Benjamini–Hochberg procedure."
+    )
 
 
 def _lists(tables: Tables) -> Iterator[str]:
-    config, cv = tables.config, tables.config.cv
-    rule = "the least error" if cv.rule == "min" else "the one-standard-error rule"
-    removed = "within each fold" if cv.anchors == "per_fold" else "before the folds were split"
+    config = tables.config
+    predictors = "standardised predictors" if config.standardize else "predictors"
+    rule = "the least error" if config.cv.rule == "min" else "the one-standard-error rule"
+    removed = "within each fold" if config.cv.anchors == "per_fold" else "before the folds were split"
     yield (
-        f"For {count(tables.n_targets, 'target gene')}, a Lasso on the {'standardised ' * config.standardize}"
-        f"predictors was fitted in each tissue, with its penalty chosen at γ = 0 by {cv.folds}-fold "
-        f"cross-validation ({rule}; anchors removed {removed}; seed {config.seed})."
+        f"For {count(tables.n_targets, 'target gene')}, a Lasso on the {predictors} was fitted in each "
+        f"tissue, with its penalty chosen at γ = 0 by {config.cv.folds}-fold cross-validation "
+        f"({rule}; anchors removed {removed}; seed {config.seed})."
     )
     if any(info.folds_by_donor for info in tables.infos.values()):
         yield "The samples of one donor shared a fold, and no tissue had more folds than donors."
-    rankings = listing((ranking.describe() for ranking in config.active_rankings.values()), 99)
+    scores = [ranking.describe() for ranking in config.active_rankings.values()]
+    sentence = f"Predictors were ranked by {listing(scores, most=len(scores))}"
     meanings = {"|b|": "b is the Lasso coefficient", "|ρ|": "ρ is the ridge correlation"}
-    terms = listing(meaning for symbol, meaning in meanings.items() if symbol in rankings)
-    yield f"Predictors were ranked by {rankings}{f', where {terms}' * bool(terms)}."
+    terms = [meaning for symbol, meaning in meanings.items() if symbol in sentence]
+    if terms:
+        sentence += f", where {listing(terms)}"
+    yield f"{sentence}."
     yield f"The top {tables.top_k} were compared between tissues."

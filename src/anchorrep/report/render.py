@@ -4,43 +4,82 @@ import base64
 from collections import Counter
 from collections.abc import Sequence
 from pkgutil import resolve_name
+from typing import Any
 
 import yaml
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from anchorrep.report import findings, words
-from anchorrep.report.browser import as_json, browser_data
 from anchorrep.report.cautions import cautions
-from anchorrep.report.comparisons import comparisons
+from anchorrep.report.embed import as_json
 from anchorrep.report.figures import Plot, wanted_plots
 from anchorrep.report.figures.style import Captioned, house_style
 from anchorrep.report.lookup import lookup_data
-from anchorrep.report.methods import methods
+from anchorrep.report.pair_table import pair_table_data
+from anchorrep.report.sections import wanted_sections
 from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
 
-# The network takes up to its share of what the rest of the page leaves, and the table of pairs the remainder.
 PAGE_BYTES = 14_000_000
+# The lookup may take this share of what text and figures leave. The table of listed pairs gets the rest.
 _NETWORK_SHARE = 0.6
 
 
 def draw(tables: Tables, plot: Plot) -> Captioned:
+    """One figure, laid out and ready to be saved or shown."""
     with house_style():
-        drawn = resolve_name(f"anchorrep.report.figures.{plot.make}")(tables)
+        make_figure = resolve_name(f"anchorrep.report.figures.{plot.make}")
+        drawn = make_figure(tables)
         drawn.figure.draw_without_rendering()  # ticks take the style that holds when they are first drawn
         drawn.figure.set_layout_engine(None)  # it is laid out; with any engine, saving would draw it twice
     return drawn
 
 
 def make_report(tables: Tables, formats: Sequence[str] = ("png",)) -> tuple[str, dict[str, bytes]]:
-    """The page, and each figure's file in these formats, by its name."""
+    """The page's HTML, and each figure in each of `formats`, by its file's name. One must be png."""
     files: dict[str, bytes] = {}
     figures = []
     for plot in wanted_plots(tables.config, tables.readers):
         figure, title, caption = draw(tables, plot)
-        files |= {f"{plot.name}.{kind}": figure.encode(kind) for kind in formats}
+        for kind in formats:
+            files[f"{plot.name}.{kind}"] = figure.encode(kind)
         image = base64.b64encode(files[f"{plot.name}.png"]).decode()
         figures.append({"plot": plot, "title": title, "caption": caption, "image": image})
+    return _page(tables, figures), files
+
+
+def _page(tables: Tables, figures: list[dict[str, Any]]) -> str:
+    """The page, with as much of the network and of the listed pairs as `PAGE_BYTES` has room for."""
+    sections = wanted_sections(tables)
+    context = {
+        "tables": tables,
+        "sections": sections,
+        "facts_of": {section.name: section.facts(tables) for section in sections if section.facts},
+        "lists_findings": findings.of_lists(tables),
+        "network_findings": findings.of_network(tables),
+        "cautions": cautions(tables),
+        "figures": figures,
+        "has_lookup": bool(tables.network_counts.get("n_tests")),
+        "fdr_level": FDR_LEVEL,
+        "network_data": "",
+        "pair_data": "",
+        "pairs_shown": Counter(),
+    }
+    template = _template()
+    room = PAGE_BYTES - len(template.render(context).encode())
+    if context["has_lookup"]:
+        share = _NETWORK_SHARE if tables.has_lists else 1
+        network_data = as_json(lookup_data(tables, int(share * room)))
+        context["network_data"] = network_data
+        room -= len(network_data)
+    if tables.has_lists:
+        pair_data = pair_table_data(tables, room)
+        context["pair_data"] = as_json(pair_data)
+        context["pairs_shown"] = Counter(tables.rankings[row.ranking] for row in pair_data["rows"])
+    return template.render(context)
+
+
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("anchorrep.report", "page"),
         autoescape=True,
@@ -48,27 +87,16 @@ def make_report(tables: Tables, formats: Sequence[str] = ("png",)) -> tuple[str,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(label=label, number=words.number, percent=words.percent, count=words.count)
-    environment.filters.update(thousands="{:,}".format)
-    study = tables.study
-    template = environment.get_template("report.html")
-    context = {
-        "tables": tables,
-        "settings": yaml.safe_dump(
-            tables.provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
-        "findings": [findings.headline(tables), *findings.neighbours(tables)],
-        "known": list(findings.known(tables)),
-        "comparisons": comparisons(tables),
-        "methods": methods(tables),
-        "names": as_json({"genes": study.shared.genes, "symbols": study.symbols, "tissues": tables.tissues}),
-        "cautions": cautions(tables),
-        "figures": figures,
-        "fdr_level": FDR_LEVEL,
-    }
-    room = PAGE_BYTES - len(template.render(context, network=" ", pairs="", shown=Counter()).encode())
-    tested = tables.network_counts.get("n_tests")
-    network = as_json(lookup_data(tables, int(_NETWORK_SHARE * room))) if tested else ""
-    pairs = browser_data(tables, room - len(network))
-    shown = Counter(tables.rankings[row[0]] for row in pairs["rows"])
-    return template.render(context, network=network, pairs=as_json(pairs), shown=shown), files
+    environment.filters.update(
+        label=label,
+        number=words.number,
+        percent=words.percent,
+        count=words.count,
+        thousands="{:,}".format,
+        yaml=_as_yaml,
+    )
+    return environment.get_template("report.html")
+
+
+def _as_yaml(settings: object) -> str:
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

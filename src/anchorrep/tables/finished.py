@@ -1,8 +1,8 @@
 """The tables of a finished run, as the report and `Results` read them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -13,6 +13,8 @@ from anchorrep.study.tissue import TissueInfo
 
 # Gives a table in parts of so many rows, or with None in one part.
 Reader = Callable[[int | None], Iterator[pd.DataFrame]]
+
+Computed = TypeVar("Computed")
 
 
 class Tables:
@@ -35,20 +37,28 @@ class Tables:
         self._open_lists = open_lists
         self._open_network = open_network
         self.config = recorded_config(provenance)
-        self.rankings = list(self.config.active_rankings)
+        self.rankings = list(self.config.active_rankings)  # their names, in the config's order
         # The paper's two rankings lead. Where the user has removed one, the next takes its place.
-        ordered = sorted(self.rankings, key=lambda name: (name != BASELINE, name != "anchor"))
-        self.main, self.others = ordered[:2], ordered[2:]
+        self.ordered_rankings = sorted(self.rankings, key=lambda name: (name != BASELINE, name != "anchor"))
+        self.main_rankings = self.ordered_rankings[:2]
+        self.other_rankings = self.ordered_rankings[2:]
         self._read: dict[str, pd.DataFrame] = {}
-        self.once = cache(lambda compute: compute(self))  # for what several parts of the report need
+        self._computed: dict[Callable[..., Any], Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the means to read the tables, and nothing that was read."""
         return Tables, (self.provenance, self.tissues, self.readers, self._open_lists, self._open_network)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._read:
             (self._read[name],) = self.readers[name](None)
         return self._read[name]
+
+    def once(self, compute: Callable[["Tables"], Computed]) -> Computed:
+        """`compute(self)`, kept for the next part of the report that needs it."""
+        if compute not in self._computed:
+            self._computed[compute] = compute(self)
+        return self._computed[compute]
 
     @property
     def has_lists(self) -> bool:
@@ -75,8 +85,16 @@ class Tables:
         """That of the lists, or of the network if it ran alone."""
         return self.lists_study if self.has_lists else self.network_study
 
+    @property
+    def has_two_sets_of_genes(self) -> bool:
+        """Whether both analyses ran, and on different genes."""
+        if not (self.has_lists and self.has_network):
+            return False
+        return not self.lists_study.shared.same_genes(self.network_study.shared.genes)
+
     @cached_property
     def infos(self) -> dict[str, TissueInfo]:
+        """All about each tissue but its numbers, by its name."""
         return {name: self.study.info(name) for name in self.tissues}
 
     @property
@@ -85,30 +103,37 @@ class Tables:
 
     @property
     def top_k(self) -> int:
+        """The length of the longest lists that were compared."""
         return int(self["replication"]["k"].max())
 
     @property
     def network_counts(self) -> dict[str, Any]:
-        """Empty for a run without a network."""
-        return dict(self["network_counts"].to_dict("records")[0]) if "network_counts" in self.readers else {}
+        """The one row of network_counts.tsv, by column. It is empty for a run without a network."""
+        if "network_counts" not in self.readers:
+            return {}
+        return dict(self["network_counts"].to_dict("records")[0])
 
     @property
     def network_fdr(self) -> float:
         return self.config.network.fdr if self.config.network else 0.0
 
-    def of(self, name: str, ranking: str) -> pd.DataFrame:
-        return self[name][self[name]["ranking"] == ranking]
+    def of_ranking(self, name: str, ranking: str) -> pd.DataFrame:
+        """The rows of the table `name` that are about one ranking."""
+        table = self[name]
+        return table[table["ranking"] == ranking]
 
     def curve(self, name: str, discovery: str, validation: str) -> pd.DataFrame:
+        """The rows of the table `name` for one ranking in a tissue against one in another tissue."""
         table = self[name]
         return table[(table["discovery"] == discovery) & (table["validation"] == validation)]
 
     def best_pairs(self, count: int) -> pd.DataFrame:
         """The first `count` rows of each ranking in pairs.tsv, indexed by their place in the ranking."""
-        best = pd.concat(part.groupby("ranking").head(count) for part in self.readers["pairs"](200_000))
-        best = best.groupby("ranking").head(count)
+        parts = [part.groupby("ranking").head(count) for part in self.readers["pairs"](200_000)]
+        best = pd.concat(parts).groupby("ranking").head(count)
         return best.set_axis(best.groupby("ranking").cumcount())
 
 
 def label(ranking: str) -> str:
+    """A ranking's name as figures and the page show it."""
     return "Lasso" if ranking == BASELINE else ranking

@@ -11,7 +11,7 @@ class Plot(NamedTuple):
 
     make: str  # module:function in this package, from `Tables` to `style.Captioned`; the function names it
     table: str  # which it draws; a run without that table has no such figure
-    section: str  # of the page
+    section: str  # the name by which a template of the page shows it
     wanted: Callable[[Config], object] = lambda config: True
 
     @property
@@ -38,4 +38,5 @@ PLOTS = [
 
 
 def wanted_plots(config: Config, tables: Collection[str]) -> list[Plot]:
+    """The figures of a run that has this config, and the tables with these names."""
     return [plot for plot in PLOTS if plot.table in tables and plot.wanted(config)]

@@ -32,6 +32,7 @@ def _by_tissue(tables: Tables, columns: int) -> tuple[Figure, list[Axes]]:
 
 
 def cross_validation(tables: Tables) -> Captioned:
+    """The spread over targets of the fit, the model's size and the penalty, in each tissue."""
     figure, panels = _by_tissue(tables, 3)
     titles = {
         "cv_r2": ("Fit", "Cross-validated R²"),
@@ -41,10 +42,10 @@ def cross_validation(tables: Tables) -> Captioned:
     fitted = tables["fits"][tables["fits"]["status"] == "ok"].groupby("tissue")
     rows = np.arange(len(tables.tissues))
     for axes, (column, (title, meaning)) in zip(panels, titles.items(), strict=True):
-        least, lower, median, upper, most = (
-            fitted[column].quantile(q).reindex(tables.tissues).to_numpy(dtype=np.float64)
-            for q in (0.05, 0.25, 0.5, 0.75, 0.95)
-        )
+        least, lower, median, upper, most = [
+            fitted[column].quantile(share).reindex(tables.tissues).to_numpy(dtype=np.float64)
+            for share in (0.05, 0.25, 0.5, 0.75, 0.95)
+        ]
         handles = [
             axes.plot(median, rows, "o", color=BLACK, markersize=4, zorder=3, label="median")[0],
             axes.hlines(rows, lower, upper, color="#56B4E9", linewidth=5, zorder=2, label="middle 50%"),
@@ -64,6 +65,7 @@ def cross_validation(tables: Tables) -> Captioned:
 
 
 def r2(tables: Tables) -> Captioned:
+    """How well each tissue's models predict that tissue, and each of the others."""
     figure, (axes,) = _by_tissue(tables, 1)
     table = tables["r2"]
     row = table["tissue"].map({name: i for i, name in enumerate(tables.tissues)})
@@ -85,12 +87,13 @@ def r2(tables: Tables) -> Captioned:
 
 
 def pair_counts(tables: Tables) -> Captioned:
-    figure, panels = new_figure(2.9, 1, len(tables.main), sharey=True)
-    for axes, name in zip(panels, tables.main, strict=True):
-        rows = tables.of("pair_counts", name)
+    """How many pairs are listed in 2, 3, ... tissues, beside what chance would give."""
+    figure, panels = new_figure(2.9, 1, len(tables.main_rankings), sharey=True)
+    for axes, name in zip(panels, tables.main_rankings, strict=True):
+        rows = tables.of_ranking("pair_counts", name)
         x = rows["n_tissues"]
         handles = [
-            axes.bar(x, rows["pairs"], color="#cccccc", label="observed")[0],
+            axes.bar(x, rows["pairs"], color="#cccccc")[0],
             axes.bar(x, rows["significant"], width=0.5, color=BLUE)[0],
             axes.plot(x, rows["chance"], "o:", color=VERMILION, markersize=4, label="expected by chance")[0],
         ]
@@ -100,7 +103,7 @@ def pair_counts(tables: Tables) -> Captioned:
         axes.grid(axis="y")
     handles[0].set_label("observed")
     handles[1].set_label(f"of which at FDR ≤ {FDR_LEVEL:.0%}")
-    counts = tables["pair_counts"][tables["pair_counts"]["ranking"].isin(tables.main)]
+    counts = tables["pair_counts"][tables["pair_counts"]["ranking"].isin(tables.main_rankings)]
     panels[0].set_ylim(0.5, 2 * max(5, counts["pairs"].max(), counts["chance"].max()))
     panels[0].set_yscale("log")
     panels[0].yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -1,8 +1,10 @@
 """The figures about what the listed genes are to their target: known partners, or mere neighbours."""
 
+import math
+
 from matplotlib.lines import Line2D
 
-from anchorrep.report.figures.curves import CHANCE, OVERLAP, band, keys, line
+from anchorrep.report.figures.curves import CHANCE, OVERLAP, band, chance_key, line
 from anchorrep.report.figures.style import (
     GREY,
     VERMILION,
@@ -21,9 +23,10 @@ _NETWORK = {"color": VERMILION, "marker": "^", "linestyle": "--", "zorder": 5}
 
 
 def known(tables: Tables) -> Captioned:
+    """How many known partners each ranking lists, in a panel for each entry of `input.known`."""
     sources = list(tables["known"].groupby("source", sort=False))
     columns = min(len(sources), 2 if len(sources) == 4 else 3)
-    rows = -(-len(sources) // columns)
+    rows = math.ceil(len(sources) / columns)
     figure, panels = new_figure(0.6 + 2.7 * rows, rows, columns)
     for axes, (source, table) in zip(panels, sources, strict=False):
         handles = []
@@ -33,8 +36,9 @@ def known(tables: Tables) -> Captioned:
             axes.plot(curve["k"], curve["chance"], color=style["color"], **CHANCE)
             handles.append(line(axes, curve, "hits", short(label(name)), style))
             # Bands would hide each other, so the intervals at the largest K stand side by side.
-            at = tables.top_k * (1.06 + 0.2 * place / len(curves))
-            axes.vlines(at, *curve[["low", "high"]].iloc[-1], color=style["color"], linewidth=1.6)
+            x = tables.top_k * (1.06 + 0.2 * place / len(curves))
+            last = curve.iloc[-1]
+            axes.vlines(x, last["low"], last["high"], color=style["color"], linewidth=1.6)
         about = table.iloc[0]
         matched = f"{about['n_matched']:,} of {about['n_genes']:,} genes"
         axes.set_title(
@@ -46,7 +50,7 @@ def known(tables: Tables) -> Captioned:
         axes.remove()
     for axes in panels[::columns]:
         axes.set_ylabel("Known partners in the top K,\nmean per target")
-    legend(figure, handles + keys()[1:])
+    legend(figure, [*handles, chance_key()])
     caption = (
         "Over the targets that have a known partner among the predictors, each counted once. The bars at "
         "the right are 95% intervals at the largest K. Chance is what random lists of the same lengths "
@@ -58,14 +62,15 @@ def known(tables: Tables) -> Captioned:
 
 
 def neighbours(tables: Tables) -> Captioned:
+    """How much of each ranking's overlap is left without the targets' neighbours."""
     title = "Replication with and without neighbours"
     if tables["neighbours"].empty:
         figure = notice("No gene has a position, so neighbours could not be checked.")
         return Captioned(figure, title, "Give input.annotation to place the genes.")
     figure, (overlaps, shares) = new_figure(3.3, 1, 2)
     handles = []
-    for name in [*tables.main, *tables.others]:
-        rows, style = tables.of("neighbours", name), look(tables, name)
+    for name in tables.ordered_rankings:
+        rows, style = tables.of_ranking("neighbours", name), look(tables, name)
         everything = tables.curve("replication", name, name)
         overlaps.plot(everything["k"], everything["overlap"], "--", color=style["color"], alpha=0.5)
         band(overlaps, rows, style["color"])

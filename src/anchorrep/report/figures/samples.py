@@ -32,6 +32,7 @@ _MOST_NAMED = 3  # outliers in a panel
 
 
 def principal_components(tables: Tables) -> Captioned:
+    """A panel for each tissue: its samples on the first two components, with the flagged ones marked."""
     n = len(tables.tissues)
     columns = n if n <= 4 else min(6, math.ceil(math.sqrt(n)))
     rows = math.ceil(n / columns)
@@ -53,11 +54,12 @@ def principal_components(tables: Tables) -> Captioned:
 
 
 def _panel(axes: Axes, info: TissueInfo, samples: pd.DataFrame, columns: int) -> dict[str, Artist]:
-    """Draw one tissue, and return its marks by their flags."""
-    size = 8 if columns <= 3 else 7 if columns == 4 else 5.5
+    """Draw one tissue's rows of samples.tsv, in a figure of so many `columns`. Return its marks by flag."""
+    size = _font_size(columns)
     axes.set(xticks=[], yticks=[])
     axes.set_title(short(info.name, int(690 / columns / size)), fontsize=size, pad=size + 5)
-    if (profile := info.profile) is None:
+    profile = info.profile
+    if profile is None:
         axes.text(0.5, 0.5, "not checked", ha="center", fontsize=size, transform=axes.transAxes)
         return {}
     chance = by_chance(info.anchor_rank, len(info.samples))
@@ -69,30 +71,44 @@ def _panel(axes: Axes, info: TissueInfo, samples: pd.DataFrame, columns: int) ->
     axes.plot(samples["pc1"], samples["pc2"], "o", color=GREY, alpha=0.6, markersize=dot, markeredgewidth=0)
     marks: dict[str, Artist] = {}
     for flag, (marker, colour) in _MARKS.items():
-        if len(some := samples[samples["flags"].str.contains(flag)]):
-            (marks[flag],) = axes.plot(
-                some["pc1"],
-                some["pc2"],
-                marker,
-                color=colour,
-                label=flag,
-                markersize=dot + (3 if len(some) < 10 else 1),
-                markerfacecolor="none",
-                markeredgewidth=0.7,
-            )
+        flagged = samples[samples["flags"].str.contains(flag)]
+        if flagged.empty:
+            continue
+        (marks[flag],) = axes.plot(
+            flagged["pc1"],
+            flagged["pc2"],
+            marker,
+            color=colour,
+            label=flag,
+            markersize=dot + (3 if len(flagged) < 10 else 1),
+            markerfacecolor="none",
+            markeredgewidth=0.7,
+        )
     outliers = samples[samples["flags"].str.contains(Flag.OUTLIER)]
     if columns <= 4 and len(outliers) <= _MOST_NAMED:
-        for row in outliers.itertuples():
-            inward = 1 if row.pc1 < sum(axes.get_xlim()) / 2 else -1
-            axes.annotate(
-                short(row.sample, 24),
-                (row.pc1, row.pc2),
-                (7 * inward, 0),
-                textcoords="offset points",
-                ha="left" if inward > 0 else "right",
-                va="center",
-                color=VERMILION,
-                fontsize=size - 1,
-                in_layout=False,
-            )
+        _name_samples(axes, outliers, size - 1)
     return marks
+
+
+def _font_size(columns: int) -> float:
+    if columns <= 3:
+        return 8
+    return 7 if columns == 4 else 5.5
+
+
+def _name_samples(axes: Axes, samples: pd.DataFrame, font_size: float) -> None:
+    """Write each sample's ID beside its point, towards the middle of the panel."""
+    middle = sum(axes.get_xlim()) / 2
+    for row in samples.itertuples():
+        is_on_left = row.pc1 < middle
+        axes.annotate(
+            short(row.sample, 24),
+            (row.pc1, row.pc2),
+            (7 if is_on_left else -7, 0),
+            textcoords="offset points",
+            ha="left" if is_on_left else "right",
+            va="center",
+            color=VERMILION,
+            fontsize=font_size,
+            in_layout=False,
+        )

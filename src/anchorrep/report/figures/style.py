@@ -17,6 +17,7 @@ from anchorrep.tables.finished import Tables
 from anchorrep.tables.tsv import printable
 
 WIDTH = 7.2  # inches
+_LINE_CHARACTERS = 115  # about as many fill that width
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLACK, BLUE, VERMILION, GREY = "#000000", "#0072B2", "#D55E00", "#777777"
@@ -52,12 +53,13 @@ def house_style() -> Iterator[None]:
 
 
 class Figure(matplotlib.figure.Figure):
+    """A figure that is saved in the house style, wherever that is done."""
+
     def encode(self, kind: str, dpi: int = 300) -> bytes:
         """The figure as a png or pdf file."""
+        metadata = {"CreationDate": None} if kind == "pdf" else None  # the same figure gives the same bytes
         with house_style(), io.BytesIO() as file:
-            self.savefig(
-                file, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None
-            )
+            self.savefig(file, format=kind, dpi=dpi, metadata=metadata)
             return file.getvalue()
 
     def _repr_png_(self) -> bytes:
@@ -66,12 +68,15 @@ class Figure(matplotlib.figure.Figure):
 
 
 class Captioned(NamedTuple):
+    """A figure with the words that go with it on the page."""
+
     figure: Figure
     title: str  # for those who cannot see it
     caption: str
 
 
 def new_figure(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A figure `height` inches high, and its panels row by row. `options` are those of `subplots`."""
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
@@ -85,7 +90,7 @@ def notice(text: str) -> Figure:
 
 def look(tables: Tables, ranking: str) -> dict[str, Any]:
     """A ranking's colour and marker, which are the same in every figure."""
-    place = [*tables.main, *tables.others].index(ranking)
+    place = tables.ordered_rankings.index(ranking)
     style = {"color": _COLOURS[place % len(_COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
     # Curves often coincide. The leading two lie on top, and the second shows through the first's rings.
     if place == 0:
@@ -100,6 +105,7 @@ def short(name: str, most: int = 40) -> str:
 
 
 def k_axis(axes: Axes, top_k: int, label: str = "K") -> None:
+    """Make the horizontal axis that of K, from 1 to `top_k`."""
     margin = max(0.4, 0.02 * top_k)
     axes.set_xlim(1 - margin, top_k + margin)
     ticks = MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]).tick_values(0, top_k)
@@ -109,8 +115,12 @@ def k_axis(axes: Axes, top_k: int, label: str = "K") -> None:
 
 
 def legend(figure: Figure, handles: Sequence[Artist]) -> None:
+    """One legend below all panels, in as few rows as it fits in."""
     labels = [str(handle.get_label()) for handle in handles]
-    widths = [len(text) + 9 for text in labels]  # in characters, of which about 115 fill a line
-    rows = 1 if sum(widths) <= 115 else math.ceil(len(labels) / max(1, 115 // max(widths)))
+    widths = [len(text) + 9 for text in labels]  # in characters, with the mark and the gaps
+    rows = 1
+    if sum(widths) > _LINE_CHARACTERS:
+        per_row = max(1, _LINE_CHARACTERS // max(widths))
+        rows = math.ceil(len(labels) / per_row)
     columns = math.ceil(len(labels) / rows)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.5)

@@ -17,12 +17,15 @@ _WITH_NUMBERS = 6
 
 
 def _matrix(tables: Tables, ranking: str) -> Floats:
+    """Tissues × tissues: a ranking's overlap at the largest K, with NaN on the diagonal."""
     wide = tables.curve("tissue_pairs", ranking, ranking).pivot(index="tissue", columns="other_tissue")
     return wide["overlap"].loc[tables.tissues, tables.tissues].to_numpy(dtype=np.float64)
 
 
 def tissue_overlap(tables: Tables) -> Captioned:
-    n, maps = len(tables.tissues), {name: _matrix(tables, name) for name in tables.main}
+    """A heat map of tissues × tissues for each main ranking."""
+    n = len(tables.tissues)
+    maps = {name: _matrix(tables, name) for name in tables.main_rankings}
     # Tissues that agree lie together, in one order for both maps.
     likeness = np.sum(list(maps.values()), axis=0)[np.triu_indices(n, 1)]
     order = leaves_list(linkage(likeness.max() - likeness, "average", optimal_ordering=True))
@@ -46,9 +49,10 @@ def tissue_overlap(tables: Tables) -> Captioned:
         axes.set_yticks(range(n), names)
         axes.tick_params(length=0, labelsize=size)
         axes.spines[:].set_visible(False)
-        for i, j in np.argwhere(np.isfinite(values)) if n <= _WITH_NUMBERS else []:
-            ink = "black" if values[i, j] > 0.55 * top else "white"
-            axes.text(j, i, number(values[i, j]), ha="center", va="center", color=ink, fontsize=7)
+        if n <= _WITH_NUMBERS:
+            for i, j in np.argwhere(np.isfinite(values)):
+                ink = "black" if values[i, j] > 0.55 * top else "white"
+                axes.text(j, i, number(values[i, j]), ha="center", va="center", color=ink, fontsize=7)
     scale = figure.colorbar(image, ax=panels, shrink=1 if n <= _SIDE_BY_SIDE else 0.35)
     scale.set_label(f"Genes in both top {tables.top_k},\nmean per target")
     caption = f"Overlap at K = {tables.top_k}, with tissues ordered so that those that agree lie together."
@@ -56,9 +60,10 @@ def tissue_overlap(tables: Tables) -> Captioned:
 
 
 def shared_donors(tables: Tables) -> Captioned:
+    """The overlap of each pair of tissues against the number of donors that they share."""
     figure, (axes,) = new_figure(2.9)
     handles = []
-    for name in tables.main:
+    for name in tables.main_rankings:
         rows = tables.curve("tissue_pairs", name, name)
         rows = rows[rows["tissue"] < rows["other_tissue"]]
         style: dict[str, Any] = look(tables, name) | {

@@ -1,134 +1,230 @@
-// Look up any gene: its strongest partners in the network, as a table and as a drawing.
+// Look up any gene: its surest partners in the network, as a table and as a drawing. lookup.py makes the data.
 (() => {
-  const data = read("network-data");
-  const Index = data.wide ? Uint32Array : Uint16Array;
-  const [a, b] = [unpack(data.a, Index), unpack(data.b, Index)];
-  const [degree, placed, predicts] = [unpack(data.degree, Uint32Array), unpack(data.placed, Uint8Array), unpack(data.predicts, Uint8Array)];
-  const [surprise, sources] = [unpack(data.surprise, Uint16Array), unpack(data.sources, Uint16Array)];
-  const [distance, anchor, rho] = [unpack(data.distance, Int32Array), unpack(data.anchor, Int16Array), unpack(data.rho, Int8Array)];
-  const WITH_NUMBERS = 16; // tissues; more leave room only for colours
-  const DRAWN = 14;
+  const MOST_TISSUES_WITH_NUMBERS = 16; // more leave room only for colours
+  const MOST_DRAWN = 14;
+  const MOST_SUGGESTED = 10;
+  const NOT_TESTED = -128; // in place of a ρ
 
-  const isNeighbour = (pair) => distance[pair] >= 0 && distance[pair] <= data.neighbours;
-  const known = (pair) => data.sourceNames[sources[pair]].replaceAll(",", ", ");
-  // Column 0 is all tissues together.
-  const effect = (pair, column) => {
-    const value = rho[pair * (tissues.length + 1) + column];
-    return value === -128 ? null : value / 100;
-  };
-  const signed = (value) => (value === null ? "not tested" : value.toFixed(2).replace("-", "−"));
-  const plural = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
-  const simple = (name) => name.trim().toUpperCase().replace(/^(ENS[A-Z]*\d+)\.\d+(_\d+)?/, "$1");
-  const spellings = genes.map((id, gene) => [simple(id), simple(symbols[gene])]);
-  let shown = null;
+  const data = readData("network-data");
+  const { genes, symbols, tissues } = data;
+  // By gene. `degree` counts the partners that are no neighbours for all genes, and then the neighbours.
+  const degree = unpack(data.degree, Uint32Array);
+  const hasPosition = unpack(data.placed, Uint8Array);
+  const isPredictor = unpack(data.predicts, Uint8Array);
+  // By pair, the surest first.
+  const GeneArray = data.needs32Bits ? Uint32Array : Uint16Array;
+  const geneA = unpack(data.a, GeneArray);
+  const geneB = unpack(data.b, GeneArray);
+  const logFdr = unpack(data.logFdr, Uint16Array); // −1000 × log10
+  const sources = unpack(data.sources, Uint16Array);
+  const distance = unpack(data.distance, Int32Array); // −1 between chromosomes
+  const anchorTissues = unpack(data.anchorTissues, Int16Array);
+  const rho = unpack(data.rho, Int8Array); // pairs × (overall, then each tissue), in hundredths
 
-  function search() {
-    const typed = byId("gene").value.trim();
-    const text = simple(typed);
-    const having = (test) => genes.flatMap((_, gene) => (text && spellings[gene].some(test) ? [gene] : []));
-    const same = having((name) => name === text);
-    const exact = same.length > 1 ? same.filter((gene) => genes[gene] === typed || symbols[gene] === typed) : same;
-    const near = [...new Set([...same, ...having((name) => name.startsWith(text)), ...having((name) => name.includes(text))])];
-    show(exact.length === 1 ? exact[0] : null);
-    const others = near.filter((gene) => gene !== shown).slice(0, 10);
-    const none = `No gene has this name among the ${plural(genes.length, "gene")} that every tissue kept.`;
-    const lead = others.length ? (shown === null ? "Choose one:" : "Or:") : text && shown === null ? none : "";
-    byId("suggestions").replaceChildren(lead, ...others.map(link));
+  const spellings = genes.map((id, gene) => [simplify(id), simplify(symbols[gene])]);
+  let shownGene = null;
+
+  // A name in upper case, and without an Ensembl version.
+  function simplify(name) {
+    return name.trim().toUpperCase().replace(/^(ENS[A-Z]*\d+)\.\d+(_\d+)?/, "$1");
   }
 
-  function visit(gene) {
-    byId("gene").value = geneName(gene);
+  function areNeighbours(pair) {
+    return distance[pair] >= 0 && distance[pair] <= data.neighbours;
+  }
+
+  function knownSources(pair) {
+    return data.sourceNames[sources[pair]].replaceAll(",", ", ");
+  }
+
+  function partnerIn(pair, gene) {
+    return geneA[pair] === gene ? geneB[pair] : geneA[pair];
+  }
+
+  function overallRho(pair) {
+    return rho[pair * (tissues.length + 1)] / 100;
+  }
+
+  // A pair's ρ in each tissue, or null where it was not tested.
+  function tissueRhos(pair) {
+    const first = pair * (tissues.length + 1) + 1;
+    return Array.from(rho.subarray(first, first + tissues.length), (value) => (value === NOT_TESTED ? null : value / 100));
+  }
+
+  function rhoText(value) {
+    return value === null ? "not tested" : value.toFixed(2).replace("-", "−");
+  }
+
+  // The genes whose simplified ID or symbol passes the test.
+  function genesWhere(test) {
+    return [...genes.keys()].filter((gene) => spellings[gene].some(test));
+  }
+
+  // Show the one gene that has the typed name, and suggest those with like names.
+  function search() {
+    const typed = byId("gene").value.trim();
+    const text = simplify(typed);
+    if (!text) {
+      show(null);
+      byId("suggestions").replaceChildren();
+      return;
+    }
+    const same = genesWhere((name) => name === text);
+    const exact = same.length > 1 ? same.filter((gene) => genes[gene] === typed || symbols[gene] === typed) : same;
+    show(exact.length === 1 ? exact[0] : null);
+
+    const starting = genesWhere((name) => name.startsWith(text));
+    const containing = genesWhere((name) => name.includes(text));
+    const alike = new Set([...same, ...starting, ...containing]);
+    alike.delete(shownGene);
+    const suggested = [...alike].slice(0, MOST_SUGGESTED);
+    let lead = "";
+    if (suggested.length) lead = shownGene === null ? "Choose one:" : "Or:";
+    else if (shownGene === null) lead = `No gene has this name among the ${count(genes.length, "gene")} that were tested.`;
+    byId("suggestions").replaceChildren(lead, ...suggested.map(geneButton));
+  }
+
+  function goTo(gene) {
+    byId("gene").value = geneName(data, gene);
     byId("suggestions").replaceChildren();
     show(gene);
   }
 
-  function link(gene) {
-    const button = make("button", { type: "button", class: "gene" }, ...geneCell(gene));
-    button.onclick = () => visit(gene);
+  function geneButton(gene) {
+    const button = make("button", { type: "button", class: "gene" }, ...geneLabel(data, gene));
+    button.onclick = () => goTo(gene);
     return button;
   }
 
+  function surestPairs(gene, withNeighbours) {
+    const pairs = [];
+    for (let pair = 0; pair < geneA.length && pairs.length < data.mostPartners; pair++) {
+      const hasGene = geneA[pair] === gene || geneB[pair] === gene;
+      if (hasGene && (withNeighbours || !areNeighbours(pair))) pairs.push(pair);
+    }
+    return pairs;
+  }
+
+  // Fill the box for a gene, or hide it for null.
   function show(gene) {
-    shown = gene;
+    shownGene = gene;
     byId("partners").hidden = gene === null;
     if (gene === null) return;
-    const apartOnly = byId("apart").checked;
-    const pairs = [];
-    for (let pair = 0; pair < a.length && pairs.length < data.most; pair++) {
-      if ((a[pair] === gene || b[pair] === gene) && !(apartOnly && isNeighbour(pair))) pairs.push(pair);
-    }
-    const partners = pairs.map((pair) => a[pair] + b[pair] - gene);
-    const [apart, near] = [degree[gene], degree[genes.length + gene]];
+    const withNeighbours = !byId("apart").checked;
+    const pairs = surestPairs(gene, withNeighbours);
+    byId("partners").querySelector("h3").replaceChildren(...geneLabel(data, gene));
+    byId("about-gene").textContent = describe(gene, pairs.length, withNeighbours);
+    byId("partner-details").hidden = pairs.length === 0;
+    const largestRho = Math.max(0.01, ...pairs.flatMap(tissueRhos).map(Math.abs));
+    const rows = pairs.map((pair) => drawRow(pair, partnerIn(pair, gene), largestRho));
+    byId("partner-table").tBodies[0].replaceChildren(...rows);
+    byId("neighbourhood").replaceChildren(drawPartners(gene, pairs.slice(0, MOST_DRAWN)));
+  }
+
+  function describe(gene, nShown, withNeighbours) {
+    const nApart = degree[gene];
+    const nNeighbours = degree[genes.length + gene];
+    const nPartners = nApart + nNeighbours;
     const level = `at a false discovery rate of ${digits(100 * data.fdrLevel, 3)}%`;
-    const sentences = [
-      apart + near
-        ? `It has ${plural(apart + near, "partner")} ${level}${near ? `, with ${plural(near, "neighbour")} among them` : ""}.`
-        : `It has no partner ${level}. It may still have some in single tissues, or too weak to be sure of.`,
-      pairs.length < apart + (apartOnly ? 0 : near) && `Here are the ${pairs.length} surest; the network's table has all.`,
-      !predicts[gene] && "It is no predictor, so it was tested only with the genes that are.",
-      !placed[gene] && "It has no position, so its neighbours could not be checked.",
-    ];
-    byId("partners").querySelector("h3").replaceChildren(...geneCell(gene));
-    byId("about-gene").textContent = sentences.filter(Boolean).join(" ");
-    byId("partner-details").hidden = !pairs.length;
-    const strongest = Math.max(0.01, ...pairs.flatMap((pair) => tissues.map((_, t) => Math.abs(effect(pair, t + 1)))));
-    byId("partner-table").tBodies[0].replaceChildren(...pairs.map((pair, i) => drawRow(pair, partners[i], strongest)));
-    byId("neighbourhood").replaceChildren(drawNeighbourhood(gene, pairs.slice(0, DRAWN), partners.slice(0, DRAWN)));
-  }
-
-  function drawRow(pair, partner, strongest) {
-    const gap = distance[pair] ? basesText(distance[pair]) : "overlaps";
-    const notes = [
-      isNeighbour(pair) && make("span", { class: "tag neighbour" }, `neighbour, ${gap}`),
-      distance[pair] > data.neighbours && make("span", { class: "tag" }, `same chromosome, ${gap}`),
-      known(pair) && make("span", { class: "tag known" }, known(pair)),
-      anchor[pair] > 0 && make("span", { class: "tag" }, `anchor list in ${anchor[pair]}`),
-    ];
-    const cells = tissues.map((name, t) => {
-      const value = effect(pair, t + 1);
-      const text = tissues.length <= WITH_NUMBERS ? (value === null ? "·" : signed(value)) : value < 0 ? "−" : "";
-      const cell = make("td", { class: "effect", title: `${name}: ${signed(value)}` }, text);
-      cell.style.background = `rgba(${value < 0 ? "67,147,195" : "214,96,77"},${(0.85 * Math.abs(value)) / strongest})`;
-      return cell;
-    });
-    return make("tr", {},
-      make("td", {}, link(partner)),
-      make("td", { class: "n" }, fdrText(10 ** (-surprise[pair] / 1000))),
-      make("td", { class: "n" }, signed(effect(pair, 0))),
-      ...cells,
-      make("td", {}, ...notes.filter(Boolean)));
-  }
-
-  function drawNeighbourhood(gene, pairs, partners) {
-    const spot = new Map([[gene, [0, 0]]]);
-    partners.forEach((partner, i) => {
-      const angle = (2 * Math.PI * (i + 0.5)) / Math.max(partners.length, 2);
-      spot.set(partner, [125 * Math.sin(angle), -100 * Math.cos(angle)]);
-    });
-    const svg = make("svg", { viewBox: "-250 -122 500 244", role: "img", "aria-label": `The partners of ${geneName(gene)}` });
-    const line = (pair, kind) => {
-      const [[x1, y1], [x2, y2]] = [spot.get(a[pair]), spot.get(b[pair])];
-      const look = `${kind} ${effect(pair, 0) < 0 ? "down" : "up"}${isNeighbour(pair) ? " near" : ""}`;
-      svg.append(make("line", { x1, y1, x2, y2, class: look, "stroke-width": 0.8 + 6 * Math.abs(effect(pair, 0)) }));
-    };
-    for (let pair = 0; pair < a.length; pair++) {
-      if (spot.has(a[pair]) && spot.has(b[pair]) && a[pair] !== gene && b[pair] !== gene) line(pair, "between");
+    const sentences = [];
+    if (nPartners === 0) {
+      sentences.push(`It has no partner ${level}. It may still have some in single tissues, or too weak to be sure of.`);
+    } else if (nNeighbours === 0) {
+      sentences.push(`It has ${count(nPartners, "partner")} ${level}.`);
+    } else {
+      sentences.push(`It has ${count(nPartners, "partner")} ${level}, with ${count(nNeighbours, "neighbour")} among them.`);
     }
-    pairs.forEach((pair) => line(pair, "own"));
-    for (const [node, [x, y]] of spot) {
-      const name = geneName(node).length > 17 ? `…${geneName(node).slice(-16)}` : geneName(node);
-      const place = node === gene ? { y: -12, "text-anchor": "middle" } : { x: x + (x < -1 ? -9 : 9), y: y * 1.08 + 4, "text-anchor": x < -1 ? "end" : "start" };
-      const kind = node === gene ? "centre" : known(pairs[partners.indexOf(node)]) ? "known" : "";
-      const mark = make("g", { class: kind }, make("circle", { cx: x, cy: y, r: node === gene ? 7 : 5 }), make("text", place, name));
-      mark.onclick = () => visit(node);
-      svg.append(mark);
+    const nWanted = withNeighbours ? nPartners : nApart;
+    if (nShown < nWanted) sentences.push(`Here are the ${nShown} surest; the network's table has all.`);
+    if (!isPredictor[gene]) sentences.push("It is no predictor, so it was tested only with the genes that are.");
+    if (!hasPosition[gene]) sentences.push("It has no position, so its neighbours could not be checked.");
+    return sentences.join(" ");
+  }
+
+  function drawRow(pair, partner, largestRho) {
+    const cells = tissueRhos(pair).map((value, t) => drawRhoCell(tissues[t], value, largestRho));
+    return make("tr", {},
+      make("td", {}, geneButton(partner)),
+      make("td", { class: "n" }, fdrText(10 ** (-logFdr[pair] / 1000))),
+      make("td", { class: "n" }, rhoText(overallRho(pair))),
+      ...cells,
+      make("td", {}, ...drawNotes(pair)));
+  }
+
+  function drawRhoCell(tissue, value, largestRho) {
+    let text;
+    if (tissues.length > MOST_TISSUES_WITH_NUMBERS) text = value < 0 ? "−" : "";
+    else text = value === null ? "·" : rhoText(value);
+    const cell = make("td", { class: "effect", title: `${tissue}: ${rhoText(value)}` }, text);
+    const colour = value < 0 ? "67,147,195" : "214,96,77";
+    const opacity = (0.85 * Math.abs(value)) / largestRho;
+    cell.style.background = `rgba(${colour},${opacity})`;
+    return cell;
+  }
+
+  function drawNotes(pair) {
+    const notes = [];
+    const gap = distance[pair] === 0 ? "overlaps" : basesText(distance[pair]);
+    if (areNeighbours(pair)) notes.push(make("span", { class: "tag neighbour" }, `neighbour, ${gap}`));
+    else if (distance[pair] >= 0) notes.push(make("span", { class: "tag" }, `same chromosome, ${gap}`));
+    if (knownSources(pair)) notes.push(make("span", { class: "tag known" }, knownSources(pair)));
+    if (anchorTissues[pair] > 0) notes.push(make("span", { class: "tag" }, `anchor list in ${anchorTissues[pair]}`));
+    return notes;
+  }
+
+  // The gene in the middle and its partners on an ellipse, with faint lines for the pairs among the partners.
+  function drawPartners(gene, pairs) {
+    const spots = new Map([[gene, { x: 0, y: 0 }]]);
+    pairs.forEach((pair, i) => {
+      const angle = (2 * Math.PI * (i + 0.5)) / Math.max(pairs.length, 2);
+      spots.set(partnerIn(pair, gene), { x: 125 * Math.sin(angle), y: -100 * Math.cos(angle) });
+    });
+    const svg = make("svg", { viewBox: "-250 -122 500 244", role: "img", "aria-label": `The partners of ${geneName(data, gene)}` });
+    const isPartner = (other) => other !== gene && spots.has(other);
+    for (let pair = 0; pair < geneA.length; pair++) {
+      if (isPartner(geneA[pair]) && isPartner(geneB[pair])) svg.append(drawEdge(pair, spots, "between"));
+    }
+    for (const pair of pairs) svg.append(drawEdge(pair, spots, "own"));
+    svg.append(drawNode(gene, spots.get(gene), "centre"));
+    for (const pair of pairs) {
+      const partner = partnerIn(pair, gene);
+      svg.append(drawNode(partner, spots.get(partner), knownSources(pair) ? "known" : ""));
     }
     return svg;
   }
 
+  function drawEdge(pair, spots, kind) {
+    const from = spots.get(geneA[pair]);
+    const to = spots.get(geneB[pair]);
+    const classes = [kind, overallRho(pair) < 0 ? "down" : "up"];
+    if (areNeighbours(pair)) classes.push("near");
+    const width = 0.8 + 6 * Math.abs(overallRho(pair));
+    return make("line", { x1: from.x, y1: from.y, x2: to.x, y2: to.y, class: classes.join(" "), "stroke-width": width });
+  }
+
+  function drawNode(gene, { x, y }, kind) {
+    const name = geneName(data, gene);
+    const shortName = name.length > 17 ? `…${name.slice(-16)}` : name;
+    let textPlace;
+    if (kind === "centre") textPlace = { y: -12, "text-anchor": "middle" };
+    else if (x < -1) textPlace = { x: x - 9, y: y * 1.08 + 4, "text-anchor": "end" };
+    else textPlace = { x: x + 9, y: y * 1.08 + 4, "text-anchor": "start" };
+    const radius = kind === "centre" ? 7 : 5;
+    const node = make("g", { class: kind }, make("circle", { cx: x, cy: y, r: radius }), make("text", textPlace, shortName));
+    node.onclick = () => goTo(gene);
+    return node;
+  }
+
   byId("gene").oninput = search;
-  byId("gene").onkeydown = (event) => event.key === "Enter" && shown === null && byId("suggestions").querySelector("button")?.click();
-  byId("apart").oninput = () => show(shown);
-  // As an example, a gene of the surest pair that are no neighbours.
-  if (a.length) show(a[Math.max(0, a.findIndex((_, pair) => !isNeighbour(pair)))]);
+  byId("gene").onkeydown = (event) => {
+    const firstSuggestion = byId("suggestions").querySelector("button");
+    if (event.key === "Enter" && shownGene === null && firstSuggestion) firstSuggestion.click();
+  };
+  byId("apart").oninput = () => show(shownGene);
+
+  // As an example, a gene of the surest pair that are no neighbours, or else of the surest pair.
+  if (geneA.length) {
+    const firstApart = geneA.findIndex((_, pair) => !areNeighbours(pair));
+    show(geneA[Math.max(0, firstApart)]);
+  }
 })();

@@ -1,0 +1,44 @@
+"""Every section of the page, in its order. The links at the top follow from this list too."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from anchorrep.report import findings
+from anchorrep.report.comparisons import comparisons
+from anchorrep.report.methods import methods
+from anchorrep.tables.finished import Tables
+
+
+class PageSection(NamedTuple):
+    """A section of the page, whose template is page/sections/<name>.html.
+
+    The template sees `tables`, and as `facts` whatever that function returns. With ``show("<name>")`` it
+    places the figures that `PLOTS` lists for it.
+    """
+
+    name: str  # also its ID in the page
+    link: str  # its label at the top of the page, or "" for none
+    table: str | None  # a run without this table has no such section; None if every run has it
+    facts: Callable[[Tables], Any] | None = None
+
+
+SECTIONS = [
+    PageSection("replication", "Replication", "replication", comparisons),
+    PageSection("network", "Network", "network", findings.known_pairs),
+    PageSection("rankings", "Rankings", "replication"),
+    PageSection("known", "Known", "known"),
+    PageSection("neighbours", "Neighbours", "neighbours"),
+    PageSection("recovery", "True network", "recovery"),
+    PageSection("pooled", "", "pooled"),
+    PageSection("tissues", "Tissues", "tissue_pairs"),
+    PageSection("pairs", "Listed pairs", "pairs"),
+    PageSection("diagnostics", "Fits", "r2"),
+    PageSection("quality", "Samples", "samples"),
+    PageSection("methods", "Methods", None, methods),
+    PageSection("inputs", "Inputs", None),
+]
+
+
+def wanted_sections(tables: Tables) -> list[PageSection]:
+    """The sections that this run has something to show in."""
+    return [section for section in SECTIONS if section.table is None or section.table in tables.readers]
