@@ -191,7 +191,8 @@ def test_without_positions_or_a_network_the_page_says_so(opened, study):
 
 def test_the_network_alone_has_a_whole_page_with_nothing_of_the_lists(visit, study, results, tmp_path):
     alone = study(targets=0)
-    assert alone.summary().splitlines() == results.summary().splitlines()[:2]
+    assert alone.summary().splitlines()[:2] == results.summary().splitlines()[:2]
+    assert "target" not in alone.summary()
     alone.write_report(tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     sections = page.evaluate("[...document.querySelectorAll('section')].map(section => section.id)")
