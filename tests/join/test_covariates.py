@@ -11,11 +11,12 @@ from anchorrep.read.table import read_table
 
 
 def coded(path, samples, side="auto"):
-    covariates = join_covariates(read_table(Path(path), pytest.fail), samples, side, "", {})
-    picked = pick_covariates(Config(), covariates, pytest.fail)
-    rows = covariates.rows(samples, "A", picked.anchors, pytest.fail)
-    columns = list(read_columns(Config(), covariates, picked, rows, pytest.fail))
-    return code_anchors(columns, rows >= 0, samples, pytest.fail)
+    table = join_covariates(read_table(Path(path), pytest.fail), samples, side, "", {})
+    picked = pick_covariates(Config(), table, pytest.fail)
+    rows = table.rows_in_tissue(samples, "A")
+    covariates = [table.covariate(i, rows, picked) for i in picked.anchors]
+    columns = read_columns(Config(), covariates, np.arange(len(samples)), pytest.fail)
+    return code_anchors(columns, np.ones(len(samples), dtype=bool), samples, pytest.fail)
 
 
 def test_constant_and_collinear_covariates_add_no_rank(study):

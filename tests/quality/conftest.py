@@ -3,7 +3,7 @@ import pytest
 
 from anchorrep.config import parse_config
 from anchorrep.prepare.normalize import inverse_normal
-from anchorrep.quality.tissue import assess, draw
+from anchorrep.quality.tissue import assess, draw_genes
 from anchorrep.study.tissue import Tissue, TissueInfo
 
 
@@ -35,7 +35,7 @@ def assessed():
         return assess(
             config,
             Tissue(info, prepared, anchors),
-            draw(values, genes, [[s] for s in info.symbols]),
+            draw_genes(values, genes, [[s] for s in info.symbols]),
             f"{name}.tsv",
         ).info
 

@@ -1,10 +1,8 @@
 """Whom each sample came from, spelt so that tissues can be compared."""
 
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.sample_ids import plain_number, stem
@@ -14,11 +12,8 @@ from anchorrep.study.ids import donor, key
 
 # As `words.word` spells them, in order of preference.
 DONOR_HEADERS = [
-    *(
-        kind + end
-        for kind in ("donor", "subject", "individual", "patient", "participant")
-        for end in ("id", "")
-    ),
+    *("donorid", "donor", "subjectid", "subject", "individualid", "individual"),
+    *("patientid", "patient", "participantid", "participant"),
     *("subjid", "submittedsubjectid", "bcrpatientbarcode", "patientbarcode", "casesubmitterid", "caseid"),
     *("donorname", "patientname", "personid", "animalid", "mouseid", "indiv", "iid"),
 ]
@@ -28,86 +23,86 @@ _CONSORTIA = ("GTEX-", "TCGA-")
 def donor_columns(
     wanted: str | None, names: Sequence[str], columns: Sequence[Sequence[str]], id_column: int = -1
 ) -> list[int]:
-    """The column `input.donor_column`, or if that is unset those with a usual header, the likeliest first."""
-    spelt = list(map(words.word, names))
+    """The positions of the columns that give donors, the likeliest first.
+
+    They are those named `wanted`, which is input.donor_column, or if that is unset those with a usual header.
+    `id_column` has the samples' own IDs, and so gives donors only on request.
+    """
+    headers = [words.word(name) for name in names]
     if wanted:
         exact = [i for i, name in enumerate(names) if name == wanted]
-        return exact or [i for i, name in enumerate(spelt) if name == words.word(wanted)]
-    usual = (i for header in DONOR_HEADERS for i, name in enumerate(spelt) if name == header)
+        return exact or [i for i, header in enumerate(headers) if header == words.word(wanted)]
+    found = []
+    for usual in DONOR_HEADERS:
+        found += [i for i, header in enumerate(headers) if header == usual and i != id_column]
     # With two values, "patient" is yes or no, and "donor" is living or dead.
-    return [i for i in usual if i != id_column and len(set(filter(None, map(_known, columns[i])))) > 2]
+    return [i for i in found if len(set(_blank_unknown(columns[i])) - {""}) > 2]
 
 
-def _known(cell: str) -> str:
-    return "" if is_unknown(cell) or cell == "-" else cell
+def _blank_unknown(cells: Sequence[str]) -> list[str]:
+    return ["" if is_unknown(cell) or cell == "-" else cell for cell in cells]
 
 
 def listed_donors(
     wanted: str | None, columns: Sequence[tuple[str, Sequence[str]]], path: Path, warn: Warn
 ) -> list[str]:
-    """The donor in each row of the first of these columns, or "" where it is missing."""
-    name, known = columns[0][0], list(map(_known, columns[0][1]))
-    for other, theirs in columns[1:]:
-        pairs = {pair for pair in zip(known, map(_known, theirs), strict=True) if all(pair)}
-        if any(len(set(side)) < len(pairs) for side in zip(*pairs, strict=True)):
+    """The donor in each row of the first of these named columns, or "" where it is missing."""
+    name, cells = columns[0]
+    donors = _blank_unknown(cells)
+    for other_name, other_cells in columns[1:]:
+        if not _group_alike(donors, _blank_unknown(other_cells)):
             warn(
-                f"{path}: {name} and {other} disagree on which samples share a donor, and {name} was used. "
-                "Set input.donor_column to the right one."
+                f"{path}: {name} and {other_name} disagree on which samples share a donor, and {name} was "
+                "used. Set input.donor_column to the right one."
             )
-    return known if wanted else [donor(cell) if key(cell).startswith(_CONSORTIA) else cell for cell in known]
+    if wanted:
+        return donors
+    return [donor(cell) if _is_barcode(cell) else cell for cell in donors]
 
 
-def missing_donor_column(wanted: str, tissue: str, names: Sequence[str]) -> AnchorrepError:
-    return AnchorrepError(
+def _group_alike(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether two columns of labels put the same rows together, leaving aside rows with a blank."""
+    pairs = {(one, other) for one, other in zip(first, second, strict=True) if one and other}
+    return len({one for one, _ in pairs}) == len({other for _, other in pairs}) == len(pairs)
+
+
+def no_donor_column(wanted: str, tissue: str, covariates: Sequence[str]) -> str:
+    """The message for an input.donor_column that no table has."""
+    remedy = "Give one, or remove the key."
+    if covariates:
+        remedy = f"The covariates are {examples(covariates, 8)}. Correct it."
+    return (
         f"input.donor_column: neither a sample table nor the covariates of {tissue} have a column {wanted}. "
-        + (
-            f"The covariates are {examples(names, 8)}. Correct it."
-            if names
-            else "Give one, or remove the key."
-        )
+        f"{remedy}"
     )
 
 
 def name_donors(listed: Sequence[str], ids: Sequence[Sequence[str]], warn: Warn) -> list[str]:
-    """Each sample's donor is the one that a table lists, or else follows from the IDs that it goes by.
+    """The key of each sample's donor: the one that a table lists, or else by the `ids` that it goes by.
 
-    An ID that recurs in another tissue, even S1 or a row number, is the same donor: that is the safe reading.
+    An ID that recurs in another tissue, even S1, is the same donor: that is the safe reading.
     """
-    if any(listed) and (unlisted := [own[-1] for own, name in zip(ids, listed, strict=True) if not name]):
+    unlisted = [own[-1] for own, name in zip(ids, listed, strict=True) if not name]
+    if any(listed) and unlisted:
         warn(f"The donor is missing for {examples(unlisted)}, so the sample's ID stands for it.")
-    names = [name or _from_ids(own) for name, own in zip(listed, ids, strict=True)]
-    donors = list(map(key, names))
+    names = [name or _donor_in_ids(own) for name, own in zip(listed, ids, strict=True)]
+    keys = [key(name) for name in names]
     # Tissues may differ in folders and leading zeros, which are dropped unless they tell two donors apart.
-    for form in (lambda name: plain_number(name if any(listed) else stem(name)), plain_number):
-        if len(set(plain := [key(form(name)) for name in names])) == len(set(donors)):
-            donors = plain
-            break
-    return donors
+    without_folders = names if any(listed) else [stem(name) for name in names]
+    for spellings in (without_folders, names):
+        plain_keys = [key(plain_number(name)) for name in spellings]
+        if len(set(plain_keys)) == len(set(keys)):
+            return plain_keys
+    return keys
 
 
-def fold_by_donor(donors: Sequence[str], as_anchor: bool, warn: Warn) -> bool:
-    """Whether a donor's samples share a fold. An anchor for each donor is fitted from its other samples."""
-    repeated = [name for name, count in Counter(donors).items() if count > 1]
-    if len(set(donors)) == 1 and repeated:
-        warn(f"All samples are from the one donor {donors[0]}, so they say nothing about other donors.")
-        return False
-    if repeated:
-        warn(
-            f"{len(repeated)} {'donors have' if repeated[1:] else 'donor has'} more than one sample "
-            f"({examples(repeated)}). All are used, "
-            + (
-                "and since anchors.covariates lists the donor, its samples fall in different folds. That "
-                "flatters the cross-validation. To keep them together, set input.donor_column."
-                if as_anchor
-                else "and a donor's samples share a fold. The donor is an anchor only if anchors.covariates "
-                "names it."
-            )
-        )
-    return bool(repeated) and not as_anchor
+def _is_barcode(name: str) -> bool:
+    return key(name).startswith(_CONSORTIA)
 
 
-def _from_ids(ids: Sequence[str]) -> str:
+def _donor_in_ids(ids: Sequence[str]) -> str:
     """A barcode names its donor. Otherwise the shortest ID is the likeliest to, as P1 is beside P1_liver."""
-    if barcodes := [name for name in map(stem, ids) if key(name).startswith(_CONSORTIA)]:
+    barcodes = [stem(name) for name in ids if _is_barcode(stem(name))]
+    if barcodes:
         return donor(barcodes[-1])
     return min(ids, key=lambda name: len(plain_number(name)))

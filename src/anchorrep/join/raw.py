@@ -1,30 +1,89 @@
-"""A tissue before it is prepared, whether it came from files or from memory."""
+"""A tissue before it is prepared: a matrix, a table of its samples and a table of its genes.
+
+Files, DataFrames and AnnData all come to this. Nothing in it is filtered yet.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from anchorrep.join.sample_table import Listed
-from anchorrep.read.block import Block
-from anchorrep.read.gtf import Annotation
-from anchorrep.read.table import Table
+import numpy as np
+
+from anchorrep.helpers.arrays import Floats
+from anchorrep.join.loci import Locus
+
+
+class RawGene(NamedTuple):
+    """What is known of one row of the matrix."""
+
+    id: str
+    symbol: str  # "" if unknown
+    other_ids: str  # in other systems, with spaces between them
+    locus: Locus
+    types: frozenset[str]  # in lower case; empty if the annotation lacks the gene
+
+
+class RawSample(NamedTuple):
+    """What is known of one column of the matrix."""
+
+    name: str  # as in the results
+    spelt: str  # as in the matrix
+    ids: list[str]  # by which each table, and lastly the matrix, knows it
+    donor: str  # as a table lists it, or ""
+    lacks_covariates: bool  # whether the table that gives the anchors has no row for it
+    fault: str  # the error to give if the sample is used, such as two rows that contradict each other
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A column that the config picks as an anchor, still as text."""
+
+    name: str
+    path: Path  # of its table
+    cells: list[str]  # of each sample of the matrix
+    places: list[str]  # of those cells, for messages, such as "line 3, covariate age of S1"
+    whole_column: list[str]  # with the cells of other tissues, so that all agree on what it holds
+    delimiter: str  # of its table, which hints at the decimal mark
+    listed_as_labels: bool  # by anchors.categorical
+    typed_as_labels: bool  # by the table itself, as pandas does with a category
+    is_donor: bool
+
+
+@dataclass(frozen=True)
+class RawSamples:
+    """The table of samples, in the order of the matrix's columns."""
+
+    rows: list[RawSample] = field(default_factory=list)
+    # Every column of every table about the samples, as text, with "" for a gap.
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    covariates: list[Covariate] = field(default_factory=list)  # in key order
+    covariates_path: Path | None = None
+    # Covariates that the config names and this tissue lacks, each with the error to give if all tissues do.
+    absent_covariates: dict[str, str] = field(default_factory=dict)
+    confirmed: bool = False  # whether a table confirms that each sample in use is one
 
 
 @dataclass
 class RawTissue:
+    """One tissue as it was given. One that is `left_out` has no values."""
+
     name: str
     origin: str  # where the expression came from, for messages
-    block: Block  # `prepare_tissue` takes it away, so that its memory is free while the caller holds the rest
-    covariates: Table | None = None
-    annotation: list[Annotation] = field(default_factory=list)
+    values: Floats = field(default_factory=lambda: np.empty((0, 0)))  # genes × samples, NaN where missing
+    samples: RawSamples = field(default_factory=RawSamples)
+    genes: list[RawGene] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    covariates_in: str = "auto"  # as in the config, or "index" for a DataFrame, whose samples are its rows
-    lacks: str = ""  # why it must be dropped, if that is known from the start
-    # For part of one matrix: the sample table, and what it says of each sample of the block.
-    listed_in: Path | None = None
-    listed: dict[str, Listed] = field(default_factory=dict)
+    left_out: str = ""  # why, if that is known from the start
+
+    def take_values(self) -> Floats:
+        """Hand the matrix over, so that its memory can be freed while a caller still holds this object."""
+        values, self.values = self.values, np.empty((0, 0))
+        return values
 
 
 @dataclass(frozen=True)
 class Dropped:
+    """A tissue that the study goes on without."""
+
     name: str
     reason: str

@@ -4,17 +4,16 @@ import difflib
 import glob
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
-from anchorrep.join.sample_table import SampleTable, tissue_names
-from anchorrep.read import limits, words
+from anchorrep.join.sample_table import SampleTable
+from anchorrep.join.tissues import choose_tissues, tissue_names
+from anchorrep.read import words
 from anchorrep.read.files import require_file
 from anchorrep.read.formats import file_format
 from anchorrep.read.table import read_table
@@ -25,6 +24,8 @@ WILDCARD = "{tissue}"
 
 @dataclass(frozen=True)
 class Source:
+    """The files of one tissue."""
+
     name: str
     expression: Path
     covariates: Path | None
@@ -54,16 +55,16 @@ def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
         names = read_sample_table(config, _quiet).tissues
         sources = {name: Source(name, matrix, None, True) for name in names}
     else:
-        files = _expand(given.expression or "", "input.expression", _other_inputs(config))
+        files = _files_by_tissue(given.expression or "", "input.expression", _other_inputs(config))
         sources = {name: Source(name, path, None) for name, path in files.items()}
     chosen = choose_tissues(config, sorted(sources))
     sources = _with_covariates(config, [sources[name] for name in chosen])
     for source in sources.values():
         require_file(source.expression, f"the expression of {source.name}")
-    for role, path in {"input.annotation": given.annotation, **reference_files(config)}.items():
+    for config_key, path in {"input.annotation": given.annotation, **reference_files(config)}.items():
         if path:
-            require_file(Path(path), role)
-    gene_list_files(config)
+            require_file(Path(path), config_key)
+    gene_list_files(config)  # which refuses one that is missing
     return sources
 
 
@@ -86,50 +87,59 @@ def read_sample_table(config: Config, warn: Warn) -> SampleTable:
 
 
 def _other_inputs(config: Config) -> list[str]:
+    """The paths of all that is not expression."""
     given = config.input
     paths = [given.covariates, given.annotation, config.targets, config.genes.predictors]
     paths += reference_files(config).values()
     return [path for path in paths if isinstance(path, str) and path not in (given.expression, "all")]
 
 
-def _expand(pattern: str, role: str, others: Sequence[str] = ()) -> dict[str, Path]:
+def _files_by_tissue(pattern: str, config_key: str, others: Sequence[str] = ()) -> dict[str, Path]:
     """The files that fit a path with {tissue}, by the name of the tissue.
 
     `others` are not among them: {tissue}.txt also fits Lung.covariates.txt.
     """
     first, *rest = str(Path(pattern)).split(WILDCARD)
     shape = re.escape(first) + "(?P<tissue>[^/]+)" + "(?P=tissue)".join(map(re.escape, rest))
-    paths = glob.glob("*".join(map(glob.escape, [first, *rest])))
-    files = {found["tissue"]: Path(path) for path in paths if (found := re.fullmatch(shape, path))}
+    files = {}
+    for path in glob.glob("*".join(map(glob.escape, [first, *rest]))):
+        found = re.fullmatch(shape, path)
+        if found:
+            files[found["tissue"]] = Path(path)
     taken = {Path(other.replace(WILDCARD, label)) for other in others for label in files}
     # Excel leaves a ~$ file beside each workbook that is open.
     files = {label: path for label, path in files.items() if path not in taken and path.name[:2] != "~$"}
     if not files:
         folder = Path(first + "_").parent
-        inside = (
-            f"has {examples(sorted(p.name for p in folder.iterdir()))}"
-            if folder.is_dir()
-            else "does not exist"
+        contents = "does not exist"
+        if folder.is_dir():
+            contents = f"has {examples(sorted(path.name for path in folder.iterdir()))}"
+        raise AnchorrepError(
+            f"{config_key}: no file matches {pattern}. The folder {folder.resolve()} {contents}."
         )
-        raise AnchorrepError(f"{role}: no file matches {pattern}. The folder {folder.resolve()} {inside}.")
     return {name: files[label] for label, name in tissue_names(files, pattern).items()}
 
 
 def _from_sheet(path: Path, warn: Warn) -> dict[str, Source]:
+    """The tissues that input.sheet lists."""
     table = read_table(require_file(path, "input.sheet"), warn)
     remedy = "A tissue sheet has the columns tissue, expression and, optionally, covariates."
-    tissue, expression = (table.require(name, remedy) for name in ("tissue", "expression"))
+    tissue, expression = table.require("tissue", remedy), table.require("expression", remedy)
     covariates = table.find("covariates")
-    if covariates is None and (near := difflib.get_close_matches("covariates", map(str.lower, table.header))):
-        raise AnchorrepError(f"{path} has a column {near[0]}. {remedy}")
+    misspelt = difflib.get_close_matches("covariates", [name.lower() for name in table.header])
+    if covariates is None and misspelt:
+        raise AnchorrepError(f"{path} has a column {misspelt[0]}. {remedy}")
     for row, place in zip(table.rows, table.places, strict=True):
         if not (row[tissue] and row[expression]):
             raise AnchorrepError(f"{path}, {place}: the tissue or its expression file is blank. Fill it in.")
+
     names = tissue_names(set(table.column(tissue)), path)
     sources: dict[str, Source] = {}
     for row, place in zip(table.rows, table.places, strict=True):
-        own = None if covariates is None or words.is_missing(row[covariates]) else Path(row[covariates])
-        source = Source(names[row[tissue]], Path(row[expression]).expanduser(), own and own.expanduser())
+        own_covariates = None
+        if covariates is not None and not words.is_missing(row[covariates]):
+            own_covariates = Path(row[covariates]).expanduser()
+        source = Source(names[row[tissue]], Path(row[expression]).expanduser(), own_covariates)
         for other in sources.values():
             if source.name == other.name or source.expression == other.expression:
                 raise AnchorrepError(
@@ -140,52 +150,27 @@ def _from_sheet(path: Path, warn: Warn) -> dict[str, Source]:
     return sources
 
 
-def _matching(patterns: Sequence[str], names: Sequence[str], role: str) -> set[str]:
-    found: set[str] = set()
-    for pattern in patterns:
-        # A glob keeps its wildcards while the rest of it becomes a name.
-        spelt = re.sub("[^*?]+", lambda part: tissue_name(f"x{part[0]}x")[1:-1], pattern)
-        forms = {pattern.casefold(), spelt.casefold()}
-        hits = {name for name in names if name.casefold() == tissue_name(pattern).casefold()}
-        if re.search(r"[*?]", pattern) or not hits:
-            hits = {name for name in names if any(fnmatchcase(name.casefold(), form) for form in forms)}
-        if not hits:
-            nearest = difflib.get_close_matches(tissue_name(pattern), names, 3, 0)
-            raise AnchorrepError(
-                f"{role}: there is no tissue {pattern}. The nearest are {examples(nearest)}."
-            )
-        found |= hits
-    return found
-
-
-def choose_tissues(config: Config, names: list[str]) -> list[str]:
-    included = _matching(config.tissues.include, names, "tissues.include") or set(names)
-    chosen = sorted(included - _matching(config.tissues.exclude, names, "tissues.exclude"))
-    if len(chosen) < 2:
-        raise AnchorrepError(
-            f"replication needs at least two tissues, but the config gives {len(chosen)} "
-            f"({examples(chosen)}). Check input, tissues.include and tissues.exclude."
-        )
-    if len(chosen) > limits.TISSUES:
-        limits.refuse(config.input.sheet or config.input.expression or "", "tissues", limits.TISSUES)
-    return chosen
-
-
 def _with_covariates(config: Config, sources: list[Source]) -> dict[str, Source]:
+    """Give each tissue its covariates: by the sheet, or else input.covariates, or else the matrix's own."""
     pattern = config.input.covariates
     # Covariates that are not anchors may still name the donors, but need not exist.
-    needed, files = bool(config.anchors.covariates), {}
+    needed = bool(config.anchors.covariates)
+    files = {}
     if pattern and WILDCARD in pattern:
-        with suppress(*([] if needed else [AnchorrepError])):
-            files = _expand(pattern, "input.covariates")
+        try:
+            files = _files_by_tissue(pattern, "input.covariates")
+        except AnchorrepError:
+            if needed:
+                raise
+    asked_for = {tissue_name(label) for label in config.tissues.include}
     found = {}
     for source in sources:
         path = source.covariates
         if path is None and pattern:
-            path = files.get(source.name)
             # A sample table often names tissues that the study lacks. Those are dropped, and reported.
-            named = source.name in map(tissue_name, config.tissues.include)
-            if path is None and not (files and source.in_matrix and not named):
+            may_lack_them = files and source.in_matrix and source.name not in asked_for
+            path = files.get(source.name)
+            if path is None and not may_lack_them:
                 path = Path(pattern.replace(WILDCARD, source.name))
         elif path is None and file_format(source.expression).samples:
             path = source.expression
@@ -202,15 +187,17 @@ def prepare_files(config: Config, source: Source) -> list[Path]:
 
 
 def split_files(config: Config) -> list[Path]:
+    """What splitting one matrix reads."""
     return list(dict.fromkeys([Path(config.input.expression or ""), sample_table(config)]))
 
 
 def gene_list_files(config: Config) -> list[Path]:
+    """The files that list targets or predictors."""
     paths = []
-    for role, choice in (("targets", config.targets), ("genes.predictors", config.genes.predictors)):
+    for config_key, choice in (("targets", config.targets), ("genes.predictors", config.genes.predictors)):
         if isinstance(choice, str) and choice != "all":
             try:
-                paths.append(require_file(Path(choice), role))
+                paths.append(require_file(Path(choice), config_key))
             except AnchorrepError as error:
                 raise AnchorrepError(f"{error} If this is a gene, write it as a list: [{choice}].") from None
     return list(dict.fromkeys(paths))
@@ -223,6 +210,7 @@ def reference_files(config: Config) -> dict[str, str | None]:
 
 
 def input_files(config: Config) -> list[Path]:
+    """All that a run reads."""
     named = (config.input.sheet, config.input.samples, *reference_files(config).values())
     paths = [Path(path) for path in named if path]
     for source in find_tissues(config).values():

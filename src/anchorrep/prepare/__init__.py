@@ -1,4 +1,4 @@
-"""The prepare stage: from the config's inputs to a matrix and anchors per tissue, and the shared genes.
+"""The prepare stage: filter a joined tissue's samples and genes, normalise its values and make its anchors.
 
-`sources`, `settings`, `cost` and `download` import little, since planning a workflow needs them.
+`settings` and `cost` import little, since planning a workflow needs them.
 """

@@ -10,38 +10,48 @@ from anchorrep.read.formats import Format, file_format
 
 def _format(path: Path) -> Format:
     """Text in short lines is a long table, which is read a row at a time and held whole."""
-    kind, lines = file_format(path), first_bytes(path).split(b"\n")[1:-1]
-    is_long = not kind.signature and sum(line[:1] not in b"#!" for line in lines) > 2
-    return kind._replace(seconds=2e-6, held=None) if is_long else kind
+    kind = file_format(path)
+    whole_lines = first_bytes(path).split(b"\n")[1:-1]
+    n_rows = sum(line[:1] not in b"#!" for line in whole_lines)
+    if not kind.signature and n_rows > 2:
+        return kind._replace(seconds=2e-6, held=None)
+    return kind
 
 
-def _values(path: Path) -> float:
-    # Counts compress best, to about 1 byte a value.
-    return path.stat().st_size * (1.0 if is_packed(path) else file_format(path).density)
+def _n_values(path: Path) -> float:
+    """The most that a file of this size holds. Counts compress best, to about 1 byte a value."""
+    values_per_byte = 1.0 if is_packed(path) else file_format(path).density
+    return path.stat().st_size * values_per_byte
 
 
 def _read_seconds(path: Path) -> float:
-    return _values(path) * _format(path).seconds
+    return _n_values(path) * _format(path).seconds
 
 
 def split_cost(config: Config) -> tuple[float, float]:
     """Seconds and megabytes to split one matrix."""
     path = Path(config.input.expression or "")
-    if (held := _format(path).held) is None:
-        held = min(8000, 300 + 30e-6 * _values(path))
-    return 10 + _read_seconds(path), 700 + held
+    held_megabytes = _format(path).held
+    if held_megabytes is None:
+        held_megabytes = min(8000, 300 + 30e-6 * _n_values(path))
+    return 10 + _read_seconds(path), 700 + held_megabytes
 
 
 def prepare_cost(config: Config, source: Source, part: Path | None = None) -> tuple[float, float]:
     """Seconds and megabytes to prepare a tissue. Until its part exists, a tissue of GTEx's is assumed."""
+    seconds = 10.0
     if not source.in_matrix:
-        values, seconds = _values(source.expression), _read_seconds(source.expression)
+        n_values = _n_values(source.expression)
+        seconds += _read_seconds(source.expression)
     elif part is not None and part.exists():
-        values, seconds = part.stat().st_size / 8, 0.0
+        n_values = part.stat().st_size / 8
     else:
-        values, seconds = min(_values(source.expression), 60_000 * 1000), 0.0
-    return 10 + 20 * bool(config.input.annotation) + seconds + 5e-7 * values, tissue_megabytes(values)
+        n_values = min(_n_values(source.expression), 60_000 * 1000)
+    if config.input.annotation:
+        seconds += 20
+    return seconds + 5e-7 * n_values, tissue_megabytes(n_values)
 
 
-def tissue_megabytes(values: float) -> float:
-    return 500 + 32e-6 * values
+def tissue_megabytes(n_values: float) -> float:
+    """The memory to prepare a matrix of so many values."""
+    return 500 + 32e-6 * n_values

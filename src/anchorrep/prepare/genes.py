@@ -1,56 +1,35 @@
 """Which of a tissue's genes are kept, and why the others are not."""
 
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
+from anchorrep.config import Config
 from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
-from anchorrep.prepare.loci import Locus
-from anchorrep.read import words
-from anchorrep.read.block import Gene
+from anchorrep.join.loci import chromosome
+from anchorrep.join.raw import RawGene
+from anchorrep.prepare.odd_ids import count_dates, is_summary, warn_of_odd_ids
 from anchorrep.study.gene_ids import parts
-from anchorrep.study.ids import key, renamed_copies
-
-_MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
-_DATE = re.compile(
-    rf"X?\d\d?[-./] ?{_MONTH}\.?([-./]\d+)?|{_MONTH}[-/ ]\d\d"
-    r"|\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{2,4}",
-    re.IGNORECASE,
-)
-# HTSeq and STAR list the reads that they could not assign as if they were genes.
-_SUMMARY = re.compile(
-    r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)|(grand )?totals?:?|sum|mean|average",
-    re.IGNORECASE,
-)
+from anchorrep.study.ids import key
 
 
 class GeneSet:
-    """Genes and their values (genes × samples), with a count of those dropped for each reason."""
+    """The genes that are left and their values (genes × samples), with a count of those that were dropped."""
 
-    def __init__(self, genes: list[Gene], values: Floats) -> None:
+    def __init__(self, genes: list[RawGene], values: Floats) -> None:
         self.genes, self.values = genes, values
-        self.dropped: dict[str, int] = {}
-        self.loci: dict[str, Locus] = {}  # by ID, once they are annotated
+        self.dropped: dict[str, int] = {}  # by reason
 
-    def labels(self) -> dict[str, Any]:
-        """The fields of a `TissueInfo` that have an entry for each gene."""
-        loci = [self.loci[gene.id] for gene in self.genes]
-        return {
-            "genes": [gene.id for gene in self.genes],
-            "symbols": [gene.symbol for gene in self.genes],
-            "other_ids": [gene.other_id for gene in self.genes],
-            "chromosomes": [locus.chromosome for locus in loci],
-            "starts": [locus.start for locus in loci],
-            "ends": [locus.end for locus in loci],
-        }
+    @property
+    def ids(self) -> list[str]:
+        return [gene.id for gene in self.genes]
 
     def drop(self, unwanted: Bools | Iterable[bool], reason: str) -> list[str]:
-        """Drop these genes, and return their IDs."""
+        """Drop the genes that are marked, and return their IDs."""
         mask = np.fromiter(unwanted, dtype=bool, count=len(self.genes))
         ids = [self.genes[i].id for i in np.flatnonzero(mask)]
         if ids:
@@ -60,95 +39,130 @@ class GeneSet:
         return ids
 
     def drop_constant(self) -> None:
-        self.drop((spread == 0 for spread in np.ptp(self.values, axis=1)), "constant")
+        self.drop(np.ptp(self.values, axis=1) == 0, "constant")
 
 
-def clean(kept: GeneSet, path: str, warn: Warn) -> None:
+def keep_one_row_each(kept: GeneSet, origin: str, warn: Warn) -> None:
     """Leave one whole row for each gene. No rule here depends on the order of the rows."""
-    kept.drop((not gene.id for gene in kept.genes), "no ID")
-    if ids := kept.drop((bool(_SUMMARY.fullmatch(gene.id)) for gene in kept.genes), "summary, not a gene"):
-        warn(f"{path}: rows that sum up others were dropped: {examples(ids)}.")
-    _warn_of_odd_ids([gene.id for gene in kept.genes], path, warn)
-    if dates := _dates([gene.id for gene in kept.genes]):
-        # MARC1 and MARCH1 both become 1-Mar, so such rows are not copies of one gene.
-        ids = kept.drop((dates[gene.id] > 1 for gene in kept.genes), "ambiguous date as ID")
+    kept.drop((not name for name in kept.ids), "no ID")
+    summaries = kept.drop(map(is_summary, kept.ids), "summary, not a gene")
+    if summaries:
+        warn(f"{origin}: rows that sum up others were dropped: {examples(summaries)}.")
+    warn_of_odd_ids(kept.ids, origin, warn)
+    _drop_ambiguous_dates(kept, origin, warn)
+    incomplete = kept.drop(~np.isfinite(kept.values).all(axis=1), "missing values")
+    if incomplete:
         warn(
-            f"{path}: {dates.total()} gene IDs are dates ({examples(dates)}), as Excel makes of symbols "
-            "such as SEPT2. They match only the same spelling in other tissues"
-            + (f", and {len(ids)} that share a date were dropped" if ids else "")
-            + ". Export the file again without Excel to restore them."
+            f"{origin}: {len(incomplete)} genes with missing or infinite values were dropped: "
+            f"{examples(incomplete)}."
         )
-    if ids := kept.drop((not np.isfinite(row).all() for row in kept.values), "missing values"):
-        warn(f"{path}: {len(ids)} genes with missing or infinite values were dropped: {examples(ids)}.")
-    if ids := kept.drop(_duplicates(kept), "duplicated ID"):
+    duplicated = dict.fromkeys(kept.drop(_lesser_rows(kept), "duplicated ID"))
+    if duplicated:
         warn(
-            f"{path}: {len(set(ids))} gene IDs are duplicated ({examples(dict.fromkeys(ids))}). "
+            f"{origin}: {len(duplicated)} gene IDs are duplicated ({examples(duplicated)}). "
             "Of each, the row with the highest mean was kept."
         )
     kept.drop(_par_copies(kept), "_PAR_Y copy")
-    _warn_of_code(kept, path, warn)
+    _warn_of_code(kept, origin, warn)
 
 
-def _warn_of_code(kept: GeneSet, path: str, warn: Warn) -> None:
-    low = kept.values.min(initial=0)
-    if low in (-99, -999, -9999, -99999) and kept.values.min(initial=0, where=kept.values > low) > low / 2:
-        ids = (kept.genes[i].id for i in np.flatnonzero((kept.values == low).any(axis=1)))
-        warn(
-            f"{path} has the value {low:g} in {examples(ids)}, far below all others, and it was used as "
-            "expression. If that is a code for missing, write NA."
-        )
+def _drop_ambiguous_dates(kept: GeneSet, origin: str, warn: Warn) -> None:
+    """Excel makes 1-Mar of both MARC1 and MARCH1, so such rows are not copies of one gene."""
+    dates = count_dates(kept.ids)
+    if not dates:
+        return
+    dropped = kept.drop((dates[name] > 1 for name in kept.ids), "ambiguous date as ID")
+    outcome = "They match only the same spelling in other tissues"
+    if dropped:
+        outcome += f", and {len(dropped)} that share a date were dropped"
+    warn(
+        f"{origin}: {dates.total()} gene IDs are dates ({examples(dates)}), as Excel makes of symbols such "
+        f"as SEPT2. {outcome}. Export the file again without Excel to restore them."
+    )
 
 
-def _warn_of_odd_ids(ids: list[str], path: str, warn: Warn) -> None:
-    if ids and words.are_positions(ids):
-        warn(
-            f"{path}: the gene IDs are only row numbers, so genes are paired across tissues by position. "
-            "If the file has other IDs, head their column gene_id."
-        )
-    odd = [name for name in ids if not words.ENSEMBL.match(name)]
-    if 0 < len(odd) <= len(ids) / 10:
-        warn(
-            f"{path}: {examples(odd)} were read as genes but are named unlike the rest. "
-            "Delete any that is not."
-        )
-    elif traits := [name for name in odd if words.is_trait(name)]:
-        warn(
-            f"{path}: {examples(traits, 10)} were read as genes but are named as covariates are. "
-            "Delete any that is not a gene."
-        )
-    # The first copy always ends in .1, whereas RP11-174G17.3 is a gene beside RP11-174G17.
-    if pairs := [pair for pair in renamed_copies(ids) if pair[1].endswith(".1") or "..." in pair[1]]:
-        warn(
-            f"{path}: {examples(map(' and '.join, pairs))} were read as different genes, but R and pandas "
-            "rename a duplicate so. Delete any that is one."
-        )
+def _lesser_rows(kept: GeneSet) -> Bools:
+    """Of each gene that has several rows, all but that with the highest mean."""
+    rows_of = defaultdict(list)
+    for i, name in enumerate(kept.ids):
+        rows_of[name].append(i)
 
+    def merit(row: int) -> tuple[float, list[float], str, str]:
+        values, gene = kept.values[row], kept.genes[row]
+        return values.mean(), values.tolist(), gene.symbol, gene.other_ids
 
-def _dates(ids: list[str]) -> Counter[str]:
-    # Excel's own number for a day, which a few IDs among many symbols can only be.
-    numbers = [name for name in ids if name.isdecimal()]
-    days = [name for name in numbers if 36_000 < int(name[:9]) < 55_000 and len(numbers) < len(ids) / 10]
-    return Counter([*filter(_DATE.fullmatch, ids), *days])
-
-
-def _duplicates(kept: GeneSet) -> Bools:
-    rows = defaultdict(list)
-    for i, gene in enumerate(kept.genes):
-        rows[gene.id].append(i)
     unwanted = np.zeros(len(kept.genes), dtype=bool)
-    for copies in (copies for copies in rows.values() if len(copies) > 1):
-        best = max(copies, key=lambda i: (kept.values[i].mean(), kept.values[i].tolist(), kept.genes[i]))
-        unwanted[copies] = True
-        unwanted[best] = False
+    for rows in rows_of.values():
+        if len(rows) > 1:
+            unwanted[rows] = True
+            unwanted[max(rows, key=merit)] = False
     return unwanted
 
 
 def _par_copies(kept: GeneSet) -> Bools:
     """The rows of the Y chromosome that only repeat their gene on X, and would predict it perfectly."""
-    keys = [parts(gene.id).ensembl or key(gene.id) for gene in kept.genes]
-    rows = {name: i for i, name in enumerate(keys)}
+    keys = [parts(name).ensembl or key(name) for name in kept.ids]
+    row_of = {name: i for i, name in enumerate(keys)}
     unwanted = np.zeros(len(keys), dtype=bool)
     for i, name in enumerate(keys):
-        if name.endswith("_PAR_Y") and (original := rows.get(name.removesuffix("_PAR_Y"))) is not None:
-            unwanted[i] = np.array_equal(kept.values[i], kept.values[original])
+        on_x = name.removesuffix("_PAR_Y")
+        if on_x != name and on_x in row_of:
+            unwanted[i] = np.array_equal(kept.values[i], kept.values[row_of[on_x]])
     return unwanted
+
+
+def _warn_of_code(kept: GeneSet, origin: str, warn: Warn) -> None:
+    """Warn of a value such as −999 that lies far below all others."""
+    lowest = kept.values.min(initial=0)
+    if lowest not in (-99, -999, -9999, -99999):
+        return
+    if kept.values.min(initial=0, where=kept.values > lowest) > lowest / 2:
+        ids = (kept.genes[i].id for i in np.flatnonzero((kept.values == lowest).any(axis=1)))
+        warn(
+            f"{origin} has the value {lowest:g} in {examples(ids)}, far below all others, and it was used as "
+            "expression. If that is a code for missing, write NA."
+        )
+
+
+def filter_by_level(config: Config, kept: GeneSet) -> None:
+    """Apply genes.min_value, and drop the genes that do not vary."""
+    if config.genes.min_value is not None:
+        n_high_enough = (kept.values >= config.genes.min_value).sum(axis=1)
+        kept.drop(n_high_enough / kept.values.shape[1] < config.genes.min_fraction, "below genes.min_value")
+    kept.drop_constant()
+
+
+def filter_by_annotation(config: Config, kept: GeneSet, origin: str, warn: Warn) -> None:
+    """Apply genes.types and genes.exclude_chromosomes."""
+    types = {name.lower() for name in config.genes.types}
+    if types:
+        kept.drop((not gene.types for gene in kept.genes), "not in the annotation")
+        kept.drop((not gene.types & types for gene in kept.genes), "other type")
+    if config.genes.exclude_chromosomes and kept.genes:
+        _exclude_chromosomes(config.genes.exclude_chromosomes, kept, origin, warn)
+
+
+def _exclude_chromosomes(names: list[str], kept: GeneSet, origin: str, warn: Warn) -> None:
+    places = [gene.locus.chromosomes for gene in kept.genes]
+    present = set().union(*places) - {""}
+    if not present:
+        raise AnchorrepError(
+            f"genes.exclude_chromosomes is set, but {origin} does not say where its genes lie. "
+            "Give input.annotation, or remove genes.exclude_chromosomes."
+        )
+    n_unplaced = places.count(frozenset([""]))
+    if n_unplaced:
+        warn(
+            f"{origin}: {n_unplaced} genes have no known chromosome, and genes.exclude_chromosomes kept them."
+        )
+    absent = [name for name in names if chromosome(name) not in present]
+    if absent:
+        problem = f"genes.exclude_chromosomes: no gene that was left lies on {examples(absent)}."
+        if all(name.startswith(("NC_", "NT_", "NW_")) for name in present):
+            raise AnchorrepError(
+                f"{problem} The chromosomes are named {examples(sorted(present))}. List them so, or give "
+                "RefSeq's GFF3 file as input.annotation, which has their usual names."
+            )
+        warn(problem)
+    excluded = {chromosome(name) for name in names}
+    kept.drop((place <= excluded for place in places), "excluded chromosome")

@@ -1,11 +1,12 @@
 """What the user hears of each prepared tissue."""
 
 from anchorrep.helpers.progress import say
-from anchorrep.prepare.tissue import Dropped
+from anchorrep.join.raw import Dropped
 from anchorrep.study.tissue import Tissue
 
 
 def announce(prepared: Tissue | Dropped) -> None:
+    """Print its warnings and its size, or why it is left out."""
     if isinstance(prepared, Dropped):
         say(f"warning: {prepared.name} is left out: {prepared.reason}")
         return

@@ -25,21 +25,20 @@ def tmm_factors(counts: Floats) -> Floats:
     """Each sample's trimmed mean of M values (Robinson and Oshlack), with a geometric mean of 1."""
     sizes = counts.sum(axis=0)
     counts = counts[counts.any(axis=1)]
+    # The reference is the sample with the most typical upper quartile, or in sparse data the deepest.
     quartiles = np.quantile(counts, 0.75, axis=0) / sizes
     if np.median(quartiles) < 1e-20:
         reference = np.argmax(np.sqrt(counts).sum(axis=0))
     else:
         reference = np.argmin(np.abs(quartiles - quartiles.mean()))
-    logs = np.array(
-        [
-            _log_factor(counts[:, i], size, counts[:, reference], sizes[reference])
-            for i, size in enumerate(sizes)
-        ]
-    )
+    logs = np.empty(len(sizes))
+    for i, size in enumerate(sizes):
+        logs[i] = _log_factor(counts[:, i], size, counts[:, reference], sizes[reference])
     return np.exp2(logs - logs.mean())
 
 
 def _log_factor(counts: Floats, size: float, reference: Floats, reference_size: float) -> float:
+    """The trimmed and weighted mean of one sample's log ratios to the reference sample."""
     both = (counts > 0) & (reference > 0)
     counts, reference = counts[both], reference[both]
     ratios = np.log2((counts / size) / (reference / reference_size))
@@ -69,4 +68,6 @@ def principal_components(values: Floats, count: int) -> Floats:
             squares = lengths**2
     count = min(count, int((squares > 1e-13 * squares[0]).sum()))
     scores = vectors[:, :count] * np.sqrt(squares[:count])
-    return scores * np.sign(scores[np.abs(scores).argmax(axis=0), np.arange(count)])
+    # A component's sign is arbitrary, so its largest score is made positive.
+    largest = scores[np.abs(scores).argmax(axis=0), np.arange(count)]
+    return scores * np.sign(largest)

@@ -1,7 +1,8 @@
 """Which of a tissue's samples are used, with their donors and covariates, and why the others are not."""
 
 import re
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,231 +12,206 @@ from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
-from anchorrep.join.covariates import Covariates, Picked, join_covariates, pick_covariates
-from anchorrep.join.donors import donor_columns, fold_by_donor, missing_donor_column, name_donors
-from anchorrep.join.raw import Dropped, RawTissue
-from anchorrep.join.spelling import is_unknown
+from anchorrep.join.donors import name_donors
+from anchorrep.join.raw import Dropped, RawSample, RawTissue
 from anchorrep.prepare.anchors import code_anchors, read_columns
 from anchorrep.prepare.exclude import excluded_samples
-from anchorrep.read.block import Block
 from anchorrep.study.ids import key, key_order, renamed_copies
 
 _MOST_NAMED = 10
+_EXCLUDED = "in samples.exclude"
 
 
 @dataclass(frozen=True)
 class Samples:
     """The samples in use, in key order."""
 
-    columns: Ints  # in the block
+    columns: Ints  # in the matrix
     names: list[str]
     donors: list[str]
     folds_by_donor: bool
     anchor_names: list[str]
-    anchors: Floats
-    dropped: dict[str, int]
-    exclusions: list[str]
-    absent_covariates: dict[str, str]
-    cells: dict[str, list[str]]
+    anchors: Floats  # samples × anchors
+    dropped: dict[str, int]  # reason: count
+    exclusions: list[str]  # the entries of samples.exclude that matched
 
 
-class _Choice:
+class _Remaining:
     """The samples that are left, in key order, and a count of those dropped for each reason."""
 
-    def __init__(self, names: list[str], origin: str, warn: Warn) -> None:
-        self._all, self._origin, self._warn = names, origin, warn
-        self.columns = key_order(names)
+    def __init__(self, raw: RawTissue, warn: Warn) -> None:
+        self._raw, self._warn = raw, warn
+        self.columns = key_order([sample.name for sample in raw.samples.rows])
         self.dropped: dict[str, int] = {}
 
     @property
-    def names(self) -> list[str]:
-        return [self._all[i] for i in self.columns]
+    def rows(self) -> list[RawSample]:
+        return [self._raw.samples.rows[i] for i in self.columns]
 
-    def drop(self, unwanted: Bools, reason: str, detail: str | None = "") -> None:
-        """`unwanted` is for the samples that are left. A warning names them unless `detail` is None."""
-        if names := [self._all[i] for i in self.columns[unwanted]]:
-            self.columns, self.dropped[reason] = self.columns[~unwanted], len(names)
-            if detail is not None:
-                count = f"{len(names)} samples were" if names[1:] else "1 sample was"
-                self._warn(
-                    f"{self._origin}: {count} dropped for {reason}{detail}: {examples(names, _MOST_NAMED)}."
-                )
+    def drop(self, unwanted: Bools, reason: str, detail: str = "") -> None:
+        """`unwanted` is for the samples that are left. A warning names those that the user did not."""
+        names = [self._raw.samples.rows[i].name for i in self.columns[unwanted]]
+        if not names:
+            return
+        self.columns = self.columns[~unwanted]
+        self.dropped[reason] = len(names)
+        if reason != _EXCLUDED:
+            count = "1 sample was" if len(names) == 1 else f"{len(names)} samples were"
+            self._warn(
+                f"{self._raw.origin}: {count} dropped for {reason}{detail}: {examples(names, _MOST_NAMED)}."
+            )
 
-    def too_few(self, least: int) -> str:
-        if len(self.columns) >= least:
-            return ""
-        lost = (
-            f"; {n} more {'are' if why[:3] == 'in ' else 'have'} {why}" for why, n in self.dropped.items()
-        )
-        return f"{len(self.columns)} samples, fewer than tissues.min_samples ({least}){''.join(lost)}"
+    def why_too_few(self, least: int) -> str:
+        text = f"{len(self.columns)} samples, fewer than tissues.min_samples ({least})"
+        for reason, count in self.dropped.items():
+            text += f"; {count} more {'are' if reason == _EXCLUDED else 'have'} {reason}"
+        return text
 
 
-def choose_samples(config: Config, raw: RawTissue, block: Block, warn: Warn) -> Samples | Dropped:
-    least, adjusted = config.tissues.min_samples, bool(config.anchors.covariates)
-    if raw.listed_in and len(block.samples) < least:
-        return Dropped(raw.name, f"{len(block.samples)} samples, fewer than tissues.min_samples ({least})")
-    if raw.lacks:
-        return Dropped(raw.name, raw.lacks)
-    covariates = _join(config, raw, block.samples, warn)
-    names = list(map(covariates.link.name, block.samples)) if covariates and adjusted else block.samples
-    choice = _Choice(names, raw.origin, warn)
-    spelt = [raw.listed[name].spelt for name in block.samples] if raw.listed else block.samples
-    exclusions = excluded_samples(config, raw.name, spelt, names)
-    excluded = np.any([np.zeros(len(names), dtype=bool), *exclusions.values()], axis=0)
-    choice.drop(excluded[choice.columns], "in samples.exclude", None)
-    known = np.isfinite(block.values)
-    choice.drop(known.sum(axis=0)[choice.columns] == 0, "no values")
-    rows, picked = np.full(len(names), -1), Picked([], set(), [], {})
-    if covariates:
-        picked, left = pick_covariates(config, covariates, warn), [block.samples[i] for i in choice.columns]
-        path = covariates.link.table.path
-        tell = warn if path != raw.listed_in else lambda _: None  # a sample table has told how it matched
-        covariates.link.tell(tell)
-        rows[choice.columns] = covariates.rows(left, raw.name, picked.anchors + picked.donors, tell)
-        choice.drop((rows[choice.columns] < 0) & adjusted, "no covariates", f" in {path}")
-    if not known.all():
-        costly, saved = _costly(~known[:, choice.columns])
-        choice.drop(costly, "many missing values", f", which would have cost {saved} genes")
-    if reason := choice.too_few(least):
-        return Dropped(raw.name, reason)
+def choose_samples(config: Config, raw: RawTissue, warn: Warn) -> Samples | Dropped:
+    """Drop the samples that are excluded or lack data, and code the covariates of the rest."""
+    least = config.tissues.min_samples
+    left = _Remaining(raw, warn)
+    exclusions = excluded_samples(config, raw.name, raw.samples.rows)
+    excluded = _any_of(list(exclusions.values()), len(raw.samples.rows))
+    left.drop(excluded[left.columns], _EXCLUDED)
+    _drop_unusable(raw, left)
+    if len(left.columns) < least:
+        return Dropped(raw.name, left.why_too_few(least))
+    for sample in left.rows:
+        if sample.fault:
+            raise AnchorrepError(sample.fault)
 
-    columns = list(read_columns(config, covariates, picked, rows[choice.columns], warn)) if covariates else []
-    gaps = [column for column in columns if column.missing.any() and config.anchors.missing == "drop"]
-    incomplete = np.any([np.zeros(len(choice.columns), dtype=bool), *(gap.missing for gap in gaps)], axis=0)
-    choice.drop(incomplete, "missing covariates", f" ({examples(gap.name for gap in gaps)})")
-    if reason := choice.too_few(least):
-        return Dropped(raw.name, f"{reason} ({examples(gap.name for gap in gaps)})")
-    _check_copies(block, choice.columns, excluded, raw.origin, warn)
-    if not (covariates and adjusted) and not raw.listed_in:
-        _warn_of_labels(choice.names, raw.origin, warn)
-    anchors = code_anchors(columns, ~incomplete, choice.names, warn)
-    donors = _donors(config, raw, covariates, [(block.samples[i], rows[i]) for i in choice.columns], warn)
-    listed = {covariates.names[i] for i in picked.donors if covariates and not config.input.donor_column}
-    as_anchor = any(column.name in listed for column in columns)
-    together = fold_by_donor(donors, as_anchor, warn)
+    columns = read_columns(config, raw.samples.covariates, left.columns, warn)
+    with_gaps = [column for column in columns if column.missing.any() and config.anchors.missing == "drop"]
+    incomplete = _any_of([column.missing for column in with_gaps], len(left.columns))
+    which = f" ({examples(column.covariate.name for column in with_gaps)})"
+    left.drop(incomplete, "missing covariates", which)
+    if len(left.columns) < least:
+        return Dropped(raw.name, left.why_too_few(least) + which)
+
+    names = [sample.name for sample in left.rows]
+    _check_renamed_copies(raw, left.columns, excluded, warn)
+    if not raw.samples.confirmed:
+        _warn_of_labels(names, raw.origin, warn)
+    anchor_names, anchors = code_anchors(columns, ~incomplete, names, warn)
+    donors = name_donors([sample.donor for sample in left.rows], [sample.ids for sample in left.rows], warn)
+    donor_is_anchor = not config.input.donor_column and any(column.covariate.is_donor for column in columns)
     return Samples(
-        choice.columns,
-        choice.names,
-        donors,
-        together,
-        *anchors,
-        choice.dropped,
-        list(exclusions),
-        picked.absent,
-        _cells(raw, covariates, [block.samples[i] for i in choice.columns]),
+        columns=left.columns,
+        names=names,
+        donors=donors,
+        folds_by_donor=_folds_by_donor(donors, donor_is_anchor, warn),
+        anchor_names=anchor_names,
+        anchors=anchors,
+        dropped=left.dropped,
+        exclusions=list(exclusions),
     )
 
 
-def _cells(raw: RawTissue, covariates: Covariates | None, samples: list[str]) -> dict[str, list[str]]:
-    """Every column of the sample table and of the covariates, for these samples, with "" for a gap."""
-    listed = [raw.listed[sample].cells or {} for sample in samples if raw.listed]
-    columns = {name: [cells[name] for cells in listed] for name in (listed[0] if listed else ())}
-    with suppress(AnchorrepError):  # a table that gives no anchors need not match
-        if raw.covariates and not covariates:
-            covariates = join_covariates(raw.covariates, samples, raw.covariates_in, "", {})
-        if covariates:
-            rows = covariates.rows(samples, raw.name, [], lambda _: None)
-            for name, cells in zip(covariates.names, covariates.cells, strict=True):
-                columns[name] = [cells[row] if row >= 0 else "" for row in rows]
-    return {name: ["" if is_unknown(c) else c for c in cells] for name, cells in columns.items() if name}
+def _any_of(masks: Sequence[Bools], length: int) -> Bools:
+    found = np.zeros(length, dtype=bool)
+    for mask in masks:
+        found |= mask
+    return found
 
 
-def _join(config: Config, raw: RawTissue, samples: list[str], warn: Warn) -> Covariates | None:
-    table, wanted = raw.covariates, config.input.donor_column
-    if table is None:
-        if config.anchors.covariates not in ("all", []):
-            raise AnchorrepError(
-                f"anchors.covariates names some, but {raw.name} has no covariates. Give input.covariates."
-            )
-        return None
-    donors = {sample: entry.donor for sample, entry in raw.listed.items() if entry.donor}
-    if not config.anchors.covariates:  # so the table serves only to name donors
-        columns = [*map(table.column, range(len(table.header))), *table.rows]
-        if donors or not donor_columns(wanted, table.header + table.column(0), columns):
-            return None
-    try:
-        return join_covariates(table, samples, raw.covariates_in, f"{raw.name} in {raw.origin}", donors)
-    except AnchorrepError as error:
-        if config.anchors.covariates or wanted:
-            raise
-        warn(f"The donors were not read: {error}")
-        return None
+def _drop_unusable(raw: RawTissue, left: _Remaining) -> None:
+    """Drop the samples that have no values, no covariates, or too many gaps."""
+    missing = ~np.isfinite(raw.values)
+    left.drop(missing.all(axis=0)[left.columns], "no values")
+    unlisted = np.array([sample.lacks_covariates for sample in left.rows], dtype=bool)
+    left.drop(unlisted, "no covariates", f" in {raw.samples.covariates_path}")
+    if missing.any() and len(left.columns):
+        costly, n_saved = _costly_samples(missing[:, left.columns])
+        left.drop(costly, "many missing values", f", which would have cost {n_saved} genes")
 
 
-def _donors(
-    config: Config, raw: RawTissue, covariates: Covariates | None, samples: list[tuple[str, int]], warn: Warn
-) -> list[str]:
-    """`samples` has the name of each in the block, and its row of the covariates."""
-    wanted, entries = config.input.donor_column, raw.listed
-    in_table = any(entry.donor is not None for entry in entries.values())
-    by_row = covariates.donors(wanted, warn) if covariates else None
-    if wanted and not in_table and by_row is None:
-        raise missing_donor_column(wanted, raw.name, covariates.names if covariates else [])
-    listed, ids = [], []
-    for sample, row in samples:
-        entry = entries.get(sample)
-        listed.append((entry and entry.donor) or (by_row[row] if by_row and row >= 0 else ""))
-        link = covariates.link if covariates and row >= 0 else None
-        ids.append([*([link.ids[row]] if link else []), *([entry.id] if entry else []), sample])
-    return name_donors(listed, ids, warn)
-
-
-def _costly(missing: Bools) -> tuple[Bools, int]:
+def _costly_samples(missing: Bools) -> tuple[Bools, int]:
     """The few samples whose missing values would cost over a quarter of the genes, and how many genes.
 
-    A gene is dropped if one sample lacks it, so the worst samples go for as long as that leaves more values.
+    `missing` is genes × samples. A gene is dropped if one sample lacks it, so the worst samples go for as
+    long as that leaves more values.
     """
-    counts, none = missing.sum(axis=0), np.zeros(missing.shape[1], dtype=bool)
-    if not len(counts):
-        return none, 0
+    n_genes, n_samples = missing.shape
+    n_gaps = missing.sum(axis=0)
+    # For each gene, the fewest gaps of a sample that lacks it. It is whole once all that bad are gone.
+    fewest_gaps = np.full(n_genes, n_genes + 1)
+    for sample in np.argsort(-n_gaps):
+        fewest_gaps[missing[:, sample]] = n_gaps[sample]
+
+    nobody, n_whole_before = np.zeros(n_samples, dtype=bool), int((fewest_gaps > n_genes).sum())
+    best, n_whole_best = nobody, n_whole_before
     # Samples that tie go together, so that their names decide nothing.
-    cuts = np.unique(counts[counts > np.median(counts) + 0.02 * len(missing)])
-    options = [
-        none,
-        *(counts >= cut for cut in cuts[::-1] if (counts >= cut).sum() <= max(1, len(counts) / 5)),
-    ]
-    mildest = np.full(
-        len(missing), len(missing) + 1
-    )  # for each gene, the least count of a sample that lacks it
-    for column in np.argsort(-counts):
-        mildest[missing[:, column]] = counts[column]
-    whole = [int((mildest >= counts[option].min(initial=len(missing) + 1)).sum()) for option in options]
-    best = int(np.argmax([genes * (~option).sum() for genes, option in zip(whole, options, strict=True)]))
-    return (options[best], whole[best] - whole[0]) if whole[0] < 0.75 * whole[best] else (none, 0)
+    for cut in np.unique(n_gaps[n_gaps > np.median(n_gaps) + 0.02 * n_genes])[::-1]:
+        dropped, n_whole = n_gaps >= cut, int((fewest_gaps >= cut).sum())
+        are_few = dropped.sum() <= max(1, n_samples / 5)
+        if are_few and n_whole * (~dropped).sum() > n_whole_best * (~best).sum():
+            best, n_whole_best = dropped, n_whole
+    if n_whole_before < 0.75 * n_whole_best:
+        return best, n_whole_best - n_whole_before
+    return nobody, 0
 
 
-def _check_copies(block: Block, columns: Ints, excluded: Bools, path: str, warn: Warn) -> None:
-    """Only its values can tell a renamed duplicate from a replicate that is named so."""
-    values = {block.samples[i]: block.values[:, i] for i in columns}
-    pairs = renamed_copies(block.samples[i] for i in np.flatnonzero(~excluded))
-    pairs = [pair for pair in pairs if values.keys() & set(pair)]
+def _folds_by_donor(donors: Sequence[str], donor_is_anchor: bool, warn: Warn) -> bool:
+    """Whether a donor's samples share a fold. An anchor for each donor is fitted from its other samples."""
+    repeated = [name for name, count in Counter(donors).items() if count > 1]
+    if not repeated:
+        return False
+    if len(set(donors)) == 1:
+        warn(f"All samples are from the one donor {donors[0]}, so they say nothing about other donors.")
+        return False
+    if donor_is_anchor:
+        folds = (
+            "since anchors.covariates lists the donor, its samples fall in different folds. That flatters "
+            "the cross-validation. To keep them together, set input.donor_column."
+        )
+    else:
+        folds = "a donor's samples share a fold. The donor is an anchor only if anchors.covariates names it."
+    count = "1 donor has" if len(repeated) == 1 else f"{len(repeated)} donors have"
+    warn(f"{count} more than one sample ({examples(repeated)}). All are used, and {folds}")
+    return not donor_is_anchor
+
+
+def _check_renamed_copies(raw: RawTissue, columns: Ints, excluded: Bools, warn: Warn) -> None:
+    """S1.1 beside S1 may be a renamed duplicate or a replicate that is named so. Only its values can tell."""
+    samples = raw.samples.rows
+    in_use = {samples[i].spelt: raw.values[:, i] for i in columns}
+    pairs = renamed_copies(samples[i].spelt for i in np.flatnonzero(~excluded))
+    pairs = [(first, second) for first, second in pairs if first in in_use or second in in_use]
     for first, second in pairs:
-        if {first, second} <= values.keys() and np.array_equal(values[first], values[second], equal_nan=True):
+        both_in_use = first in in_use and second in in_use
+        if both_in_use and np.array_equal(in_use[first], in_use[second], equal_nan=True):
             raise AnchorrepError(
-                f"{path}: duplicate sample {first}, again as {second} with the same values. Delete one."
+                f"{raw.origin}: duplicate sample {first}, again as {second} with the same values. Delete one."
             )
     if pairs:
         warn(
-            f"{path}: {examples(map(' and '.join, pairs))} were read as different samples, but R and pandas "
-            "rename a duplicate so. Delete any that is one."
+            f"{raw.origin}: {examples(map(' and '.join, pairs))} were read as different samples, but R and "
+            "pandas rename a duplicate so. Delete any that is one."
         )
 
 
-def _warn_of_labels(samples: list[str], path: str, warn: Warn) -> None:
+def _warn_of_labels(samples: list[str], origin: str, warn: Warn) -> None:
     """With no other file to compare with, a column of numbers about the genes passes for a sample.
 
     Its name has no digit, and neither starts as those that have one do, nor has their pattern of letters.
     """
-
-    def marks(name: str) -> set[str]:
-        start = re.match(r"\w+?[-_]", key(name))
-        return {re.sub("[a-z]", "a", re.sub(r"[A-Z\d]", "A", name)), *([start[0]] if start else [])}
-
     numbered = {name for name in samples if re.search(r"\d", name)}
-    usual = set().union(*map(marks, numbered))
-    plain = [name for name in samples if name not in numbered]
-    if len(plain) <= len(samples) / 10 and (odd := [name for name in plain if not marks(name) & usual]):
+    unnumbered = [name for name in samples if name not in numbered]
+    if len(unnumbered) > len(samples) / 10:
+        return
+    usual = set().union(*map(_name_traits, numbered))
+    odd = [name for name in unnumbered if not _name_traits(name) & usual]
+    if odd:
         warn(
-            f"{path}: {examples(odd)} were read as samples but are named unlike the rest. "
+            f"{origin}: {examples(odd)} were read as samples but are named unlike the rest. "
             "Delete any that is not."
         )
+
+
+def _name_traits(name: str) -> set[str]:
+    """A name's pattern of letters, and its prefix if it has one: AaaA-AA and GTEX- for GteX-01."""
+    pattern = re.sub("[a-z]", "a", re.sub(r"[A-Z\d]", "A", name))
+    prefix = re.match(r"\w+?[-_]", key(name))
+    return {pattern, prefix[0]} if prefix else {pattern}

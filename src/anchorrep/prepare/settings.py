@@ -10,11 +10,13 @@ PREPARE_VERSION = 3
 
 
 def split_settings(config: Config) -> dict[str, Any]:
+    """What decides how one matrix is split by tissue."""
     keys = {"expression", "samples", "tissue_column", "donor_column", "genes_in", "measure"}
     return {"input": config.input.model_dump(include=keys), "prepare_version": PREPARE_VERSION}
 
 
 def prepare_settings(config: Config, source: Source) -> dict[str, Any]:
+    """What decides how a tissue is prepared. Its file keeps this as a record."""
     return {
         "expression": str(source.expression),
         "covariates": source.covariates and str(source.covariates),

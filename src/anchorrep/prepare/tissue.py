@@ -10,98 +10,128 @@ import numpy as np
 
 from anchorrep.config import Config
 from anchorrep.helpers import blas
+from anchorrep.helpers.arrays import Floats
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare import normalize
-from anchorrep.prepare.annotate import annotate
-from anchorrep.prepare.genes import GeneSet, clean
-from anchorrep.prepare.samples import choose_samples
+from anchorrep.prepare.genes import GeneSet, filter_by_annotation, filter_by_level, keep_one_row_each
+from anchorrep.prepare.samples import Samples, choose_samples
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.scale import check_counts
-from anchorrep.quality.tissue import Drawn, assess, draw
+from anchorrep.quality.tissue import assess, draw_genes
 from anchorrep.study.ids import key, key_order
 from anchorrep.study.tissue import Tissue, TissueInfo
 
+_LARGEST_VALUE = 1e15
+
 
 def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
-    block, warnings = raw.block, list(raw.warnings)
-    del raw.block
+    """Filter and normalise a tissue, make its anchors and check its quality. It takes the values of `raw`."""
+    if raw.left_out:
+        return Dropped(raw.name, raw.left_out)
+    warnings = list(raw.warnings)
     warn = warnings.append
-    chosen = choose_samples(config, raw, block, warn)
-    if isinstance(chosen, Dropped):
-        return chosen
-    samples, names, anchors = chosen.names, chosen.anchor_names, chosen.anchors
+    samples = choose_samples(config, raw, warn)
+    if isinstance(samples, Dropped):
+        return samples
 
-    spellings = Counter(key(name) for name in {gene.id for gene in block.genes})
-    genes = key_order([gene.id for gene in block.genes])
-    kept = GeneSet([block.genes[i] for i in genes], block.values[np.ix_(genes, chosen.columns)])
-    del block
-    drawn = _filter_and_normalize(config, kept, samples, raw, warn)
-    if config.anchors.expression_pcs:
-        scores = normalize.principal_components(kept.values, config.anchors.expression_pcs)
-        if config.anchors.expression_pcs >= len(kept.genes):
-            raise AnchorrepError(
-                f"anchors.expression_pcs is {config.anchors.expression_pcs}, which would leave nothing "
-                f"of the {len(kept.genes)} genes of {raw.name}. Lower it."
-            )
-        names = names + [f"expression_PC{i + 1}" for i in range(scores.shape[1])]
-        anchors = np.column_stack([anchors, scores])
-    anchors = np.ascontiguousarray(anchors)
+    kept = _choose_genes(config, raw, samples, warn)
+    other_names = [[gene.symbol, *gene.other_ids.split()] for gene in kept.genes]
+    drawn = draw_genes(kept.values.T, kept.ids, other_names)
+    if config.normalize == "none":
+        _refuse_huge_values(kept, raw.origin)
+    else:
+        kept.values = normalize.inverse_normal(kept.values)
+
+    components = _expression_pcs(config, kept, raw.name)
+    anchors = np.ascontiguousarray(np.column_stack([samples.anchors, components]))
+    anchor_names = samples.anchor_names + [f"expression_PC{i + 1}" for i in range(components.shape[1])]
     with blas.one_thread():
-        rank = anchor_basis(anchors).shape[1] - 1
-    if rank == 0:
+        anchor_rank = anchor_basis(anchors).shape[1] - 1
+    if anchor_rank == 0:
         warn(
             "There are no anchors that vary, so every γ gives the same fit. "
             "Give input.covariates or anchors.expression_pcs."
         )
-    info = TissueInfo(
-        name=raw.name,
-        samples=samples,
-        donors=chosen.donors,
-        folds_by_donor=chosen.folds_by_donor,
-        **kept.labels(),
-        anchor_names=names,
-        anchor_rank=rank,
-        dropped_samples=chosen.dropped,
-        dropped_genes=kept.dropped,
-        sample_columns=chosen.cells,
-        exclusions=chosen.exclusions,
-        absent_covariates=chosen.absent_covariates,
-        warnings=list(dict.fromkeys(warnings)),
-        exact_genes=[gene.id for gene in kept.genes if spellings[key(gene.id)] > 1],
-    )
-    return assess(config, Tissue(info, np.ascontiguousarray(kept.values.T), anchors), drawn, raw.origin)
+
+    info = _describe(raw, samples, kept, anchor_names, anchor_rank, warnings)
+    tissue = Tissue(info, np.ascontiguousarray(kept.values.T), anchors)
+    return assess(config, tissue, drawn, raw.origin)
 
 
-def _filter_and_normalize(
-    config: Config, kept: GeneSet, samples: list[str], raw: RawTissue, warn: Warn
-) -> Drawn:
-    path = raw.origin
+def _choose_genes(config: Config, raw: RawTissue, samples: Samples, warn: Warn) -> GeneSet:
+    """The genes that pass every filter, in key order. Counts are scaled by each sample's depth."""
+    order = key_order([gene.id for gene in raw.genes])
+    kept = GeneSet([raw.genes[i] for i in order], raw.take_values()[np.ix_(order, samples.columns)])
     kept.values += 0.0  # which makes −0 and 0 the same bits
-    clean(kept, path, warn)
-    if (least := config.genes.min_value) is not None:
-        share = (kept.values >= least).sum(axis=1) / len(samples)
-        kept.drop(share < config.genes.min_fraction, "below genes.min_value")
-    kept.drop_constant()
+    keep_one_row_each(kept, raw.origin, warn)
+    filter_by_level(config, kept)
+    # Genes of every type and chromosome tell a sample's depth, so those are filtered afterwards.
     if config.normalize == "tmm_inverse_normal" and kept.genes:
-        check_counts(kept.values.T, raw.name, [gene.id for gene in kept.genes], samples, path, warn)
+        check_counts(kept.values.T, raw.name, kept.ids, samples.names, raw.origin, warn)
         kept.values /= kept.values.sum(axis=0) * normalize.tmm_factors(kept.values)
         kept.drop_constant()
-    annotate(config, raw.annotation, kept, path, warn)
+    filter_by_annotation(config, kept, raw.origin, warn)
     if not kept.genes:
-        why = ", ".join(f"{count} {reason}" for reason, count in kept.dropped.items())
+        reasons = ", ".join(f"{count} {reason}" for reason, count in kept.dropped.items())
         raise AnchorrepError(
-            f"{raw.name} has no genes left, so there are no shared genes. Dropped from {path}: {why}. "
-            "Loosen the settings under genes."
+            f"{raw.name} has no genes left, so there are no shared genes. Dropped from {raw.origin}: "
+            f"{reasons}. Loosen the settings under genes."
         )
-    others = [[gene.symbol, *gene.other_id.split()] for gene in kept.genes]
-    drawn = draw(kept.values.T, [gene.id for gene in kept.genes], others)
-    if config.normalize != "none":
-        kept.values = normalize.inverse_normal(kept.values)
-    elif (largest := np.abs(kept.values).max(axis=1)).max() > 1e15:
+    return kept
+
+
+def _refuse_huge_values(kept: GeneSet, origin: str) -> None:
+    largest = np.abs(kept.values).max(axis=1)
+    if largest.max() > _LARGEST_VALUE:
         raise AnchorrepError(
-            f"{path}: the gene {kept.genes[largest.argmax()].id} reaches {largest.max():g}, which is no "
+            f"{origin}: the gene {kept.genes[largest.argmax()].id} reaches {largest.max():g}, which is no "
             "level of expression. Correct it, or write NA."
         )
-    return drawn
+
+
+def _expression_pcs(config: Config, kept: GeneSet, tissue: str) -> Floats:
+    """The principal components that serve as anchors, as samples × components."""
+    count = config.anchors.expression_pcs
+    if count == 0:
+        return np.empty((kept.values.shape[1], 0))
+    if count >= len(kept.genes):
+        raise AnchorrepError(
+            f"anchors.expression_pcs is {count}, which would leave nothing of the {len(kept.genes)} genes of "
+            f"{tissue}. Lower it."
+        )
+    return normalize.principal_components(kept.values, count)
+
+
+def _describe(
+    raw: RawTissue,
+    samples: Samples,
+    kept: GeneSet,
+    anchor_names: list[str],
+    anchor_rank: int,
+    warnings: list[str],
+) -> TissueInfo:
+    n_spellings = Counter(key(name) for name in {gene.id for gene in raw.genes})
+    columns = {name: [cells[i] for i in samples.columns] for name, cells in raw.samples.columns.items()}
+    return TissueInfo(
+        name=raw.name,
+        samples=samples.names,
+        donors=samples.donors,
+        folds_by_donor=samples.folds_by_donor,
+        sample_columns=columns,
+        dropped_samples=samples.dropped,
+        exclusions=samples.exclusions,
+        genes=kept.ids,
+        symbols=[gene.symbol for gene in kept.genes],
+        other_ids=[gene.other_ids for gene in kept.genes],
+        chromosomes=[gene.locus.chromosome for gene in kept.genes],
+        starts=[gene.locus.start for gene in kept.genes],
+        ends=[gene.locus.end for gene in kept.genes],
+        exact_genes=[name for name in kept.ids if n_spellings[key(name)] > 1],
+        dropped_genes=kept.dropped,
+        anchor_names=anchor_names,
+        anchor_rank=anchor_rank,
+        absent_covariates=raw.samples.absent_covariates,
+        warnings=list(dict.fromkeys(warnings)),
+    )

@@ -21,34 +21,41 @@ from anchorrep.study.ids import key
 from anchorrep.study.tissue import Profile, TissueInfo
 
 # A donor who owns 80% of the variance gives a nearness of 0.2.
-_DONOR = 0.2
+_DONOR_NEARNESS = 0.2
 # The limits for one pair, for many, and for the other pairs of a tissue that is known to be a copy.
-_ONE, _SEVERAL, _OTHERS = 0.06, 0.08, 0.15
+_LIMIT_FOR_ONE, _LIMIT_FOR_MANY, _LIMIT_FOR_REST = 0.06, 0.08, 0.15
 # The share of the smaller tissue that has to match before the tissue counts as a copy.
-_MANY = 0.25
+_COPIED_SHARE = 0.25
 
 # The samples of one tissue that are in another, each with its place there if that is known.
 _Originals = Mapping[int, int | None]
 
 
 class _Sketch:
+    """A tissue's profile, with its genes under every name by which another tissue may know them."""
+
     def __init__(self, info: TissueInfo, profile: Profile) -> None:
         self.name, self.samples, self.profile, self._info = info.name, info.samples, profile, info
         places = {key(gene): i for i, gene in enumerate(info.genes)}
-        self.columns = self._by_name(places[gene] for gene in profile.genes)
+        self.columns = self._by_name(places[gene] for gene in profile.genes)  # of the profile's values
         self.medians = np.median(profile.values, axis=0)
 
     def _by_name(self, places: Iterable[int]) -> dict[str, int]:
-        names = (all_keys(self._info.genes[i], self._info.other_names(i)) for i in places)
-        return {name: i for i, own in enumerate(names) for name in own}
+        """For each name of these genes of the tissue, which of them it is."""
+        found = {}
+        for number, place in enumerate(places):
+            for name in all_keys(self._info.genes[place], self._info.other_names(place)):
+                found[name] = number
+        return found
 
     @cached_property
     def genes(self) -> dict[str, int]:
+        """The place of each among the profile's skews."""
         return self._by_name(range(len(self.profile.skews)))
 
     @cached_property
     def ranks(self) -> list[np.ndarray]:
-        """Of each gene, as given and without the samples' depth."""
+        """The standardised ranks of each gene: as given, and without the samples' depth."""
         logs = logged(self.profile.values, self.medians) if self.profile.unlogged else self.profile.values
         return [standardised(rankdata(x, axis=0)).astype(np.float32) for x in (logs, logs - levels(logs))]
 
@@ -68,8 +75,10 @@ def copies_across(infos: Sequence[TissueInfo]) -> list[tuple[str, Finding]]:
             ours, theirs = _common(smaller.columns, larger.columns)
             if len(ours) >= LEAST_GENES:
                 originals = _originals(smaller, larger, ours, theirs, n_samples)
+            elif _same_skews(smaller, larger):
+                originals = dict.fromkeys(range(len(smaller.samples)))
             else:
-                originals = dict.fromkeys(range(len(smaller.samples))) if _same_skews(smaller, larger) else {}
+                continue
             if originals.keys() - named[smaller.name]:
                 named[smaller.name] |= originals.keys()
                 findings.append((smaller.name, _finding(smaller, larger, originals)))
@@ -94,6 +103,7 @@ def _same_skews(copy: _Sketch, source: _Sketch) -> bool:
 
 
 def _originals(copy: _Sketch, source: _Sketch, ours: Ints, theirs: Ints, n_samples: int) -> _Originals:
+    """`ours` and `theirs` are the columns of the genes that both have, and `n_samples` is of the study."""
     # A stray copy has the same values, however unlike the two tissues are.
     first, second = copy.profile.values[:, ours], source.profile.values[:, theirs]
     if copy.profile.unlogged or source.profile.unlogged:
@@ -103,25 +113,28 @@ def _originals(copy: _Sketch, source: _Sketch, ours: Ints, theirs: Ints, n_sampl
     centre, spreads = second.mean(axis=0), second.std(axis=0)
     spreads[spreads == 0] = 1
     # One pair has to be nearer than any of the donors could come by luck.
-    limit = min(_ONE, _DONOR * chance_nearness(n_samples, len(ours)))
+    limit = min(_LIMIT_FOR_ONE, _DONOR_NEARNESS * chance_nearness(n_samples, len(ours)))
     found = _first_of_each(*near_pairs((first - centre) / spreads, (second - centre) / spreads, limit))
     # A copy on another scale has the same ranks. So do two samples that are each the lowest in all genes,
     # and so it takes many.
     for first, second in zip(copy.ranks, source.ranks, strict=True):
         views = first[:, ours], second[:, theirs]
-        alike = _first_of_each(*near_pairs(*views, _SEVERAL))
-        if len(set(alike.values())) >= max(5, _MANY * len(copy.samples)):
-            found = _first_of_each(*near_pairs(*views, _OTHERS)) | alike | found
+        alike = _first_of_each(*near_pairs(*views, _LIMIT_FOR_MANY))
+        if len(set(alike.values())) >= max(5, _COPIED_SHARE * len(copy.samples)):
+            found = _first_of_each(*near_pairs(*views, _LIMIT_FOR_REST)) | alike | found
     return dict(sorted(found.items()))
 
 
 def _first_of_each(rows: Ints, columns: Ints) -> dict[int, int]:
+    """The first column that each row is paired with."""
     return dict(zip(rows[::-1].tolist(), columns[::-1].tolist(), strict=True))
 
 
 def _finding(copy: _Sketch, source: _Sketch, originals: _Originals) -> Finding:
     names = [copy.samples[i] for i in originals]
-    pairs = (copy.samples[i] + ("" if j is None else f" = {source.samples[j]}") for i, j in originals.items())
+    pairs = []
+    for name, original in zip(names, originals.values(), strict=True):
+        pairs.append(name if original is None else f"{name} = {source.samples[original]}")
     if len(names) > len(copy.samples) / 2:
         remedy = f"Check the two files, or list {copy.name} under tissues.exclude."
     else:

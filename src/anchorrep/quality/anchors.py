@@ -20,7 +20,9 @@ def by_chance(rank: int, n_samples: int) -> float:
 
 def accounts_for(basis: Floats, pattern: Floats | Bools) -> bool:
     """Whether the anchors explain at least half of what chance leaves of one value for each sample."""
-    return 1 - explained(basis, pattern.astype(float)) <= (1 - by_chance(basis.shape[1] - 1, len(basis))) / 2
+    left_by_anchors = 1 - explained(basis, pattern.astype(float))
+    left_by_chance = 1 - by_chance(basis.shape[1] - 1, len(basis))
+    return left_by_anchors <= left_by_chance / 2
 
 
 def already_removed(share: float, rank: int, n_samples: int, dimensions: float) -> Finding | None:
@@ -29,7 +31,10 @@ def already_removed(share: float, rank: int, n_samples: int, dimensions: float) 
     `dimensions` is how many independent genes the data amount to, which decides how far chance can stray.
     """
     chance, freedom = by_chance(rank, n_samples), rank * dimensions
-    if not rank or share > chance / 2 or gammainc(freedom / 2, freedom / 2 * share / chance) > 1e-5:
+    if not rank or share > chance / 2:
+        return None
+    p_value = gammainc(freedom / 2, freedom / 2 * share / chance)  # the lower tail of χ²
+    if p_value > 1e-5:
         return None
     return Finding(
         f"The anchors explain next to none of the expression ({share:.1%} of its variance, where unrelated "

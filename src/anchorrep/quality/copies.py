@@ -30,24 +30,24 @@ def near_pairs(first: Floats, second: Floats, limit: float) -> tuple[Ints, Ints]
     unrelated = 2.0 * first.shape[1]
     lengths = np.square(second).sum(axis=1)
 
-    def distances(rows: Floats) -> Floats:
+    def squared_distances(rows: Floats) -> Floats:
         squares = rows @ second.T
         squares *= -2
         squares += lengths
         squares += np.square(rows).sum(axis=1, keepdims=True)
         return squares
 
-    def later(squares: Floats) -> Floats:
+    def to_later_neighbour(squares: Floats) -> Floats:
         return np.partition(squares, neighbour, axis=1)[:, neighbour]
 
     # Two samples that share an oddity are far from all others, which does not make them copies.
     some = second[:: max(1, len(second) // 30)]
-    usual = np.clip(np.median(later(distances(some))), 1e-3 * unrelated, unrelated)
+    usual = np.clip(np.median(to_later_neighbour(squared_distances(some))), 1e-3 * unrelated, unrelated)
     pairs = [np.empty((2, 0), dtype=np.int64)]
     for start in range(0, len(first), _ROWS_AT_A_TIME):
-        squares = distances(first[start : start + _ROWS_AT_A_TIME])
+        squares = squared_distances(first[start : start + _ROWS_AT_A_TIME])
         rows = np.flatnonzero(squares.min(axis=1) < limit * usual)
-        reference = np.clip(later(squares[rows]), usual / 10, usual)
+        reference = np.clip(to_later_neighbour(squares[rows]), usual / 10, usual)
         row, column = np.nonzero(squares[rows] < limit * reference[:, None])
         pairs.append(np.array([start + rows[row], column]))
     rows, columns = np.concatenate(pairs, axis=1)
@@ -69,10 +69,12 @@ def levelled(logs: Floats, like: Floats) -> Floats:
     """
     variances = like.var(axis=0)
     weights = np.divide(1, variances, out=np.zeros_like(variances), where=variances > 0)
-    return np.asarray(logs - (logs @ weights / (weights.sum() or 1))[:, None])
+    means = logs @ weights / (weights.sum() or 1)
+    return np.asarray(logs - means[:, None])
 
 
 def standardised(values: Floats) -> Floats:
+    """Each column at a mean of 0, and a variance of 1 unless it is constant."""
     centred = values - values.mean(axis=0)
     # By the range first, since the squares of tiny values are 0.
     for spread in (np.ptp, np.std):
@@ -82,7 +84,9 @@ def standardised(values: Floats) -> Floats:
 
 
 def copies_within(logs: Floats, tissue: str, samples: Sequence[str]) -> Finding | None:
-    (n, p), scores = logs.shape, standardised(levelled(logs, logs))
+    """Sets of samples that are copies of each other. All but the first of each set are flagged."""
+    n, p = logs.shape
+    scores = standardised(levelled(logs, logs))
     limit = min(_NEARNESS if p >= _FEW_GENES else _NEARNESS_IN_FEW, chance_nearness(n * n / 2, p))
     rows, columns = near_pairs(scores, scores, limit)
     _, labels = connected_components(coo_array((np.ones(len(rows)), (rows, columns)), shape=(n, n)))

@@ -21,6 +21,8 @@ class Flag(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
+    """A warning, with the samples that it is about and their mark in the report."""
+
     text: str
     flag: str = ""
     samples: list[str] = field(default_factory=list)
@@ -34,4 +36,5 @@ def exclusion(tissue: str, samples: Sequence[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """Such as "1 sample" or "2 samples"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

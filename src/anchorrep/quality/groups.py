@@ -24,21 +24,22 @@ def least_group(n_samples: int) -> int:
     return max(3, round(0.03 * n_samples))
 
 
-def unexplained_groups(
-    found: Components, basis: Floats, tissue: str, samples: Sequence[str]
-) -> Finding | None:
+def unexplained_groups(pcs: Components, basis: Floats, tissue: str, samples: Sequence[str]) -> Finding | None:
+    """The clearest split of the samples that the anchors, whose span is `basis`, do not account for."""
     normal = _tcga_normals(samples)
-    splits = [
-        (_share(found, smaller), smaller) for smaller in _splits(found) if not accounts_for(basis, smaller)
-    ]
-    share, smaller = max(splits, key=lambda split: split[0], default=(0.0, normal))
+    splits = [smaller for smaller in _splits(pcs) if not accounts_for(basis, smaller)]
+    share = 0.0
+    if splits:
+        smaller = max(splits, key=lambda side: _share(pcs, side))
+        share = _share(pcs, smaller)
     types = "TCGA sample types, tumour (01 to 09) and normal (10 to 19)"
     if share >= _LEAST_SHARE:
         what = (
             f"The samples fall into two distinct groups, of {(~smaller).sum()} and {smaller.sum()}, whose "
             f"difference is {share:.0%} of the variance"
         )
-        if normal.any() and not 0.1 < (normal == smaller).mean() < 0.9:
+        agreement = (normal == smaller).mean()
+        if normal.any() and (agreement <= 0.1 or agreement >= 0.9):
             what += f". They are the {types}"
     elif normal.any() and not accounts_for(basis, normal):
         smaller = _smaller(normal)
@@ -55,16 +56,16 @@ def unexplained_groups(
     )
 
 
-def _splits(found: Components) -> Iterator[Bools]:
+def _splits(pcs: Components) -> Iterator[Bools]:
     """The smaller side of each clear gap among the samples.
 
     Each component is cut in two, and the cut is then turned to the direction that best parts its sides,
     since a gap seldom lies along one component. Few components are used, or noise could be parted too.
     """
-    n = len(found.scores)
+    n = len(pcs.scores)
     if n < 4 * least_group(n):
         return
-    scores = found.scores[:, found.shares > 1.1 * found.noise][:, : max(2, n // 12)]
+    scores = pcs.scores[:, pcs.shares > 1.1 * pcs.noise][:, : max(2, n // 12)]
     for along in scores.T:
         side = _cut(along)
         for _ in range(_MOST_ROUNDS):
@@ -81,21 +82,28 @@ def _splits(found: Components) -> Iterator[Bools]:
 def _cut(along: Floats) -> Bools:
     """The upper side of the cut that leaves the least variance within the sides."""
     n, least = len(along), least_group(len(along))
-    order, sizes = np.argsort(along, kind="stable"), np.arange(least, n - least + 1)
-    between = np.cumsum(along[order] - along.mean())[sizes - 1] ** 2 / (sizes * (n - sizes))
-    return np.asarray(np.argsort(order) >= sizes[between.argmax()])
+    order = np.argsort(along, kind="stable")
+    lower_sizes = np.arange(least, n - least + 1)
+    lower_sums = np.cumsum(along[order] - along.mean())[lower_sizes - 1]
+    variance_between = lower_sums**2 / (lower_sizes * (n - lower_sizes))
+    ranks = np.argsort(order)
+    return np.asarray(ranks >= lower_sizes[variance_between.argmax()])
 
 
-def _share(found: Components, side: Bools) -> float:
-    return float(found.shares @ np.square(found.scores.T @ side) / (len(side) * side.var()))
+def _share(pcs: Components, side: Bools) -> float:
+    """The share of the variance that lies between the two sides."""
+    return float(pcs.shares @ np.square(pcs.scores.T @ side) / (len(side) * side.var()))
 
 
 def _smaller(side: Bools) -> Bools:
-    """Of two equal sides, the one without the first sample."""
-    return side if (side.sum(), side[0]) < ((~side).sum(), ~side[0]) else ~side
+    """The side with fewer samples, or of two equal sides the one without the first sample."""
+    if 2 * side.sum() == len(side):
+        return ~side if side[0] else side
+    return side if 2 * side.sum() < len(side) else ~side
 
 
 def _tcga_normals(samples: Sequence[str]) -> Bools:
     """The normal samples, if the barcodes name both kinds."""
-    kinds = np.array([found[1] if (found := _TCGA_TYPE.match(key(name))) else "" for name in samples])
+    barcodes = [_TCGA_TYPE.match(key(name)) for name in samples]
+    kinds = np.array([barcode[1] if barcode else "" for barcode in barcodes])
     return np.asarray((kinds == "1") & (kinds == "0").any())

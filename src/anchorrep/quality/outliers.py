@@ -21,11 +21,11 @@ def refuse_empty(values: Floats, tissue: str, samples: Sequence[str], origin: st
     """Refuse samples with one value for every gene, unless the data are so sparse that chance does that."""
     if values.shape[1] < LEAST_GENES:
         return
-    empty = [
-        i
-        for i in np.flatnonzero(np.ptp(values, axis=1) == 0).tolist()
-        if np.log((values == values[i, 0]).mean(axis=0)).sum() < np.log(1e-6 / len(values))
-    ]
+    empty = []
+    for i in np.flatnonzero(np.ptp(values, axis=1) == 0).tolist():
+        log_chance = np.log((values == values[i, 0]).mean(axis=0)).sum()
+        if log_chance < np.log(1e-6 / len(values)):
+            empty.append(i)
     if empty:
         names = [samples[i] for i in empty]
         raise AnchorrepError(
@@ -35,12 +35,13 @@ def refuse_empty(values: Floats, tissue: str, samples: Sequence[str], origin: st
 
 
 def outlying(logs: Floats, depth_matters: bool) -> Bools:
-    """By the pattern over the genes, which uneven depth would hide, and by the values as they are."""
+    """The outliers: by their pattern over the genes, which uneven depth would hide, and by their values."""
     far = _far(logs - levels(logs))
     return far | _far(logs) if depth_matters else far
 
 
 def _far(logs: Floats) -> Bools:
+    """The samples whose robust distance from the median sample is extreme."""
     deviations = np.abs(logs - np.median(logs, axis=0))
     spreads = np.maximum(_MAD_TO_SD * np.median(deviations, axis=0), 1e-100)
     distances = np.sqrt(np.square(np.minimum(deviations / spreads, _MOST_PER_GENE)).mean(axis=1))

@@ -20,12 +20,13 @@ _ABOVE_LOGS = 30
 _FLOOR = 1 / 30
 
 
-def measured(values: Floats) -> Bools:
+def informative_genes(values: Floats) -> Bools:
     """The genes that tell samples apart: most samples do not share one value, such as 0."""
     return np.asarray((values == np.median(values, axis=0)).mean(axis=0) < 0.5)
 
 
 def logged(values: Floats, medians: Floats) -> Floats:
+    """Logarithms, with a floor under each gene that follows its median."""
     return np.log(np.maximum(values, np.maximum(medians * _FLOOR, np.finfo(values.dtype).tiny)))
 
 
@@ -35,7 +36,7 @@ def levels(logs: Floats) -> Floats:
 
 
 def look_unlogged(values: Floats) -> bool:
-    """Whether `measured` genes are amounts: their spread grows with their level, and they lean right."""
+    """Whether informative genes are amounts: their spread grows with their level, and they lean right."""
     medians = np.median(values, axis=0)
     if medians.min() <= 0 or (values < 0).mean() > 0.05:
         return False
@@ -43,9 +44,10 @@ def look_unlogged(values: Floats) -> bool:
     strong = values[:, medians >= np.median(medians)]
     low, middle, high = np.quantile(strong, [0.1, 0.5, 0.9], axis=0)
     level, spread = np.log(middle), np.log(high - low)
-    together = np.cov(level, spread)
-    grows = together[0, 0] > 0.05 and together[0, 1] > 0.7 * max(together[0, 0], together[1, 1])
-    lean, width = _lean(strong), np.median((high - low) / middle)
+    (level_variance, covariance), (_, spread_variance) = np.cov(level, spread)
+    grows = level_variance > 0.05 and covariance > 0.7 * max(level_variance, spread_variance)
+    lean = _lean(strong)
+    width = np.median((high - low) / middle)
     if np.quantile(strong, 0.99) > _ABOVE_LOGS:
         return bool(grows or (lean > 0.05 and width > 0.4))
     return bool(lean > 0.1 and width > (0.6 if grows else 1.2))
@@ -65,6 +67,7 @@ def _look_like_counts(values: Floats) -> bool:
 
 
 def wrong_scale(normalize: str, values: Floats, unlogged: bool) -> Finding | None:
+    """Whether counts or unlogged values are left as they are."""
     if normalize == "tmm_inverse_normal":
         return None
     if _look_like_counts(values):
@@ -72,11 +75,12 @@ def wrong_scale(normalize: str, values: Floats, unlogged: bool) -> Finding | Non
             f"The values look like raw counts, but normalize is {normalize}, so sequencing depth will make "
             "unrelated genes correlate. Set normalize: tmm_inverse_normal."
         )
-    values = values[:, measured(values)]
+    values = values[:, informative_genes(values)]
     if normalize != "none" or values.shape[1] < LEAST_GENES:
         return None
     # Z-scores of unlogged values have no level to go by. One high group of samples would lean too.
-    if unlogged or (values.min() < 0 and min(_lean(values), _lean(values - levels(values))) > 0.2):
+    skewed_scores = values.min() < 0 and min(_lean(values), _lean(values - levels(values))) > 0.2
+    if unlogged or skewed_scores:
         return Finding(
             "The values look unlogged, as TPM and FPKM are, but normalize is none, so a few high values will "
             "decide each fit. Set normalize: inverse_normal, or tmm_inverse_normal if they are counts."
@@ -94,8 +98,9 @@ def uneven_depth(logs: Floats, covariates: Floats, samples: Sequence[str]) -> Fi
     slopes = level @ logs / (level @ level)
     share = np.median((slopes * level.std() / spreads) ** 2)
     # A small panel may well be one pathway, which rises and falls as a whole, though not by one amount.
-    sampling = np.mean(spreads**2 / level.var() - slopes**2) / len(level)
-    least = 0.15 if logs.shape[1] >= 200 or slopes.var() - sampling < 0.15**2 else 1 / 3
+    sampling_variance = np.mean(spreads**2 / level.var() - slopes**2) / len(level)
+    equal_slopes = slopes.var() - sampling_variance < 0.15**2
+    least = 0.15 if logs.shape[1] >= 200 or equal_slopes else 1 / 3
     if share < least or np.quantile(slopes, 0.1) < 0.4 or accounts_for(covariates, level):
         return None
     return Finding(
@@ -116,7 +121,8 @@ def check_counts(
             f"{origin}: {genes[gene]} is {counts[sample, gene]:g} in {samples[sample]}, but "
             "tmm_inverse_normal is for counts, which are never negative. Set normalize: inverse_normal."
         )
-    if empty := list(compress(samples, counts.max(axis=1) == 0)):
+    empty = list(compress(samples, counts.max(axis=1) == 0))
+    if empty:
         raise AnchorrepError(
             f"{origin}: all counts are 0 in {examples(empty)}. Set {exclusion(tissue, empty)}."
         )

@@ -1,0 +1,139 @@
+"""Make a tissue's table of genes: their symbols, other IDs, loci and types."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import ClassVar
+
+from anchorrep.config import Config
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.progress import Warn
+from anchorrep.helpers.wording import examples
+from anchorrep.join.loci import chromosome, locus
+from anchorrep.join.raw import RawGene
+from anchorrep.read.block import Gene
+from anchorrep.read.gtf import Annotation, read_gtf
+from anchorrep.study.gene_ids import Parts, parts, split_ids
+from anchorrep.study.ids import key, r_key
+
+
+class _AnnotationIndex:
+    """Finds a gene's entries in a GTF file by its ID, or else its symbol, or else another ID."""
+
+    _latest: ClassVar["_AnnotationIndex | None"] = None
+
+    def __init__(self, entries: list[Annotation]) -> None:
+        self.entries = entries
+        by_id, by_symbol, by_other_id = defaultdict(list), defaultdict(list), defaultdict(list)
+        for entry in entries:
+            for name in {key(entry.id), r_key(entry.id)}:
+                by_id[name].append(entry)
+            if entry.symbol:
+                for name in {key(entry.symbol), r_key(entry.symbol)}:
+                    by_symbol[name].append(entry)
+            for name in {parts(entry.id).ensembl, entry.entrez} - {""}:
+                by_other_id[name].append(entry)
+        self._indexes = (by_id, by_symbol, by_other_id)
+
+    @classmethod
+    def of(cls, entries: list[Annotation]) -> "_AnnotationIndex":
+        """The latest index is kept, since every tissue has the same annotation."""
+        if cls._latest is None or cls._latest.entries is not entries:
+            cls._latest = cls(entries)
+        return cls._latest
+
+    def find(self, *names: str) -> list[Annotation]:
+        """The entries of the first of these names that has any."""
+        if not self.entries:
+            return []
+        for name in filter(None, names):
+            for index in self._indexes:
+                found = index.get(key(name))
+                if not found:
+                    continue
+                # A gene of the pseudoautosomal region is listed on both X and Y, and counts as on X.
+                if any(chromosome(entry.chromosome) == "X" for entry in found):
+                    found = [entry for entry in found if chromosome(entry.chromosome) != "Y"]
+                same_spelling = [entry for entry in found if name in (entry.id, entry.symbol)]
+                return same_spelling or found
+        return []
+
+
+def _read_annotation(config: Config) -> list[Annotation]:
+    return read_gtf(Path(config.input.annotation)) if config.input.annotation else []
+
+
+def annotation_keys(config: Config) -> Callable[[], set[str]]:
+    """A function for the keys of the annotation's IDs and symbols, which few matrices need."""
+
+    @cache
+    def keys() -> set[str]:
+        entries = _read_annotation(config)
+        return {key(name) for entry in entries for name in (entry.id, entry.symbol) if name}
+
+    return keys
+
+
+def describe_genes(config: Config, genes: Sequence[Gene], origin: str, warn: Warn) -> list[RawGene]:
+    """What the matrix's own columns and input.annotation say of each of its rows."""
+    annotation = _read_annotation(config)
+    _check_types(config, annotation)
+    index = _AnnotationIndex.of(annotation)
+    ids = list(dict.fromkeys(gene.id for gene in genes))
+    id_parts = dict(zip(ids, split_ids(ids), strict=True))
+    entries = [index.find(gene.id, *id_parts[gene.id]) for gene in genes]
+    if not any(entries):
+        # The annotation has no IDs of this kind, such as probes, but it may have the columns beside them.
+        entries = [index.find(gene.other_id, gene.symbol) for gene in genes]
+
+    if annotation and genes and not any(entries):
+        message = (
+            f"no gene of {origin} ({examples(ids)}) is in {config.input.annotation} "
+            f"({examples(entry.id for entry in annotation)}). Give the annotation that the expression was "
+            "measured with."
+        )
+        needs_chromosomes = config.genes.exclude_chromosomes and not any(gene.chromosome for gene in genes)
+        if config.genes.types or needs_chromosomes:
+            raise AnchorrepError(message)
+        warn(message)
+    return [_described(gene, id_parts[gene.id], own) for gene, own in zip(genes, entries, strict=True)]
+
+
+def _described(gene: Gene, id_parts: Parts, entries: list[Annotation]) -> RawGene:
+    # The Description of a GCT file is the symbol in GTEx, but elsewhere a sentence or "na".
+    symbol = "" if " " in gene.symbol or gene.symbol in ("na", "NA", "nan") else gene.symbol
+    if not symbol and (id_parts.ensembl or id_parts.entrez):
+        symbol = id_parts.symbol
+    symbol = min((entry.symbol for entry in entries if entry.symbol), default=symbol)
+
+    other_ids = {id_parts.entrez, gene.other_id.removesuffix(".0")}
+    # A symbol that the annotation gives to several genes is the ID of none.
+    if len({entry.id for entry in entries}) == 1:
+        other_ids |= {parts(entries[0].id).ensembl or entries[0].id, entries[0].entrez}
+    other_ids -= {gene.id, id_parts.ensembl, "", "0", "NA", "nan"}
+
+    types = frozenset(entry.type.lower() for entry in entries)
+    return RawGene(gene.id, symbol, " ".join(sorted(other_ids)), locus(gene, entries), types)
+
+
+def _check_types(config: Config, annotation: list[Annotation]) -> None:
+    """Refuse genes.types unless the annotation has each of them."""
+    if not config.genes.types:
+        return
+    gtf = config.input.annotation
+    if not gtf:
+        raise AnchorrepError("genes.types needs a GTF file. Give input.annotation, or remove genes.types.")
+    known = sorted({entry.type.lower() for entry in annotation} - {""})
+    if not known:
+        raise AnchorrepError(
+            f"genes.types is set, but {gtf} has no gene types (gene_type or gene_biotype). "
+            "Give a full GTF, or remove genes.types."
+        )
+    for name in config.genes.types:
+        if name.lower() not in known:
+            nearest = difflib.get_close_matches(name, known, n=3, cutoff=0)
+            raise AnchorrepError(
+                f"genes.types: {gtf} has no type {name}. The nearest are {examples(nearest)}."
+            )
