@@ -50,7 +50,7 @@ def keep_one_row_each(kept: GeneSet, origin: str, warn: Warn) -> None:
         warn(f"{origin}: rows that sum up others were dropped: {examples(summaries)}.")
     warn_of_odd_ids(kept.ids, origin, warn)
     _drop_ambiguous_dates(kept, origin, warn)
-    incomplete = kept.drop(~np.isfinite(kept.values).all(axis=1), "missing values")
+    incomplete = kept.drop(np.sum(~np.isfinite(kept.values), axis=1) > 0, "missing values")
     if incomplete:
         warn(
             f"{origin}: {len(incomplete)} genes with missing or infinite values were dropped: "

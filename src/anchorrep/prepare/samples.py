@@ -119,7 +119,7 @@ def _any_of(masks: Sequence[Bools], length: int) -> Bools:
 def _drop_unusable(raw: RawTissue, left: _Remaining) -> None:
     """Drop the samples that have no values, no covariates, or too many gaps."""
     missing = ~np.isfinite(raw.values)
-    left.drop(missing.all(axis=0)[left.columns], "no values")
+    left.drop(missing.sum(axis=0)[left.columns] == len(missing), "no values")
     unlisted = np.array([sample.lacks_covariates for sample in left.rows], dtype=bool)
     left.drop(unlisted, "no covariates", f" in {raw.samples.covariates_path}")
     if missing.any() and len(left.columns):
