@@ -28,9 +28,11 @@ class GeneOrder:
 
     @property
     def n_pairs(self) -> int:
+        """How many pairs have at least one predictor."""
         return self.n_predictors * (2 * len(self.gene) - self.n_predictors - 1) // 2
 
     def keys(self, i: Ints, j: Ints) -> Ints:
+        """The `pair_keys` of these pairs of rows."""
         return pair_keys(self.gene[i], self.gene[j], len(self.gene))
 
 

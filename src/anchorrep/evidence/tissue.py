@@ -1,30 +1,28 @@
-"""What the network needs of one tissue: its whitened genes, and how large ρ is there by chance."""
+"""What the test of a pair needs of one tissue: its whitened genes, and how large ρ is there by chance."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from anchorrep.evidence.donors import replicate_variance
+from anchorrep.evidence.donors import Singles, replicate_variance
 from anchorrep.evidence.genes import GeneOrder
+from anchorrep.evidence.outliers import pull_in_outliers
 from anchorrep.helpers import blas
-from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.ridge.rho import rho_from_cosine, whiten
-from anchorrep.solver.problem import NO_VARIANCE, centre
+from anchorrep.solver.problem import centre
 from anchorrep.study.ids import seeded_order
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.study import Study
 from anchorrep.study.tissue import Tissue
 
 GAMMAS = (0.0, 0.25, 1.0)
-NULL_GENES = 1000
-OUTLIER = 4.0
+NULL_GENES = 1000  # the pairs of so many genes give the null
 
-_MOST_ROUNDS = 100
 _TISSUES_AT_ONCE = 4  # each takes several copies of its data
 
 # The whitened genes are kept in single precision, whose error in ρ grows as the penalty c shrinks.
@@ -40,54 +38,34 @@ _MEDIAN_TO_SIGMA, _MEDIAN_ERROR = 1.4826, 1.17
 class Rows(Protocol):
     """An array, in memory or in a file, that gives ranges of its rows."""
 
-    def __getitem__(self, rows: slice, /) -> NDArray[np.float32]: ...
+    def __getitem__(self, rows: slice, /) -> Singles: ...
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A tissue at one γ. Genes are in the rows of `GeneOrder`."""
+    """A tissue at one γ. Genes are in the rows of `GeneOrder`, and w and h are those of `ridge.rho`."""
 
     w: Rows  # genes × samples, at unit norm; 0 for a gene with no variance
     h: Floats  # 0 for a gene that is no predictor
-    removed: Floats  # a basis of what is regressed out in full: the intercept, and at γ = 0 the anchors
+    removed: Floats  # samples × what is regressed out in full: the intercept, and at γ = 0 the anchors
     sigma: float  # the standard deviation of artanh ρ for unrelated genes
     null_pairs: int  # how many pairs that rests on
 
     @property
     def freedom(self) -> int:
+        """The degrees of freedom: the samples, less what is regressed out."""
         return len(self.removed) - self.removed.shape[1]
 
 
 @dataclass(frozen=True)
 class WhiteTissue:
+    """A tissue whose genes are whitened, so that the cosine of two of them gives their ρ."""
+
     name: str
     donors: list[str]  # of each sample
     layers: list[Layer]  # by γ
     rare: list[int]  # the rows of the genes that vary in too few samples to be tested
-
-
-def whiten_tissue(
-    tissue: Tissue, shared: SharedGenes, shrinkage: float, seed: int, gammas: Sequence[float] = GAMMAS
-) -> WhiteTissue:
-    order, donors = GeneOrder.of(shared), tissue.info.donors
-    X = centre(tissue.columns([shared.genes[gene] for gene in order.gene]))
-    predicts = np.arange(len(order.gene)) < order.n_predictors
-    shrinkage = max(shrinkage, _LEAST_PENALTY * len(X) / order.n_predictors)
-    drawn = order.row[seeded_order(shared.genes, seed)]
-    layers = []
-    with blas.one_thread():
-        basis = anchor_basis(tissue.anchors)
-        rare = _pull_in_outliers(X, basis)
-        X[:, rare] = 0.0
-        for gamma in gammas:
-            white = whiten(X, basis, predicts, gamma, shrinkage)
-            varies = white.h > 0
-            np.divide(white.w, np.sqrt(np.where(varies, white.h, 1))[:, None], out=white.w)
-            w, h, removed = white.w.astype(np.float32), white.h * predicts, basis[:, :1] if gamma else basis
-            sample = drawn[varies[drawn]]
-            sizes = _null_sizes(w, h, sample[predicts[sample]], sample, donors, removed)
-            layers.append(Layer(w, h, removed, _sigma(sizes, len(X) - removed.shape[1]), len(sizes)))
-    return WhiteTissue(tissue.info.name, donors, layers, rare.tolist())
+    absent: list[int] = field(default_factory=list)  # the rows of the genes that the tissue lacks
 
 
 def whiten_study(
@@ -102,53 +80,73 @@ def whiten_study(
         return list(pool.map(whiten_one, study.tissues))
 
 
-def _pull_in_outliers(X: Floats, basis: Floats) -> Ints:
-    """Two genes that are extreme in one donor would go together in all of that donor's tissues, far more
-    often than a normal z allows. So what the anchors leave of a gene is held within `OUTLIER` of its
-    standard deviations. Each round shrinks that deviation, and so may call for another.
+def whiten_tissue(
+    tissue: Tissue, shared: SharedGenes, shrinkage: float, seed: int, gammas: Sequence[float] = GAMMAS
+) -> WhiteTissue:
+    """Whiten the shared genes at each γ. One that the tissue lacks gets a row of zeros.
 
-    Return the genes for which that never ends: those with one value in all but 1 / `OUTLIER`² of the samples.
+    `seed` draws the genes whose pairs give the null.
     """
-    genes, rest = np.arange(X.shape[1]), X - basis @ (basis.T @ X)
-    limits = np.zeros(len(genes))
-    least = NO_VARIANCE * OUTLIER * X.std(axis=0)
-    varied = OUTLIER * rest.std(axis=0) > least
-    for _ in range(_MOST_ROUNDS):
-        limit = limits[genes] = OUTLIER * np.sqrt(np.einsum("ij,ij->j", rest, rest) / len(X))
-        beyond = np.maximum(rest.max(axis=0), -rest.min(axis=0)) > 1.01 * limit
-        genes, rest, limit = genes[beyond], rest[:, beyond], limit[beyond]
-        if not len(genes):
-            break
-        excess = rest - np.clip(rest, -limit, limit)
-        excess -= basis @ (basis.T @ excess)
-        rest -= excess
-        X[:, genes] -= excess
-    limits[genes] = 0.0
-    return np.flatnonzero(varied & (limits <= least))
+    order = GeneOrder.of(shared)
+    columns = tissue.info.places([shared.genes[gene] for gene in order.gene])
+    is_absent = columns < 0
+    X = centre(tissue.expression[:, columns])
+    X[:, is_absent] = 0.0
+    predicts = (np.arange(len(columns)) < order.n_predictors) & ~is_absent
+    shrinkage = max(shrinkage, _LEAST_PENALTY * len(X) / max(int(predicts.sum()), 1))
+    null = _Null(order.row[seeded_order(shared.genes, seed)], predicts, tissue.info.donors)
+    layers = []
+    with blas.one_thread():
+        basis = anchor_basis(tissue.anchors)
+        rare = pull_in_outliers(X, basis)
+        X[:, rare] = 0.0
+        for gamma in gammas:
+            white = whiten(X, basis, predicts, gamma, shrinkage)
+            varies = white.h > 0
+            norms = np.sqrt(np.where(varies, white.h, 1))
+            np.divide(white.w, norms[:, None], out=white.w)
+            w = white.w.astype(np.float32)
+            h = white.h * predicts
+            removed = basis if gamma == 0 else basis[:, :1]
+            sizes = null.sizes(w, h, varies, removed)
+            layers.append(Layer(w, h, removed, _sigma(sizes, len(X) - removed.shape[1]), len(sizes)))
+    absent = np.flatnonzero(is_absent)
+    return WhiteTissue(tissue.info.name, tissue.info.donors, layers, rare.tolist(), absent.tolist())
 
 
 def fisher(cosine: Floats, h_j: Floats, h_k: Floats) -> Floats:
-    """artanh ρ"""
+    """Fisher's transform, artanh ρ, given the cosine of two whitened genes."""
     return np.arctanh(np.clip(rho_from_cosine(cosine, h_j, h_k), -_LARGEST_RHO, _LARGEST_RHO))
 
 
-def _null_sizes(
-    w: NDArray[np.float32], h: Floats, predictors: Ints, genes: Ints, donors: list[str], removed: Floats
-) -> Floats:
-    """|artanh ρ| for each pair of one of the first predictors and one of the first genes."""
-    rows, columns = predictors[:NULL_GENES], genes[:NULL_GENES]
-    left, right = w[rows].astype(np.float64), w[columns].astype(np.float64)
-    sizes = np.abs(fisher(left @ right.T, h[rows, None], h[columns]))
-    sizes /= np.sqrt(replicate_variance(left, right, donors, removed))
-    once = (rows[:, None] < columns) | ~np.isin(rows, columns)[:, None]
-    return sizes[once]
+@dataclass(frozen=True)
+class _Null:
+    """Pairs of genes drawn at random. Nearly all of them are unrelated, so they show what chance does."""
+
+    drawn: Ints  # all rows, in a seeded order
+    predicts: Bools  # by row
+    donors: list[str]
+
+    def sizes(self, w: Singles, h: Floats, varies: Bools, removed: Floats) -> Floats:
+        """|artanh ρ| for each pair of one of the first predictors and one of the first genes that vary."""
+        genes = self.drawn[varies[self.drawn]]
+        rows = genes[self.predicts[genes]][:NULL_GENES]
+        columns = genes[:NULL_GENES]
+        left, right = w[rows].astype(np.float64), w[columns].astype(np.float64)
+        sizes = np.abs(fisher(left @ right.T, h[rows, None], h[columns]))
+        sizes /= np.sqrt(replicate_variance(left, right, self.donors, removed))
+        is_first_of_its_pair = (rows[:, None] < columns) | ~np.isin(rows, columns)[:, None]
+        return sizes[is_first_of_its_pair]
 
 
 def _sigma(sizes: Floats, dimensions: int) -> float:
-    """Few pairs can give too small a median by chance. So it is raised by its standard error, and to the
-    least that is possible: the spread of the correlation of two random directions.
+    """The standard deviation of a normal whose absolute values are `sizes`, from their median.
+
+    Few pairs can give too small a median by chance. So it is raised by its standard error, and to the least
+    that is possible: the spread of the correlation of two random directions.
     """
     least = max(dimensions - 2, 1) ** -0.5
     if not len(sizes):
         return float(least)
-    return float(max(_MEDIAN_TO_SIGMA * np.median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5), least))
+    estimate = _MEDIAN_TO_SIGMA * np.median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5)
+    return float(max(estimate, least))

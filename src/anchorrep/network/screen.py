@@ -7,12 +7,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from anchorrep.evidence.combine import LEAST_P, Stack, leave_one_out
+from anchorrep.evidence.coverage import Coverage
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.genes import GeneOrder
 from anchorrep.helpers.arrays import Ints
@@ -23,7 +24,7 @@ _TILE = 256  # genes on each side of one product
 _PAIRS_AT_ONCE = 4096
 
 # Once only this share of a tile's pairs stand, they are quicker one by one, unless the vectors are short.
-_FEW, _SHORT = 0.04, 64
+_FEW_PAIRS, _SHORT_VECTOR = 0.04, 64
 
 # Beyond this |ρ|, artanh magnifies rounding error so much that the pair passes unbounded.
 _STEEP = 0.95
@@ -34,7 +35,7 @@ _HEADROOM = 1.002
 
 @dataclass(frozen=True)
 class Candidates:
-    """Pairs of rows, i < j, whose p may be within the false discovery rate."""
+    """Pairs of rows, i < j, whose p may be within the false discovery rate, and the bound on each |z|."""
 
     i: NDArray[np.int32]
     j: NDArray[np.int32]
@@ -49,34 +50,41 @@ class Candidates:
         )
 
 
-def blocks(order: GeneOrder, n_parts: int) -> list[tuple[slice, slice]]:
-    """Rectangles of rows that hold every pair to test once, and are enough to deal out among the parts."""
+class Block(NamedTuple):
+    """A rectangle of the matrix of genes × genes."""
+
+    rows: slice
+    columns: slice
+
+
+def blocks(order: GeneOrder, n_parts: int) -> list[Block]:
+    """Rectangles that hold every pair to test once, and are enough to deal out among the parts."""
     n_genes, n_predictors = len(order.gene), order.n_predictors
     size = min(BLOCK, math.ceil(n_genes / n_parts**0.5))
     return [
-        (slice(top, min(top + size, n_predictors)), slice(left, min(left + size, n_genes)))
+        Block(slice(top, min(top + size, n_predictors)), slice(left, min(left + size, n_genes)))
         for top in range(0, n_predictors, size)
         for left in range(top, n_genes, size)
     ]
 
 
-def screen(stacks: Sequence[Stack], rows: slice, columns: slice, fdr: float) -> Candidates:
-    """The candidates of one of `blocks`. It reads only those rows of each tissue, at one γ at a time."""
+def screen(stacks: Sequence[Stack], block: Block, fdr: float) -> Candidates:
+    """The candidates of one block. It reads only those genes of each tissue, at one γ at a time."""
     least = least_z(fdr)  # no pair is kept whose p exceeds the rate
     tiles = [
-        _Tile(top, left)
-        for top in _ranges(rows.stop - rows.start, _TILE)
-        for left in _ranges(columns.stop - columns.start, _TILE)
-        if rows.start + top.start < columns.start + left.stop - 1
+        _Tile(block, rows, columns, stacks[0].coverage)
+        for rows in _ranges(block.rows.stop - block.rows.start, _TILE)
+        for columns in _ranges(block.columns.stop - block.columns.start, _TILE)
     ]
-    for stack in sorted(stacks, key=lambda each: each not in (stacks[0], stacks[-1])):  # the ends drop most
-        first = _Slab(stack, rows)
-        second = first if rows == columns else _Slab(stack, columns)
+    # The first and the last γ drop most pairs, so they go first.
+    for stack in sorted(stacks, key=lambda each: each not in (stacks[0], stacks[-1])):
+        of_rows = _Slab(stack, block.rows)
+        of_columns = of_rows if block.rows == block.columns else _Slab(stack, block.columns)
         margin = _margin(stack)
         for tile in tiles:
-            tile.narrow(first, second, margin, least)
-        del first, second
-    return Candidates.join([tile.candidates(rows.start, columns.start) for tile in tiles])
+            tile.narrow(of_rows, of_columns, margin, least)
+        del of_rows, of_columns
+    return Candidates.join([tile.candidates() for tile in tiles])
 
 
 def least_z(p: float) -> float:
@@ -89,23 +97,25 @@ def _ranges(length: int, step: int) -> Iterator[slice]:
 
 
 def _margin(stack: Stack) -> float:
-    """The most by which rounding in the products can move z."""
+    """The most by which rounding in the products can move z, whichever tissues are combined."""
     slack = np.array([1 - layer.h.max() for layer in stack.layers])
     n_samples = np.array([len(layer.removed) for layer in stack.layers])
-    error = (n_samples + 16) * float(np.finfo(np.float32).eps) / 2 / slack
-    if _STEEP + error.max() >= 1:
+    error_of_rho = (n_samples + 16) * float(np.finfo(np.float32).eps) / 2 / slack
+    if _STEEP + error_of_rho.max() >= 1:
         return np.inf
-    squares = stack.squares[:, 0]
-    moved = np.arctanh(_STEEP + error) - np.arctanh(_STEEP)
-    return float(squares @ moved / np.sqrt(squares.sum() - squares.max()))
+    error_of_fisher = np.arctanh(_STEEP + error_of_rho) - np.arctanh(_STEEP)
+    return float(np.sqrt(stack.squares[:, 0] @ error_of_fisher**2))  # by Cauchy and Schwarz
 
 
 class _Slab:
-    """Some genes of all tissues at one γ. The tissue is the first axis of each array."""
+    """Some genes of all tissues at one γ. Each array is tissues × genes, some with a third axis.
+
+    The inner product of two genes' `own` or `across` is what donors add to that term of `leave_one_out`.
+    Each is None where they add nothing.
+    """
 
     def __init__(self, stack: Stack, genes: slice) -> None:
         layers, donors = stack.layers, stack.donors
-        self.start = genes.start
         self.w = [layer.w[genes] for layer in layers]
         self.h = np.array([layer.h[genes] for layer in layers], np.float32)
         self.squares = stack.squares.astype(np.float32)
@@ -125,64 +135,82 @@ def _signs_apart(loadings: Singles) -> Singles:
 
 
 class _Tile:
-    """The pairs of a rectangle that still stand, and bounds on how far their z are above 0 and below it."""
+    """The pairs of a part of a block that still stand. `rows` and `columns` count from the block's corner."""
 
-    def __init__(self, top: slice, left: slice) -> None:
-        self._top, self._left = top, left
-        self._width = left.stop - left.start
-        self._cells: Ints | None = None
-        self._bounds = np.empty((2, 0), np.float32)
+    def __init__(self, block: Block, rows: slice, columns: slice, coverage: Coverage) -> None:
+        self._rows, self._columns, self._coverage = rows, columns, coverage
+        self._top = block.rows.start + rows.start
+        self._left = block.columns.start + columns.start
+        self._height = rows.stop - rows.start
+        self._width = columns.stop - columns.start
+        self._cells: Ints | None = None  # in the flattened tile. They are listed when first needed
+        self._bounds = np.empty((2, 0), np.float32)  # on how far each cell's z is above 0, and below it
 
-    def narrow(self, first: _Slab, second: _Slab, margin: float, least: float) -> None:
+    def narrow(self, of_rows: _Slab, of_columns: _Slab, margin: float, least: float) -> None:
+        """Tighten the bounds by one more γ, and drop the pairs whose |z| cannot reach `least`."""
         if self._cells is None:
-            i, j = np.ogrid[self._top, self._left]
-            self._cells = np.flatnonzero(first.start + i < second.start + j)
+            self._cells = self._testable_cells()
             self._bounds = np.full((2, len(self._cells)), np.inf, np.float32)
         cells = self._cells
         if not len(cells):
             return
-        cosine = self._products(first.w, second.w)
-        own = None if first.own is None or second.own is None else self._products(first.own, second.own)
-        across = None
-        if first.across is not None and second.across is not None:
-            across = self._products(first.across, second.across)
+        cosine = self._products(of_rows.w, of_columns.w, cells)
+        own = across = None
+        if of_rows.own is not None and of_columns.own is not None:
+            own = self._products(of_rows.own, of_columns.own, cells)
+        if of_rows.across is not None and of_columns.across is not None:
+            across = self._products(of_rows.across, of_columns.across, cells)
         i, j = np.divmod(cells, self._width)
         for part in _ranges(len(cells), _PAIRS_AT_ONCE):
-            h_i, h_j = first.h[:, self._top].take(i[part], 1), second.h[:, self._left].take(j[part], 1)
+            h_i = of_rows.h[:, self._rows].take(i[part], axis=1)
+            h_j = of_columns.h[:, self._columns].take(j[part], axis=1)
             terms = rho_from_cosine(cosine[:, part], h_i, h_j)
             if max(terms.max(), -terms.min()) > _STEEP:
-                terms[np.abs(terms) > _STEEP] = np.nan
+                terms[np.abs(terms) > _STEEP] = np.nan  # which `fmin` passes over
             np.arctanh(terms, out=terms)
-            terms *= first.squares
+            terms *= of_rows.squares
+            squares = of_rows.squares * self._coverage.has_both(self._top + i[part], self._left + j[part])
             z = leave_one_out(
                 terms,
-                first.squares if own is None else first.squares + own[:, part],
-                np.zeros_like(first.squares) if across is None else across[:, part],
+                squares if own is None else squares + own[:, part],
+                np.zeros_like(squares) if across is None else across[:, part],
             )
             bounds = (np.array([z.min(axis=0), -z.max(axis=0)]) + margin) * _HEADROOM
             np.fmin(self._bounds[:, part], bounds, out=self._bounds[:, part])
-        stands = np.maximum(self._bounds.max(axis=0), 0) >= least
+        stands = self._bound_on_size() >= least
         self._cells, self._bounds = cells[stands], self._bounds[:, stands]
 
-    def _products(self, first: Sequence[Singles] | Singles, second: Sequence[Singles] | Singles) -> Singles:
-        """Tissues × the pairs that stand."""
-        assert self._cells is not None
-        found = np.empty((len(first), len(self._cells)), np.float32)
-        size = (self._top.stop - self._top.start) * self._width
-        i, j = np.divmod(self._cells, self._width)
-        for row, whole_a, whole_b in zip(found, first, second, strict=True):
-            a, b = whole_a[self._top], whole_b[self._left]
-            if len(row) == size:
-                np.matmul(a, b.T, out=row.reshape(len(a), len(b)))
-            elif len(row) > _FEW * size or a.shape[1] < _SHORT:
-                row[:] = (a @ b.T).take(self._cells)
-            else:
-                for part in _ranges(len(row), _TILE):
-                    np.einsum("ps,ps->p", a.take(i[part], 0), b.take(j[part], 0), out=row[part])
-        return found
-
-    def candidates(self, first_row: int, first_column: int) -> Candidates:
+    def candidates(self) -> Candidates:
         assert self._cells is not None
         i, j = np.divmod(self._cells.astype(np.int32), self._width)
-        bound = np.maximum(self._bounds.max(axis=0), 0)
-        return Candidates(i + first_row + self._top.start, j + first_column + self._left.start, bound)
+        return Candidates(self._top + i, self._left + j, self._bound_on_size())
+
+    def _bound_on_size(self) -> Singles:
+        return np.maximum(self._bounds.max(axis=0), 0)
+
+    def _testable_cells(self) -> Ints:
+        """Those above the diagonal whose genes are both in two tissues, so that one can be left out."""
+        i, j = np.ogrid[self._top : self._top + self._height, self._left : self._left + self._width]
+        cells = np.flatnonzero(i < j)
+        if self._coverage.is_complete:
+            return cells
+        i, j = np.divmod(cells, self._width)
+        return cells[self._coverage.covers(self._top + i, self._left + j, 2)]
+
+    def _products(
+        self, of_rows: Sequence[Singles] | Singles, of_columns: Sequence[Singles] | Singles, cells: Ints
+    ) -> Singles:
+        """Tissues × cells: the inner product of each cell's two genes, given each tissue's vectors."""
+        products = np.empty((len(of_rows), len(cells)), np.float32)
+        size = self._height * self._width
+        i, j = np.divmod(cells, self._width)
+        for t, row in enumerate(products):
+            a, b = of_rows[t][self._rows], of_columns[t][self._columns]
+            if len(cells) == size:
+                np.matmul(a, b.T, out=row.reshape(self._height, self._width))
+            elif len(cells) > _FEW_PAIRS * size or a.shape[1] < _SHORT_VECTOR:
+                row[:] = (a @ b.T).take(cells)
+            else:
+                for part in _ranges(len(cells), _TILE):
+                    np.einsum("ps,ps->p", a.take(i[part], 0), b.take(j[part], 0), out=row[part])
+        return products

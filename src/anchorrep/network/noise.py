@@ -1,0 +1,49 @@
+"""The noise that tissues share, which makes their z agree even for unrelated genes."""
+
+from itertools import combinations
+
+import numpy as np
+
+from anchorrep.evidence.donors import Singles
+
+_BULK_PAIRS = 100_000  # give the bulk correlation to ±0.005
+_LEAST_BULK_PAIRS = 100
+
+# The least share of a tissue's variance that the tissues before it leave unexplained.
+_LEAST_OWN_SHARE = 1e-3
+
+
+def bulk_correlations(z: Singles) -> Singles:
+    """Tissues × tissues: how the z (tissues × pairs) of the ordinary pair agree, with 0 on the diagonal.
+
+    It comes from medians, so the few pairs that are real do not move it. It needs no IDs, and so covers
+    relatives and shared batches too. A z of exactly 0 is that of a pair which the tissue did not test.
+    """
+    z = z[:, :: max(z.shape[1] // _BULK_PAIRS, 1)]
+    bulk = np.zeros((len(z), len(z)), np.float32)
+    for t, u in combinations(range(len(z)), 2):
+        in_both = (z[t] != 0) & (z[u] != 0)
+        if np.count_nonzero(in_both) < _LEAST_BULK_PAIRS:
+            continue
+        of_sum = np.median(np.abs(z[t] + z[u])[in_both]) ** 2
+        of_difference = np.median(np.abs(z[t] - z[u])[in_both]) ** 2
+        bulk[t, u] = bulk[u, t] = (of_sum - of_difference) / (of_sum + of_difference)
+    return bulk
+
+
+def cholesky(covariance: Singles) -> Singles:
+    """The lower triangular L with L Lᵀ = covariance, for each pair. Both are tissues × tissues × pairs.
+
+    The entries are separate estimates, so no real noise need have them all, and LAPACK would give up. Here a
+    row of L that would explain more than the tissue's variance is scaled down until it does not.
+    """
+    factor = np.zeros_like(covariance)
+    for t in range(len(factor)):
+        for u in range(t):
+            explained = np.einsum("kp,kp->p", factor[t, :u], factor[u, :u])
+            factor[t, u] = (covariance[t, u] - explained) / factor[u, u]
+        explained = np.einsum("kp,kp->p", factor[t, :t], factor[t, :t])
+        allowed = (1 - _LEAST_OWN_SHARE) * covariance[t, t]
+        factor[t, :t] *= np.sqrt(allowed / np.maximum(explained, allowed))
+        factor[t, t] = np.sqrt(covariance[t, t] - np.minimum(explained, allowed))
+    return factor
