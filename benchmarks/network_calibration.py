@@ -10,12 +10,10 @@ from contextlib import redirect_stderr
 from dataclasses import replace
 
 import numpy as np
-from network_studies import Setting, shuffle_half
+from network_studies import Setting, cohorts, network_of, shuffle_half
 
 from anchorrep.config import parse_config
-from anchorrep.evidence.tissue import whiten_tissue
 from anchorrep.join.load import load_tissues
-from anchorrep.network.find import find_network
 from anchorrep.prepare.tissue import prepare_tissue
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.read.config_file import load_config
@@ -33,6 +31,26 @@ LINK = 0.35
 
 # Each with the share of --studies that it gets.
 SETTINGS = {
+    "2 cohorts": (cohorts(2), 2),
+    "2 cohorts, pairs at 0.45": (cohorts(2, link=0.45), 1),
+    "3 cohorts": (cohorts(3), 1),
+    "2 cohorts, 120 more pairs at 0.9 in one": (cohorts(2, one_tissue=0.9, one_tissue_genes=80), 1),
+    "3 cohorts, 120 more pairs at 0.9 in one": (cohorts(3, one_tissue=0.9, one_tissue_genes=80), 1),
+    "cohorts of 600 and 40": (cohorts(2, first_samples=600, samples=40, link=0.5), 1),
+    "cohorts of 600, 40 and 40": (cohorts(3, first_samples=600, samples=40, link=0.5), 1),
+    "2 cohorts, every gene in a pair": (cohorts(2, linked=100), 1),
+    "2 cohorts of 400, all genes in modules of 10": (cohorts(2, samples=400, module=10), 0.5),
+    "2 cohorts of siblings": (Setting(tissues=2, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
+    "3 cohorts of siblings": (Setting(tissues=3, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
+    "6 cohorts of siblings": (Setting(named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
+    "2 cohorts that share 20 batches": (cohorts(2, batches=20), 1),
+    "3 cohorts that share 20 batches": (cohorts(3, batches=20), 1),
+    "6 cohorts that share 20 batches": (cohorts(6, batches=20), 1),
+    "3 tissues, unnamed donors own 50%": (Setting(tissues=3, named=False), 1),
+    "3 tissues, unnamed donors own 80%": (Setting(tissues=3, named=False, donor_share=0.8), 1),
+    "unnamed donors own 25%": (Setting(named=False, donor_share=0.25), 1),
+    "unnamed donors own 50%": (Setting(named=False), 1),
+    "unnamed donors own 80%": (Setting(named=False, donor_share=0.8), 1),
     "donors own 0%": (Setting(donor_share=0), 1),
     "donors own 20%": (Setting(donor_share=0.2), 1),
     "donors own 50%": (Setting(), 1),
@@ -54,10 +72,6 @@ SETTINGS = {
 }
 
 
-def network_of(tissues, shared):
-    return find_network([whiten_tissue(tissue, shared, 0.5, 1) for tissue in tissues], shared, 0.05)
-
-
 def outcome(setting, a, b):
     """The false share of these pairs, and how many are true."""
     true = setting.is_true(a, b)
@@ -75,7 +89,7 @@ def made_up(studies):
         + "|"
     )
     for number, (name, (noise, share)) in enumerate(SETTINGS.items()):
-        seeds, linked = range(max(round(share * studies), 2)), replace(noise, link=LINK)
+        seeds, linked = range(max(round(share * studies), 2)), replace(noise, link=noise.link or LINK)
         alarms = sum(
             len(network_of(noise.tissues_of([number, 0, seed]), noise.shared()).z) > 0 for seed in seeds
         )

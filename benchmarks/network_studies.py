@@ -4,10 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anchorrep.config import parse_config
+from anchorrep.evidence.tissue import whiten_study
+from anchorrep.network.find import study_network
+from anchorrep.share.donors.find import find_shared_donors, take_fingerprints
+from anchorrep.study.pair_set import PairSet
+from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
 from anchorrep.study.tissue import Tissue, TissueInfo
-
-LINKED = 20  # of every 100 genes, this many come in twos: 0 with 1, 2 with 3, ...
 
 
 @dataclass(frozen=True)
@@ -16,16 +21,22 @@ class Setting:
 
     tissues: int = 6
     samples: int = 100
+    first_samples: int | None = None  # of the first tissue, if it differs
     genes: int = 300
     donor_share: float = 0.5  # of a gene's variance, which is the same in all of a donor's samples
     by_gene: bool = False  # each gene's share is drawn from 0 to `donor_share`
     donors: int | None = None  # how many there are to draw from; by default all tissues have the same
+    named: bool = True  # whether a donor has one ID in all tissues
+    kinship: float = 1.0  # below 1, the tissues have relatives in place of the same donors
     repeats: int = 1  # samples of a donor in one tissue
     anchors: int = 2  # each tissue has its own
     tails: float | None = None  # the degrees of freedom of Student's t, in place of the normal
     link: float = 0.0  # the correlation of the true pairs
-    one_tissue: float = 0.0  # that of other pairs, in the first tissue only
+    linked: int = 20  # of every 100 genes, this many come in twos: 0 with 1, 2 with 3, ...
+    one_tissue: float = 0.0  # the correlation of other pairs, in the first tissue only
+    one_tissue_genes: int = 20  # of every 100 genes, how many are in those
     module: int = 0  # each run of this many genes has a hidden cause in common
+    batches: int = 0  # that all tissues share. They add a third to each gene's variance, and are no anchors
     expressed: float = 1.0  # the share of samples in which a gene is above 0
     driven: float = 0.0  # the variance that the first anchor adds to half of the genes
 
@@ -39,22 +50,31 @@ class Setting:
 
         pool = draw(self.donors or self.samples // self.repeats)
         share = self.donor_share * (rng.random(self.genes) if self.by_gene else 1)
+        of_batches = draw(self.batches) / 3**0.5
         second = np.arange(1, self.genes, 2)
-        true, local = second[second % 100 < LINKED], second[second % 100 // LINKED == 1]
+        true = second[second % 100 < self.linked]
+        local = second[(second % 100 >= self.linked) & (second % 100 < self.linked + self.one_tissue_genes)]
         genes = self.shared().genes
         for t in range(self.tissues):
-            donors = np.repeat(rng.permutation(len(pool))[: self.samples // self.repeats], self.repeats)
-            X = share**0.5 * pool[donors] + (1 - share) ** 0.5 * draw(len(donors))
+            n_samples = self.first_samples if t == 0 and self.first_samples else self.samples
+            donors = np.repeat(rng.permutation(len(pool))[: n_samples // self.repeats], self.repeats)
+            of_donors = pool[donors]
+            if self.kinship < 1:
+                of_donors = self.kinship**0.5 * of_donors + (1 - self.kinship) ** 0.5 * draw(len(donors))
+            X = share**0.5 * of_donors + (1 - share) ** 0.5 * draw(len(donors))
             for linked, r in ((true, self.link), (local, self.one_tissue * (t == 0))):
                 X[:, linked] = r * X[:, linked - 1] + (1 - r**2) ** 0.5 * X[:, linked]
             if self.module:
                 X += 0.35 * draw(len(X))[:, np.arange(self.genes) // self.module]
+            if self.batches:
+                X += of_batches[rng.integers(self.batches, size=len(X))]
             anchors = rng.standard_normal((len(X), self.anchors))
             if self.driven:
                 X[:, self.genes // 2 :] += self.driven**0.5 * anchors[:, :1]
             if self.expressed < 1:
                 X = np.maximum(X - np.quantile(X, 1 - self.expressed, axis=0), 0)
-            samples, names = [f"S{i:04}" for i in range(len(X))], [f"D{donor}" for donor in donors]
+            samples = [f"S{i:04}" for i in range(len(X))]
+            names = [f"D{donor}" for donor in donors] if self.named else [f"T{t}{name}" for name in samples]
             info = TissueInfo(f"T{t:02}", samples, names, genes, [""] * self.genes, [], self.anchors)
             yield Tissue(info, X, anchors)
 
@@ -62,12 +82,32 @@ class Setting:
         return SharedGenes([f"G{i:05}" for i in range(self.genes)], list(range(self.genes)), None)
 
     def is_true(self, a, b):
-        return (a // 2 == b // 2) & (a % 100 < LINKED) & (self.link != 0)
+        in_a_module = a // self.module == b // self.module if self.module else False
+        return in_a_module | (a // 2 == b // 2) & (a % 100 < self.linked) & (self.link != 0)
 
     @property
     def n_true(self):
+        if self.module:
+            return self.genes // self.module * self.module * (self.module - 1) // 2
         genes = np.arange(1, self.genes, 2)
         return int(self.is_true(genes - 1, genes).sum())
+
+
+def cohorts(count, **changes):
+    """The `Setting` of cohorts that have nobody in common."""
+    return Setting(tissues=count, donor_share=0, donors=2000, named=False, **changes)
+
+
+def network_of(tissues, shared, **network):
+    """As a run with the default settings finds it, shared donors and all. `network` is that config section."""
+    config = parse_config({"network": network})
+    by_name = {tissue.info.name: tissue for tissue in tissues}
+    links = find_shared_donors(take_fingerprints(config, by_name.values()), lambda text: None)
+    study = Study(
+        config, shared, sorted(by_name), lambda name: by_name[name].info, by_name.get, donor_links=links
+    )
+    references = References(PairSet.of(len(shared.genes)))
+    return study_network(study, references, whiten_study(study, config.shrinkage))
 
 
 def shuffle_half(tissues, shared, seed):

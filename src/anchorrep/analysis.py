@@ -21,7 +21,7 @@ from anchorrep.helpers.progress import Warn, progress, say
 from anchorrep.join.frames import frame_tissues
 from anchorrep.join.load import load_tissues
 from anchorrep.join.sources import gene_list_files, input_files, reference_files
-from anchorrep.network.find import find_network
+from anchorrep.network.find import study_network
 from anchorrep.network.tables import network_tables
 from anchorrep.prepare.messages import announce
 from anchorrep.prepare.tissue import Dropped, RawTissue, prepare_tissue
@@ -29,8 +29,10 @@ from anchorrep.quality.table import sample_table
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.results import Results
 from anchorrep.share.choose import genes_for_lists, genes_for_network
+from anchorrep.share.donors.find import donor_table, find_shared_donors, take_fingerprints
 from anchorrep.share.references import read_references
 from anchorrep.share.survey import survey_tissues
+from anchorrep.study.donor_links import DonorLink
 from anchorrep.study.fits import Fits
 from anchorrep.study.provenance import describe_files, provenance
 from anchorrep.study.references import References
@@ -103,14 +105,16 @@ def analyse(
     tissues, dropped = _prepare(settings, raw)
     infos = {name: tissues[name].info for name in sorted(tissues)}
     survey_tissues(settings, list(infos.values()), dropped, warn)
+    links = find_shared_donors(take_fingerprints(settings, tissues.values()), warn)
 
     # Both analyses are planned before either starts, so that a fault in the config costs nothing.
     lists_plan = network_plan = None
     if settings.makes_lists:
-        lists_plan = _plan(settings, tissues, genes_for_lists(settings, list(infos.values()), warn), warn)
+        shared = genes_for_lists(settings, list(infos.values()), warn)
+        lists_plan = _plan(settings, tissues, links, shared, warn)
     if settings.network:
         shared = genes_for_network(settings, list(infos.values()), warn)
-        network_plan = _plan(settings, tissues, shared, warn, earlier=lists_plan)
+        network_plan = _plan(settings, tissues, links, shared, warn, earlier=lists_plan)
 
     tally = found = None
     if lists_plan:
@@ -121,7 +125,7 @@ def analyse(
     named = [Path(path) for path in (settings.input.annotation, *reference_files(settings).values()) if path]
     files = describe_files(input_files(settings) if expression is None else named + gene_list_files(settings))
     recorded = provenance(settings, files, list(infos), dropped, warnings)
-    return as_results(Conclusion(tally, found), list(infos.values()), recorded)
+    return as_results(Conclusion(tally, found), list(infos.values()), recorded, links)
 
 
 def _prepare(config: Config, raw: Iterable[RawTissue]) -> tuple[dict[str, Tissue], dict[str, str]]:
@@ -143,12 +147,17 @@ class _Plan(NamedTuple):
 
 
 def _plan(
-    config: Config, tissues: dict[str, Tissue], shared: SharedGenes, warn: Warn, earlier: _Plan | None = None
+    config: Config,
+    tissues: dict[str, Tissue],
+    links: list[DonorLink],
+    shared: SharedGenes,
+    warn: Warn,
+    earlier: _Plan | None = None,
 ) -> _Plan:
     """The references of an `earlier` plan serve again if it has the same genes."""
     infos = {name: tissues[name].info for name in sorted(tissues)}
     # No lambda, here or below, so that the results can be pickled.
-    study = Study(config, shared, list(infos), infos.__getitem__, tissues.__getitem__)
+    study = Study(config, shared, list(infos), infos.__getitem__, tissues.__getitem__, donor_links=links)
     if earlier and earlier.study.shared.genes == shared.genes:
         return _Plan(study, earlier.references)
     return _Plan(study, read_references(config, shared, list(infos.values()), warn))
@@ -164,7 +173,15 @@ def _fit(study: Study, threads: int) -> FittedStudy:
                 chunks[name, index] = fit_tissue(
                     config, study.tissue(name), shared, targets, threads, advance
                 )
-    return FittedStudy(config, shared, study.tissues, study.info, study.tissue, partial(_chunk, chunks))
+    return FittedStudy(
+        config,
+        shared,
+        study.tissues,
+        study.info,
+        study.tissue,
+        partial(_chunk, chunks),
+        donor_links=study.donor_links,
+    )
 
 
 def _chunk(chunks: dict[tuple[str, int], Fits], tissue: str, index: int) -> Fits:
@@ -183,19 +200,19 @@ def rank_study(study: FittedStudy, references: References, threads: int = 1) -> 
 
 def network_of(study: Study, references: References, threads: int = 1) -> FoundNetwork:
     """Find the network of a study whose config asks for one."""
-    assert study.config.network
     with progress("finding the network", 2, "steps") as advance:
         tissues = whiten_study(study, study.config.shrinkage, threads=threads)
         advance(1)
-        fdr = study.config.network.fdr
-        network = find_network(tissues, study.shared, fdr, None, references.excluded.keys, threads)
+        network = study_network(study, references, tissues, threads=threads)
         advance(1)
     return FoundNetwork(study, references, network)
 
 
-def all_tables(conclusion: Conclusion, infos: Sequence[TissueInfo]) -> dict[str, Parts]:
+def all_tables(
+    conclusion: Conclusion, infos: Sequence[TissueInfo], links: Sequence[DonorLink] = ()
+) -> dict[str, Parts]:
     """Every table of a run but the exports, by name."""
-    tables: dict[str, Parts] = {"samples": [sample_table(infos)]}
+    tables: dict[str, Parts] = {"samples": [sample_table(infos)], "donors": [donor_table(links)]}
     if conclusion.tally:
         tables |= tally_tables(conclusion.tally)
     if conclusion.found:
@@ -204,9 +221,14 @@ def all_tables(conclusion: Conclusion, infos: Sequence[TissueInfo]) -> dict[str,
     return tables | conclusion.tables()
 
 
-def as_results(conclusion: Conclusion, infos: Sequence[TissueInfo], recorded: dict[str, Any]) -> Results:
+def as_results(
+    conclusion: Conclusion,
+    infos: Sequence[TissueInfo],
+    recorded: dict[str, Any],
+    links: Sequence[DonorLink] = (),
+) -> Results:
     """Make the tables, and hold them in memory. `recorded` is the provenance."""
-    tables = all_tables(conclusion, infos)
+    tables = all_tables(conclusion, infos, links)
     readers = {
         table.name: partial(_as_if_stored, table.text, list(tables[table.name]))
         for table in TABLES

@@ -23,7 +23,9 @@ def test_the_table_has_each_pair_once_with_its_effects(run):
     network = run.results.network
     assert " ".join(network.columns[:6]) == "gene_a gene_b z p fdr distance"
     assert len(network) == len(network.drop_duplicates(["gene_a", "gene_b"])) == 40 * 39 // 2
-    assert run.table("network_counts").loc[0, ["n_tests", "n_pairs", "note"]].tolist() == [780, 780, ""]
+    assert run.table("network_counts").loc[0, ["n_tests", "n_pairs", "n_decoys"]].tolist() == [780, 780, 0]
+    assert run.table("network_counts").note[0].startswith("There are too few genes for decoys")
+    assert network.fdr.equals(network.fdr_bh)
     top = network.head(3).set_index(["gene_a_symbol", "gene_b_symbol"])
     effects = ["z", "rho", "rho_Liver", "rho_Lung", "rho_Skin"]
     assert (top.loc[("=1+1", "SEPT2"), effects] > 0.4).all()

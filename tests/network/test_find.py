@@ -71,7 +71,7 @@ def assert_same_bits(first, second):
 @pytest.mark.parametrize("predictors", [None, list(range(1, 40, 3))])
 @pytest.mark.parametrize("donors", [{}, {"donors": 10**4}, {"donors": 25, "repeats": 2}])
 def test_every_pair_is_as_defined(studies, network_of, monkeypatch, predictors, donors):
-    monkeypatch.setattr("anchorrep.evidence.tissue.OUTLIER", 100)
+    monkeypatch.setattr("anchorrep.evidence.outliers.OUTLIER", 100)
     setting = studies.Setting(tissues=4, samples=30, genes=40, link=0.6, by_gene=True, **donors)
     tissues, shared = list(setting.tissues_of(0)), replace(setting.shared(), predictors=predictors)
     z, rhos, tested = by_definition(tissues, shared)
@@ -82,7 +82,7 @@ def test_every_pair_is_as_defined(studies, network_of, monkeypatch, predictors, 
     np.testing.assert_allclose(network.z, z[a, b], atol=1e-5)
     np.testing.assert_allclose(network.tissue_rho, rhos[:, a, b], atol=1e-6)
     np.testing.assert_allclose(network.p, 2 * stats.norm.sf(abs(network.z)))
-    np.testing.assert_allclose(network.fdr, stats.false_discovery_control(network.p))
+    np.testing.assert_allclose(network.fdr_bh, stats.false_discovery_control(network.p))
     assert (np.diff(abs(network.z)) <= 0).all()
     assert (network.rho * network.z >= 0).all()
 
@@ -162,7 +162,7 @@ def test_excluded_pairs_stay_in_the_models_but_are_not_tested(studies, network_o
 def test_an_empty_network_is_a_result(studies, network_of):
     setting = studies.Setting(tissues=3, samples=30, genes=20)
     network = network_of(setting.tissues_of(0), setting.shared())
-    assert (len(network.z), network.n_tests, network.note, network.tissue_rho.shape) == (0, 190, "", (3, 0))
+    assert (len(network.z), network.n_tests, network.tissue_rho.shape) == (0, 190, (3, 0))
 
 
 @pytest.mark.parametrize(("size", "lack"), [({"genes": 19}, "genes"), ({"samples": 12}, "samples")])
@@ -179,4 +179,4 @@ def test_one_small_tissue_is_left_out_and_named(studies, network_of):
     network = network_of(tissues, setting.shared())
     assert "T00 has too few samples" in network.note
     assert len(network.z) >= 10
-    assert_same_bits(replace(network, note=""), network_of(tissues[1:], setting.shared()))
+    assert_same_bits(replace(network, note=""), replace(network_of(tissues[1:], setting.shared()), note=""))

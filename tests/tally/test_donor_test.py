@@ -13,7 +13,7 @@ from anchorrep.tally.donor_test import donor_test
 RANKINGS = ["lasso", "anchor", "anchor_ridge", "correlation"]
 
 
-def pairs_of(setting, strangers=False):
+def pairs_of(setting, strangers=False, **settings):
     """Strangers have the same values, but their names do not give them away."""
     expression, covariates = {}, {}
     for tissue in setting.tissues_of(0):
@@ -23,7 +23,19 @@ def pairs_of(setting, strangers=False):
         covariates[name] = pd.DataFrame(tissue.anchors, donors, ["a", "b"])
     config = {"targets": "all", "top_k": 5, "cv": {"folds": 3}, "gamma": {"points": 2}, "network": False}
     rankings = {"correlation": {"correlation": True}}
-    return analyse(expression, covariates, cores=1, rankings=rankings, **config).table("pairs")
+    return analyse(expression, covariates, cores=1, rankings=rankings, **config, **settings).table("pairs")
+
+
+def test_donors_that_were_found_count_as_those_that_were_named(studies):
+    setting = studies.Setting(tissues=3, samples=40, genes=60, donor_share=0.8, link=0.7)
+    named = pairs_of(setting)
+    assert len(named) > 10
+    # The folds go by the samples' IDs, so only the rankings without a fit are the same.
+    found = pairs_of(setting, strangers=True)
+    named, found = (
+        pairs.query("ranking == 'correlation'").reset_index(drop=True) for pairs in (named, found)
+    )
+    pd.testing.assert_frame_equal(found, named, rtol=1e-4)
 
 
 def test_every_ranking_loses_the_donors_pairs_and_keeps_the_true_ones(studies):
@@ -36,7 +48,10 @@ def test_every_ranking_loses_the_donors_pairs_and_keeps_the_true_ones(studies):
             pd.crosstab(pairs.ranking, true).reindex(RANKINGS, columns=[False, True], fill_value=0).T.values
         )
 
-    (false, true), (false_before, true_before) = count(pairs_of(setting)), count(pairs_of(setting, True))
+    (false, true), (false_before, true_before) = (
+        count(pairs_of(setting)),
+        count(pairs_of(setting, True, match_donors=False)),
+    )
     assert (false_before >= 20).all()
     assert (false <= 2).all()  # one pair, in both directions
     assert (true >= 0.9 * true_before).all()

@@ -316,6 +316,15 @@ $defs:
         maximum: 1
         title: Fdr
         type: number
+      min_tissues:
+        anyOf:
+        - ge: 2
+          type: integer
+        - type: 'null'
+        default: null
+        description: test a pair where this many tissues have both genes; null for
+          all
+        title: Min Tissues
       pairs_per_job:
         default: 20000000
         description: the size of a job; results do not depend on it
@@ -513,6 +522,11 @@ properties:
     $ref: '#/$defs/SamplesSettings'
     default:
       exclude: []
+  match_donors:
+    default: true
+    description: look for the same donors under other IDs
+    title: Match Donors
+    type: boolean
   genes:
     $ref: '#/$defs/Genes'
     default:
@@ -550,7 +564,7 @@ properties:
     title: Targets
   seed:
     default: 1
-    description: decides the folds, and the targets if they are a number
+    description: decides the folds, the decoys, and the targets if they are a number
     title: Seed
     type: integer
   standardize:
@@ -614,6 +628,7 @@ properties:
       type: boolean
     default:
       fdr: 0.05
+      min_tissues: null
       pairs_per_job: 20000000
     description: false skips it
     title: Network

@@ -154,6 +154,9 @@ class NetworkSettings(Section):
     """The network of all genes."""
 
     fdr: Number = Field(default=0.05, gt=0, le=1, description="keep pairs to this false discovery rate")
+    min_tissues: Whole | None = Field(
+        default=None, ge=2, description="test a pair where this many tissues have both genes; null for all"
+    )
     pairs_per_job: Whole = Field(
         default=20_000_000, ge=1, description="the size of a job; results do not depend on it"
     )
@@ -176,6 +179,7 @@ class Config(Section):
     results: File = Field(default="results", description="the folder for all output")
     tissues: Tissues = Tissues()
     samples: SamplesSettings = SamplesSettings()
+    match_donors: bool = Field(default=True, description="look for the same donors under other IDs")
     genes: Genes = Genes()
     normalize: Literal["none", "inverse_normal", "tmm_inverse_normal"] = Field(
         default="none", description="none | inverse_normal | tmm_inverse_normal (for raw counts)"
@@ -184,7 +188,9 @@ class Config(Section):
     targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(
         default=200, description="a number, all, a list of genes, or a file of them; 0 for the network alone"
     )
-    seed: Whole = Field(default=1, description="decides the folds, and the targets if they are a number")
+    seed: Whole = Field(
+        default=1, description="decides the folds, the decoys, and the targets if they are a number"
+    )
     standardize: bool = Field(default=True, description="scale each gene's penalty by its standard deviation")
     cv: CrossValidation = CrossValidation()
     gamma: GammaGrid = GammaGrid()

@@ -74,7 +74,8 @@ def whiten_study(
     """Every tissue of the study, whitened, in the study's order."""
 
     def whiten_one(name: str) -> WhiteTissue:
-        return whiten_tissue(study.tissue(name), study.shared, shrinkage, study.config.seed, gammas)
+        tissue = study.tissue_with_donors(name)
+        return whiten_tissue(tissue, study.shared, shrinkage, study.config.seed, gammas)
 
     with ThreadPoolExecutor(min(threads, _TISSUES_AT_ONCE)) as pool:
         return list(pool.map(whiten_one, study.tissues))

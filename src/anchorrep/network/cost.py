@@ -16,7 +16,7 @@ _SCREENED, _KEPT = 0.08, 0.02
 
 
 def count_parts(config: Config, n_genes: int) -> int:
-    """0 if there is no network, or if one job would do: the tally then does the work itself."""
+    """0 if there is no network, or if one job would do: the `network` job then does all the work."""
     if not config.network or _pairs(n_genes) <= config.network.pairs_per_job:
         return 0
     return min(-(-_pairs(n_genes) // config.network.pairs_per_job), _MOST_PARTS)

@@ -137,9 +137,9 @@ class _SampleAtGamma:
         deviations = np.sqrt(_diagonal(covariance))
         of_the_bulk = self._bulk[:, :, None] * deviations[:, None] * deviations
         factor = cholesky(np.maximum(covariance, of_the_bulk))
-        terms = np.zeros_like(borrowed)
-        for t, u in zip(*np.tril_indices(len(terms)), strict=True):
-            terms[t] += factor[t, u] * borrowed[u]
+        terms = np.empty_like(borrowed)
+        for t in range(len(terms)):
+            np.einsum("up,urp->rp", factor[t, : t + 1], borrowed[: t + 1], out=terms[t])
         # Where a tissue says nothing of the real pair, it says nothing of its decoys.
         terms *= self.z[:, None, pairs] != 0
         return self._combine(pairs, terms, covariance)
@@ -153,7 +153,7 @@ class _SampleAtGamma:
         return covariance + np.ascontiguousarray(np.maximum(products, 0).transpose(1, 2, 0))
 
     def _combine(self, pairs: Ints, terms: Singles, covariance: Singles) -> Singles:
-        """Rounds × pairs: the z nearest zero with any tissue left out, from ω z (tissues × rounds × pairs)."""
+        """Rounds × pairs: the weakest z with any tissue left out, from ω z (tissues × rounds × pairs)."""
         across = covariance.sum(axis=1) - _diagonal(covariance)
         own = _diagonal(covariance) * self._coverage.has_both(self._sample.i[pairs], self._sample.j[pairs])
         z = leave_one_out(terms, own[:, None], across[:, None])

@@ -20,7 +20,9 @@ from anchorrep.network.rates import Rates
 from anchorrep.network.screen import Block, Candidates, blocks, least_z, screen
 from anchorrep.network.tested import TestedPairs
 from anchorrep.network.usable import rare_genes_note, usable_tissues
+from anchorrep.study.references import References
 from anchorrep.study.shared import SharedGenes
+from anchorrep.study.study import Study
 
 # The values of |z| at which real pairs and decoys are counted, for the figure that compares them.
 _CURVE_SIZES = np.arange(20, 101) / 10
@@ -72,6 +74,28 @@ def screen_part(
 
         own_blocks = blocks(GeneOrder.of(shared), n_parts)[part::n_parts]
         return Candidates.join(list(pool.map(screen_block, own_blocks)))
+
+
+def study_network(
+    study: Study,
+    references: References,
+    tissues: Sequence[WhiteTissue],
+    candidates: Candidates | None = None,
+    threads: int = 1,
+) -> Network:
+    """`find_network` with the settings of a study whose config asks for one."""
+    settings = study.config.network
+    assert settings
+    return find_network(
+        tissues,
+        study.shared,
+        settings.fdr,
+        candidates,
+        references.excluded.keys,
+        threads,
+        settings.min_tissues,
+        study.config.seed,
+    )
 
 
 def find_network(

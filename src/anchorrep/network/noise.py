@@ -34,16 +34,18 @@ def bulk_correlations(z: Singles) -> Singles:
 def cholesky(covariance: Singles) -> Singles:
     """The lower triangular L with L Lᵀ = covariance, for each pair. Both are tissues × tissues × pairs.
 
-    The entries are separate estimates, so no real noise need have them all, and LAPACK would give up. Here a
-    row of L that would explain more than the tissue's variance is scaled down until it does not.
+    The entries are separate estimates, so no real noise need have them all, and LAPACK would give up. Here an
+    entry of L that would explain more than is left of a tissue's variance is cut to what is left.
     """
     factor = np.zeros_like(covariance)
+    variance = covariance.diagonal().T
+    own = _LEAST_OWN_SHARE * variance
+    left = variance - own
     for t in range(len(factor)):
-        for u in range(t):
-            explained = np.einsum("kp,kp->p", factor[t, :u], factor[u, :u])
-            factor[t, u] = (covariance[t, u] - explained) / factor[u, u]
-        explained = np.einsum("kp,kp->p", factor[t, :t], factor[t, :t])
-        allowed = (1 - _LEAST_OWN_SHARE) * covariance[t, t]
-        factor[t, :t] *= np.sqrt(allowed / np.maximum(explained, allowed))
-        factor[t, t] = np.sqrt(covariance[t, t] - np.minimum(explained, allowed))
+        factor[t, t] = np.sqrt(own[t] + left[t])
+        later = slice(t + 1, None)
+        explained = np.einsum("ukp,kp->up", factor[later, :t], factor[t, :t])
+        limit = np.sqrt(left[later])
+        factor[later, t] = np.clip((covariance[later, t] - explained) / factor[t, t], -limit, limit)
+        left[later] = np.maximum(left[later] - factor[later, t] ** 2, 0)
     return factor

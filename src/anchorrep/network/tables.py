@@ -7,6 +7,7 @@ import pandas as pd
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.network.find import Network
+from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import References
 from anchorrep.study.study import Study
 from anchorrep.tables.tsv import Parts, labels
@@ -19,11 +20,13 @@ def network_tables(study: Study, references: References, network: Network) -> di
     return {
         "network": pair_rows(study, references, network),
         "network_counts": [_count_table(study, references, network)],
+        "network_decoys": [pd.DataFrame(network.decoy_curve.round(2), columns=["z", "pairs", "decoys"])],
     }
 
 
 def _count_table(study: Study, references: References, network: Network) -> pd.DataFrame:
     """One row of totals."""
+    assert study.config.network
     a, b = network.gene_a, network.gene_b
     placed = study.positions.placed
     distance = study.positions.distance(a, b)
@@ -35,15 +38,30 @@ def _count_table(study: Study, references: References, network: Network) -> pd.D
         "n_neighbours": np.count_nonzero(distance <= study.config.pairs.neighbours),
         "n_one_chromosome": np.count_nonzero(distance >= 0),
     }
-    predicts = study.shared.is_predictor()
     for name, known in references.known.items():
-        j, k = np.divmod(known.pairs.keys, len(predicts))
-        is_tested = (j < k) & (predicts[j] | predicts[k]) & ~references.excluded.has(j, k)
-        by_chance = len(a) * np.count_nonzero(is_tested) / max(network.n_tests, 1)
+        by_chance = len(a) * _count_tested(study, references, network, known.pairs) / max(network.n_tests, 1)
         counts[f"known_{name}"] = np.count_nonzero(known.pairs.has(a, b))
         counts[f"chance_{name}"] = float(f"{by_chance:.4g}")
     counts["note"] = network.note
+    counts["n_pairs_bh"] = np.count_nonzero(network.fdr_bh <= study.config.network.fdr)
+    counts["n_decoys"] = network.n_decoys
+    counts["n_decoys_passed"] = network.n_decoys_passed
     return pd.DataFrame([counts])
+
+
+def _count_tested(study: Study, references: References, network: Network, pairs: PairSet) -> int:
+    """How many of these pairs the network tested."""
+    assert study.config.network
+    predicts = study.shared.is_predictor()
+    j, k = np.divmod(pairs.keys, len(predicts))
+    is_tested = (j < k) & (predicts[j] | predicts[k]) & ~references.excluded.has(j, k)
+    if study.config.network.min_tissues:
+        n_tissues = np.zeros(len(j), int)
+        for name in network.tissues:
+            has_gene = study.infos[name].places(study.shared.genes) >= 0
+            n_tissues += has_gene[j] & has_gene[k]
+        is_tested &= n_tissues >= min(study.config.network.min_tissues, len(network.tissues))
+    return int(np.count_nonzero(is_tested))
 
 
 def pair_rows(
@@ -70,6 +88,7 @@ def pair_rows(
         by_tissue = dict(zip(network.tissues, network.tissue_rho[:, part], strict=True))
         for name in study.tissues:
             columns[f"rho_{name}"] = _as_effect(by_tissue.get(name, empty))
+        columns["fdr_bh"] = network.fdr_bh[part]
         yield pd.DataFrame(columns)
 
 

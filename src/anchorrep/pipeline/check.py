@@ -18,6 +18,8 @@ from anchorrep.prepare.cost import tissue_megabytes
 from anchorrep.prepare.tissue import Dropped, prepare_tissue
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.share.choose import genes_for_lists, genes_for_network
+from anchorrep.share.donors.find import find_shared_donors, take_fingerprints
+from anchorrep.share.donors.likeness import Fingerprints
 from anchorrep.share.references import read_references
 from anchorrep.share.survey import survey_tissues
 from anchorrep.study.shared import SharedGenes
@@ -35,9 +37,11 @@ def check(config: Config) -> str:
     fetch_downloads(config)
     started = time.process_time()
     warnings = list(config.doubts())
-    infos, dropped = prepare_all(config, warnings.append)
+    fingerprints: list[Fingerprints] = []
+    infos, dropped = prepare_all(config, warnings.append, fingerprints)
     costs = [_preparing_cost(infos, time.process_time() - started)]
     survey_tissues(config, infos, dropped, warnings.append)
+    find_shared_donors(fingerprints, warnings.append)
 
     plan = []
     lists_genes = None
@@ -70,8 +74,10 @@ def check(config: Config) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def prepare_all(config: Config, warn: Warn = lambda _: None) -> tuple[list[TissueInfo], dict[str, str]]:
-    """What each kept tissue has, and why each other one is dropped."""
+def prepare_all(
+    config: Config, warn: Warn = lambda _: None, fingerprints: list[Fingerprints] | None = None
+) -> tuple[list[TissueInfo], dict[str, str]]:
+    """What each kept tissue has, and why each other one is dropped. It adds to `fingerprints`, if given."""
     infos, dropped = [], {}
     for raw in load_tissues(config, warn):
         tissue = prepare_tissue(config, raw)
@@ -79,6 +85,8 @@ def prepare_all(config: Config, warn: Warn = lambda _: None) -> tuple[list[Tissu
             dropped[raw.name] = tissue.reason
         else:
             infos.append(tissue.info)
+            if fingerprints is not None:
+                fingerprints += take_fingerprints(config, [tissue])
     return infos, dropped
 
 

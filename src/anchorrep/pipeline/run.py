@@ -42,6 +42,7 @@ class Run:
         work = self.layout.work
         self.fetch_marker = work / "fetched.json"
         self.parts = work / "parts"
+        self.donor_links = work / "donors.json"
         self.references = work / "references.h5"  # in terms of the genes of the lists
         self.network_folder = work / "network"
         self.network_plan = self.network_folder / "plan.json"

@@ -28,7 +28,7 @@ _OF_ANY_ANALYSIS = _OF_THE_LISTS + _OF_THE_NETWORK + _OF_BOTH_ANALYSES
 
 # By step: the keys that cannot change what it makes.
 _IGNORED_KEYS = {
-    "prepare": [*_OF_ANY_ANALYSIS, "results", "tissues.include", "tissues.exclude"],
+    "prepare": [*_OF_ANY_ANALYSIS, "results", "match_donors", "tissues.include", "tissues.exclude"],
     "survey": _OF_ANY_ANALYSIS,
     "plan": _OF_THE_NETWORK,
     "rank": _OF_THE_NETWORK,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from anchorrep.config import Config
+from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.share.folds import check_folds
 from anchorrep.share.genes import share_genes
@@ -24,7 +25,13 @@ def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> 
 def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
     """The genes whose pairs the network tests. It has no targets."""
     infos = sorted(infos, key=lambda info: info.name)
-    genes = share_genes(infos, warn)
+    min_tissues = config.network.min_tissues if config.network else None
+    if min_tissues is not None and min_tissues > len(infos):
+        raise AnchorrepError(
+            f"network.min_tissues is {min_tissues}, but the network has {len(infos)} tissues. Lower it, or "
+            "remove it to ask for all."
+        )
+    genes = share_genes(infos, warn, min_tissues)
     return SharedGenes(genes, [], _predictors(config, genes, infos, warn))
 
 

@@ -1,12 +1,14 @@
 """What one job leaves for the next under .work/. It is made again when needed, so it is no stored format."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from anchorrep.rank.lists import Lists
 from anchorrep.store import hdf5
+from anchorrep.store.documents import read_document, write_document
+from anchorrep.study.donor_links import DonorLink
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import Known, References
 
@@ -27,6 +29,14 @@ def read_lists(path: Path) -> dict[str, Lists]:
             arrays = {field: values[:] for field, values in file[name].items()}
             rankings[name] = Lists(**arrays)
         return rankings
+
+
+def write_donor_links(path: Path, links: Sequence[DonorLink]) -> None:
+    write_document(path, {"links": links})
+
+
+def read_donor_links(path: Path) -> list[DonorLink]:
+    return [DonorLink(*row) for row in read_document(path)["links"]]
 
 
 def write_references(path: Path, references: References) -> None:

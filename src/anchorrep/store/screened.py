@@ -29,7 +29,8 @@ class _StoredRows:
 
 def write_white(path: Path, tissue: WhiteTissue) -> None:
     nulls = [(layer.sigma, layer.null_pairs) for layer in tissue.layers]
-    with hdf5.create(path, "whitened", {"name": tissue.name, "nulls": nulls, "rare": tissue.rare}) as file:
+    about = {"name": tissue.name, "nulls": nulls, "rare": tissue.rare, "absent": tissue.absent}
+    with hdf5.create(path, "whitened", about) as file:
         hdf5.put_strings(file, "donors", tissue.donors)
         for number, layer in enumerate(tissue.layers):
             w = layer.w[:]
@@ -47,7 +48,9 @@ def open_white(path: Path) -> WhiteTissue:
         for number, (sigma, null_pairs) in enumerate(about["nulls"]):
             w = _StoredRows(path, f"{number}/w")
             layers.append(Layer(w, file[f"{number}/h"][:], file[f"{number}/removed"][:], sigma, null_pairs))
-        return WhiteTissue(about["name"], hdf5.get_strings(file, "donors"), layers, about["rare"])
+        return WhiteTissue(
+            about["name"], hdf5.get_strings(file, "donors"), layers, about["rare"], about["absent"]
+        )
 
 
 def write_candidates(path: Path, candidates: Candidates) -> None:

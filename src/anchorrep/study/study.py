@@ -1,13 +1,14 @@
 """The prepared tissues and the genes of one analysis, whether they lie in memory or in files."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from anchorrep.config import Config
 from anchorrep.helpers.arrays import Ints
+from anchorrep.study.donor_links import DonorLink, linked_donors
 from anchorrep.study.fits import Fits
 from anchorrep.study.positions import Positions
 from anchorrep.study.shared import SharedGenes
@@ -23,10 +24,26 @@ class Study:
     tissues: list[str]  # their names, sorted
     info: Callable[[str], TissueInfo]  # by name
     tissue: Callable[[str], Tissue]
+    donor_links: Sequence[DonorLink] = field(default=(), kw_only=True)
 
     @cached_property
     def infos(self) -> dict[str, TissueInfo]:
         return {name: self.info(name) for name in self.tissues}
+
+    def donors(self, name: str) -> list[str]:
+        """The donor of each of a tissue's samples, spelt alike in all tissues even where their IDs differ."""
+        return self._donors[name]
+
+    @cached_property
+    def _donors(self) -> dict[str, list[str]]:
+        return linked_donors(self.infos, self.donor_links)
+
+    def tissue_with_donors(self, name: str) -> Tissue:
+        """The tissue with those `donors`. It is for tests across tissues: the fits go by its own."""
+        tissue = self.tissue(name)
+        if not self.donor_links:
+            return tissue
+        return replace(tissue, info=replace(tissue.info, donors=self.donors(name)))
 
     @cached_property
     def symbols(self) -> list[str]:

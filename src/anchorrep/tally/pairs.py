@@ -50,7 +50,7 @@ def pairs_by_ranking(tally: Tally) -> dict[str, Pairs]:
     likeness = {
         name: _nearest_ridge(tally.config, tally.config.active_rankings[name]) for name in tally.rankings
     }
-    shared_donors = Donors([info.donors for info in tally.study.infos.values()]).shared.any()
+    shared_donors = Donors([tally.study.donors(name) for name in tally.study.tissues]).shared.any()
     with progress("testing pairs", len(tally.rankings), "rankings") as advance:
         for gamma, shrinkage in dict.fromkeys(likeness.values()):
             test = None  # first, so that two are never in memory

@@ -29,7 +29,7 @@ def tissue_pair_table(tally: Tally) -> pd.DataFrame:
     chance = ratio(times @ times.T - same_target, n_targets * (n_targets - 1))
 
     names = np.array(list(infos), dtype=object)
-    people = [set(map(key, info.donors)) for info in infos.values()]
+    people = [set(map(key, tally.study.donors(name))) for name in infos]
     i, j = np.nonzero(~np.eye(len(names), dtype=bool))
     shared_donors = [len(people[a] & people[b]) for a, b in zip(i, j, strict=True)]
     first = {name: place * len(names) for place, name in enumerate(rankings)}

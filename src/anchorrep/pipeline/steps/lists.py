@@ -1,5 +1,7 @@
 """The steps of the paper's analysis: plan, fit, rank and tally."""
 
+from dataclasses import replace
+
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import progress, say
 from anchorrep.pipeline import outdated, planning
@@ -91,5 +93,6 @@ def tally(run: Run) -> None:
 def open_tally(run: Run) -> Tally:
     """The fitted study with the lists that the rank jobs made."""
     study = open_fitted_study(run.layout, run.config, run.read_plan())
+    study = replace(study, donor_links=scratch.read_donor_links(run.donor_links))
     ranked = (scratch.read_lists(run.lists(name)) for name in study.tissues)
     return Tally(study, ranked, scratch.open_references(run.references))

@@ -1,12 +1,13 @@
 """The steps of the network. Only a large study has `whiten` and `screen` jobs."""
 
 import shutil
+from dataclasses import replace
 
 from anchorrep.evidence.tissue import whiten_study, whiten_tissue
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import say
 from anchorrep.network.cost import count_parts
-from anchorrep.network.find import find_network, screen_part
+from anchorrep.network.find import screen_part, study_network
 from anchorrep.pipeline import outdated
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
@@ -49,7 +50,7 @@ def whiten(run: Run, tissue: str) -> None:
     config = run.config
     with issuing(run.receipt("whiten", tissue), [run.receipt("plan_network")]) as receipt:
         study = open_study(run)
-        white = whiten_tissue(study.tissue(tissue), study.shared, config.shrinkage, config.seed)
+        white = whiten_tissue(study.tissue_with_donors(tissue), study.shared, config.shrinkage, config.seed)
         screened.write_white(run.white(tissue), white)
         receipt.products.append(run.white(tissue))
 
@@ -74,8 +75,6 @@ def network(run: Run) -> None:
     from anchorrep.network.tables import network_tables
     from anchorrep.store.tables import write_table, write_tables
 
-    settings = run.config.network
-    assert settings  # or else `plan_network` has refused
     with issuing(run.receipt("network"), run.network_inputs()) as receipt:
         say("finding the network")
         outdated.withdraw(run, ["network"])
@@ -86,7 +85,7 @@ def network(run: Run) -> None:
             tissues, candidates = screened.open_screened([run.white(name) for name in study.tissues], parts)
         else:
             tissues, candidates = whiten_study(study, run.config.shrinkage), None
-        found = find_network(tissues, study.shared, settings.fdr, candidates, references.excluded.keys)
+        found = study_network(study, references, tissues, candidates)
         del tissues, candidates
         screened.write_network(run.network_pairs, found)
         tables = network_tables(study, references, found)
@@ -100,4 +99,5 @@ def network(run: Run) -> None:
 
 def open_study(run: Run) -> Study:
     """The prepared tissues, with the network's genes."""
-    return open_network_study(run.layout, run.config, run.read_network_plan().tissues)
+    study = open_network_study(run.layout, run.config, run.read_network_plan().tissues)
+    return replace(study, donor_links=scratch.read_donor_links(run.donor_links))

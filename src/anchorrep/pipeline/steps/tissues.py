@@ -5,7 +5,7 @@ from anchorrep.pipeline import example, outdated
 from anchorrep.pipeline.receipts import issuing, notes
 from anchorrep.pipeline.run import Run
 from anchorrep.store.documents import write_document
-from anchorrep.store.tissue import read_tissue_info, write_tissue
+from anchorrep.store.tissue import read_tissue, read_tissue_info, write_tissue
 from anchorrep.study.provenance import describe_files
 from anchorrep.study.tissue import TissueInfo
 
@@ -61,7 +61,9 @@ def prepare(run: Run, tissue: str) -> None:
 def survey(run: Run) -> None:
     """Check the study as a whole. Its notes tell later steps which tissues were kept."""
     from anchorrep.quality.table import sample_table
+    from anchorrep.share.donors.find import donor_table, find_shared_donors, take_fingerprints
     from anchorrep.share.survey import survey_tissues
+    from anchorrep.store.scratch import write_donor_links
     from anchorrep.store.tables import write_tables
 
     with issuing(run.receipt("survey"), run.survey_inputs()) as receipt:
@@ -70,14 +72,17 @@ def survey(run: Run) -> None:
         kept = sorted(set(prepared) - set(dropped))
         infos = [read_tissue_info(run.layout.tissue(name)) for name in kept]
         survey_tissues(run.config, infos, dropped, receipt.warn)
+        tissues = (read_tissue(run.layout.tissue(name)) for name in kept)
+        links = find_shared_donors(take_fingerprints(run.config, tissues), receipt.warn)
         outdated.withdraw(run, outdated.STEPS_WITH_TABLES)
-        write_tables(run.layout, {"samples": [sample_table(infos)]})
+        write_donor_links(run.donor_links, links)
+        write_tables(run.layout, {"samples": [sample_table(infos)], "donors": [donor_table(links)]})
         inputs = [file for note in prepared.values() for file in note["inputs"]]
         receipt.notes["inputs"] = inputs + describe_files(run.sheet_files())
         receipt.notes["dropped"] = dropped
         receipt.notes["n_samples"] = {info.name: len(info.samples) for info in infos}
         receipt.notes["most_genes"] = max(len(info.genes) for info in infos)
-        receipt.products += run.table_files("survey")
+        receipt.products += [*run.table_files("survey"), run.donor_links]
 
 
 def kept_tissues(run: Run) -> list[TissueInfo]:

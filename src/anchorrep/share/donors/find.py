@@ -45,8 +45,8 @@ def find_shared_donors(fingerprints: Sequence[Fingerprints], warn: Warn) -> list
         warn(_describe_links([link for link in links if link.found_by == found_by]))
     if overruled:
         warn(
-            f"Samples with one ID are not one donor's in {examples(overruled)}: the data pair them otherwise, "
-            "and were followed. If the IDs were meant to match, the labels are swapped."
+            f"Samples with one ID are not one donor's in {examples(overruled)}: the data pair them "
+            "otherwise, and were followed. If the IDs were meant to match, the labels are swapped."
         )
     if swaps:
         warn(_describe_swaps(swaps))
@@ -68,9 +68,9 @@ def _describe_links(links: Sequence[DonorLink]) -> str:
     counts = Counter(f"{link.tissue} and {link.other_tissue}" for link in links)
     where = examples((f"{count} in {tissues}" for tissues, count in counts.items()), width=200)
     return (
-        f"Some tissues have the same donors under other IDs: {where}. {how}, as with {first.sample} and "
-        f"{first.other_sample}. The false discovery rates allow for these shared donors, and donors.tsv lists "
-        "them. Name them with input.donor_column, or set match_donors: false if they are not the same people."
+        f"Some tissues have the same donors under other IDs ({where}). {how}, as with {first.sample} and "
+        f"{first.other_sample}. The false discovery rates allow for these shared donors, and donors.tsv "
+        "lists them. Name them with input.donor_column, or set match_donors: false if that is wrong."
     )
 
 
@@ -83,9 +83,9 @@ def _describe_swaps(swaps: Sequence[tuple[TissueInfo, TissueInfo, Swap]]) -> str
     (a, b), ((_, other_b), (other_a, _)) = swap
     return (
         f"Some samples may be swapped: {examples((name for name, _ in suspects.most_common()), 12)}. "
-        f"{_label(one, a)} and {_label(other, b)} are given as one donor's, but in the data the first matches "
-        f"{_label(other, other_b)} and the second {_label(one, other_a)}. Correct the labels, or list the "
-        "samples under samples.exclude."
+        f"{_label(one, a)} and {_label(other, b)} are given as one donor's, but in the data the first "
+        f"matches {_label(other, other_b)} and the second {_label(one, other_a)}. Correct the labels, or "
+        "list the samples under samples.exclude."
     )
 
 
