@@ -99,7 +99,7 @@ def cohorts(count, **changes):
 
 
 def network_of(tissues, shared, **network):
-    """As a run with the default settings finds it, shared donors and all. `network` is that config section."""
+    """As a run with the default settings finds it, shared donors and all. Keywords go under `network`."""
     config = parse_config({"network": network})
     by_name = {tissue.info.name: tissue for tissue in tissues}
     links = find_shared_donors(take_fingerprints(config, by_name.values()), lambda text: None)
