@@ -23,6 +23,7 @@ dependencies:
   - pydantic >=2.11
   - pygments >=2.15
   - pyyaml >=6.0.1
+  - rdata >=1.1,<1.2
   - scikit-learn >=1.6
   - scipy >=1.13
   - snakemake-minimal >=9.27,<9.28

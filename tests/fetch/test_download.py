@@ -14,14 +14,16 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from anchorrep import analyse
 from anchorrep.config import Download, parse_config
 from anchorrep.fetch import transfer
-from anchorrep.fetch.download import fetch, fetch_downloads
+from anchorrep.fetch.download import fetch, fetch_downloads, missing_downloads
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.pipeline.check import check
+from anchorrep.read import limits
 from anchorrep.read.config_file import read_config
 
 
@@ -43,14 +45,16 @@ class Handler(BaseHTTPRequestHandler):
         server = self.server
         if server.refusals:
             return *server.refusals.pop(0), b"not yet"
-        if (body := server.files.get(self.path[1:])) is None:
+        body = server.files.get(self.path[1:])
+        if body is None:
             return 404, {}, b""
         headers = {"ETag": f'"{hashlib.sha256(body).hexdigest()}"'} if server.tags else {}
         if server.resumes is None and self.headers["Range"]:
             return 400, {}, b""
         if not (server.resumes and self.headers["Range"]):
             return 200, headers, body
-        if (start := int(self.headers["Range"][6:-1])) >= len(body):
+        start = int(self.headers["Range"][6:-1])
+        if start >= len(body):
             return 416, {}, b""
         return 206, headers | {"Content-Range": f"bytes {start}-{len(body) - 1}/{len(body)}"}, body[start:]
 
@@ -77,6 +81,8 @@ def server(tmp_path, monkeypatch):
 
 def tar(files, mode="w:gz"):
     """An archive of these contents. Text in place of bytes makes a link."""
+    if mode == "zstd":
+        return pa.compress(tar(files, "w"), "zstd", asbytes=True)
     archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode=mode) as writer:
         for name, content in files.items():
@@ -90,7 +96,7 @@ def tar(files, mode="w:gz"):
 
 def zipped(files):
     archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as writer:
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as writer:
         for name, content in files.items():
             writer.writestr(name, content)
     return archive.getvalue()
@@ -107,7 +113,7 @@ def get(server, content, **more):
 
 FILES = {"top/a": np.random.default_rng(0).bytes(30_000), "top/b/c": b"c"}
 DATA = FILES["top/a"]
-MODES = ["w", "w:gz", "w:bz2", "w:xz"]
+MODES = ["w", "w:gz", "w:bz2", "w:xz", "zstd"]
 
 
 @pytest.mark.parametrize("mode", [*MODES, "zip"])
@@ -215,6 +221,61 @@ def test_one_download_is_never_taken_for_a_copy_of_another(server):
         analyse(None, downloads=downloads)
     fetch_downloads(parse_config({"downloads": downloads}))
     assert [Path(to).read_text() for to in wanted.values()] == list(wanted)
+
+
+STUDY = {"Lung.tsv": b"lung", "Skin.tsv": b"skin"}
+
+
+def study_config(server, to="data", archives=("study",), **given):
+    server.files = {"study": tar(STUDY), "more": tar({"Liver.tsv": b"liver"})}
+    downloads = [{"url": server.url + name, "to": to} for name in archives]
+    return parse_config({"input": given or {"expression": f"{to}/{{tissue}}.tsv"}, "downloads": downloads})
+
+
+def put(folder, files):
+    Path(folder).mkdir(exist_ok=True)
+    for name, content in files.items():
+        Path(folder, name).write_bytes(content)
+
+
+@pytest.mark.parametrize("to", ["data", "."])
+@pytest.mark.parametrize("other", [".gitkeep", "README", "notes.tsv", "Lung.tsv"])
+def test_another_file_in_the_folder_neither_stops_the_download_nor_is_lost(server, to, other):
+    put(to, {other: b"mine"})
+    for _ in range(2):
+        fetch_downloads(study_config(server, to))
+    found = {Path(path).name: Path(path).read_bytes() for path in written()}
+    assert (found, server.requests) == (STUDY | {other: b"mine"}, 1)
+
+
+def test_two_archives_may_share_a_folder(server):
+    for _ in range(2):
+        fetch_downloads(study_config(server, archives=["study", "more"]))
+    assert (written(), server.requests) == (["data/Liver.tsv", "data/Lung.tsv", "data/Skin.tsv"], 2)
+
+
+def test_files_that_were_put_there_by_hand_will_do_if_none_lacks(server):
+    put("data", STUDY)
+    put(".", {"sheet.csv": b"tissue,expression\nLung,data/Lung.tsv\nSkin,data/Skin.tsv\n"})
+    configs = [study_config(server), study_config(server, sheet="sheet.csv")]
+    assert not any(map(missing_downloads, configs))
+    Path("data/Skin.tsv").unlink()
+    assert all(map(missing_downloads, configs))
+
+
+def test_an_archive_in_its_folder_is_unpacked_there(server):
+    put("data", {"study": tar(STUDY)})
+    fetch_downloads(study_config(server))
+    assert (written(), server.requests) == (["data/Lung.tsv", "data/Skin.tsv", "data/study"], 0)
+
+
+@pytest.mark.parametrize("pack", [tar, zipped])
+@pytest.mark.parametrize("limit", ["ARCHIVE_FILES", "FREE_BYTES"])
+def test_an_archive_beyond_the_limits_leaves_nothing(server, monkeypatch, pack, limit):
+    monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(AnchorrepError, match="which is the limit"):
+        get(server, pack({"a": b"a", "b": bytes(10**6 if limit == "FREE_BYTES" else 1)}))
+    assert written() == []
 
 
 def test_two_runs_download_once(server, capsys):

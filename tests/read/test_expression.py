@@ -69,14 +69,16 @@ def zstd(text):
 
 
 def zipped(files):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in files.items():
             archive.writestr(name, text)
     return content.getvalue()
 
 
 def feather(frame):
-    frame.to_feather(content := io.BytesIO())
+    content = io.BytesIO()
+    frame.to_feather(content)
     return content.getvalue()
 
 
@@ -291,7 +293,8 @@ def test_h5ad_with_a_default_index_takes_its_ids_from_var(read):
             file["obs"].attrs["_index"] = "i"
             file["var"].attrs.update({"_index": "i", "column-order": ["gene_id"]})
 
-    write(content := io.BytesIO())
+    content = io.BytesIO()
+    write(content)
     assert [gene.id for gene in read(content.getvalue()).genes] == GENES
 
 
@@ -302,7 +305,7 @@ def test_a_gene_column_may_have_the_name_of_a_covariate(read):
 
 def test_symbols_and_chromosomes_come_from_label_columns(read):
     block = read(labelled(POSITIONS | {"gene_id": GENES, "gene_name": list("abcdef")}))
-    assert block.genes[1] == ("NAN", "b", "chr1", "2", "2", "")
+    assert block.genes[1] == ("NAN", "b", "chr1", "2", "2", "", "")
 
 
 def test_a_column_after_the_first_sample_is_not_left_out_silently(read):

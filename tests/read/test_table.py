@@ -100,6 +100,26 @@ def test_gtf_of_gencode_and_of_ensembl_without_gene_lines(file):
 
 
 @pytest.mark.parametrize(
+    ("feature", "attributes"),
+    [
+        ("gene", "ID=gene-X_RS5;Name=abc;gene_biotype=protein_coding;locus_tag=X_RS5;old_locus_tag=X1%2CX2"),
+        (
+            "gene",
+            'gene_id "X_RS5"; gene "abc"; gene_biotype "protein_coding"; locus_tag "X_RS5"; '
+            'old_locus_tag "X1"; old_locus_tag "X2";',
+        ),
+        ("CDS", "ID=X_RS5;gene=abc;locus_tag=X_RS5;old_locus_tag=X1,X2;product=a protein"),
+    ],
+    ids=["refseq gff3", "refseq gtf", "no lines of genes"],
+)
+def test_a_bacterium_has_locus_tags_and_a_chromosome_with_no_name(file, feature, attributes):
+    region = LINE.format("NZ_1.1", "region", "ID=NZ_1.1:1..9;genome=chromosome")
+    (gene,) = read_gtf(file(region + LINE.format("NZ_1.1", feature, attributes)))
+    assert gene[:4] == ("X_RS5", "abc", "protein_coding", "NZ_1.1")
+    assert gene.locus_tags == ("X_RS5", "X1", "X2")
+
+
+@pytest.mark.parametrize(
     "end", ["chr1\tsrc\tgene\t1", LINE.format("1", "gene", 'gene_id "B"; gene_type "pro')]
 )
 def test_a_cut_off_gtf_is_refused(file, end):

@@ -1,4 +1,4 @@
-"""Fetch the config's downloads. A download's `to` appears only when it is whole."""
+"""Fetch the config's downloads. A download counts as there only when it is whole."""
 
 import os
 import shutil
@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 from urllib.parse import unquote, urlsplit
 
 from anchorrep.config import Config, Download
+from anchorrep.fetch.folder import input_paths, install_folder, is_present
 from anchorrep.fetch.transfer import Partial, transfer
-from anchorrep.fetch.unpack import unpack
+from anchorrep.fetch.unpack import DiskFault, unpack
 from anchorrep.helpers.checksums import sha256
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import say
@@ -18,11 +19,8 @@ from anchorrep.helpers.progress import say
 
 def missing_downloads(config: Config) -> list[Download]:
     """The config's downloads that are not there yet."""
-    return [download for download in config.downloads if not _is_present(Path(download.to))]
-
-
-def _is_present(path: Path) -> bool:
-    return any(path.iterdir()) if path.is_dir() else path.exists()
+    inputs = input_paths(config)
+    return [download for download in config.downloads if not is_present(download, config.downloads, inputs)]
 
 
 def fetch_downloads(config: Config) -> None:
@@ -30,19 +28,29 @@ def fetch_downloads(config: Config) -> None:
         fetch(download, config.downloads)
 
 
+def _target(download: Download) -> Path:
+    """The download's `to`, with a name of its own even if it is written as a dot."""
+    target = Path(download.to)
+    return target.resolve() if target.name in ("", "..") else target
+
+
 def fetch(download: Download, among: Sequence[Download] = ()) -> None:
-    """Make `to` from a copy of the file that lies beside it, or else from the first URL that gives it.
+    """Make `to` from a copy of the file that lies beside or in it, or else from the first URL that gives it.
 
     `among` are all downloads of the config.
     """
-    target = Path(download.to)
-    if _is_present(target):
+    target = _target(download)
+
+    def is_fetched() -> bool:
+        return is_present(download, among, inputs=[])
+
+    if is_fetched():
         return
     copies = _own_copies(download, among)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with _exclusive_partial(target) as partial:
-            if _is_present(target):  # another run got there first
+            if is_fetched():  # another run got there first
                 return
             copy = next(filter(Path.is_file, copies), None)
             if copy:
@@ -51,9 +59,10 @@ def fetch(download: Download, among: Sequence[Download] = ()) -> None:
             else:
                 _from_urls(download, partial, copies)
             partial.remove()
-    except OSError as error:
-        if not _is_present(target):
-            raise AnchorrepError(f"cannot write {target}: {error.strerror or error}.") from None
+    except (OSError, DiskFault) as error:
+        if not is_fetched():
+            reason = getattr(error, "strerror", None) or error
+            raise AnchorrepError(f"cannot write {target}: {reason}.") from None
 
 
 @contextmanager
@@ -88,14 +97,14 @@ def _exclusive_partial(target: Path) -> Iterator[Partial]:
 
 
 def _possible_copies(download: Download) -> list[Path]:
-    """Where a user may have put the file: beside `to`, under the name that a browser or wget gives it."""
-    target = Path(download.to)
+    """Where a user may have put the file: beside or in `to`, as a browser or wget names it."""
+    target = _target(download)
     copies = []
     for url in download.urls:
         quoted = urlsplit(url).path
         for path in (unquote(quoted), quoted):
             name = PurePosixPath(path).name or f"{target.name}.download"
-            copies.append(target.parent / name)
+            copies += [target.parent / name, target / name]
     return copies
 
 
@@ -145,12 +154,14 @@ def _install(download: Download, path: Path) -> None:
         found = sha256(path)
         if found != download.sha256.lower():
             raise AnchorrepError(f"it has the SHA-256 {found}, and the config's sha256 is {download.sha256}.")
-    target = Path(download.to)
+    target = _target(download)
     with TemporaryDirectory(".partial", f".{target.name}.", target.parent) as scratch:
         made = Path(scratch, "made")
         folder = unpack(path, made)
         if folder:
-            folder.replace(target)
+            install_folder(download, folder, target)
+        elif target.is_dir():
+            raise AnchorrepError(f"it is no archive, but {target} is a folder. Let `to` name the file.")
         else:
             shutil.copyfile(path, made)
             made.replace(target)

@@ -33,7 +33,7 @@ class _AnnotationIndex:
             if entry.symbol:
                 for name in {key(entry.symbol), r_key(entry.symbol)}:
                     by_symbol[name].append(entry)
-            for name in {parts(entry.id).ensembl, entry.entrez} - {""}:
+            for name in {parts(entry.id).ensembl, entry.entrez, *map(key, entry.locus_tags)} - {""}:
                 by_other_id[name].append(entry)
         self._indexes = (by_id, by_symbol, by_other_id)
 
@@ -71,7 +71,9 @@ def annotation_keys(config: Config) -> Callable[[], set[str]]:
     @cache
     def keys() -> set[str]:
         entries = _read_annotation(config)
-        return {key(name) for entry in entries for name in (entry.id, entry.symbol) if name}
+        return {
+            key(name) for entry in entries for name in (entry.id, entry.symbol, *entry.locus_tags) if name
+        }
 
     return keys
 
@@ -115,7 +117,7 @@ def _described(gene: Gene, id_parts: Parts, entries: list[Annotation]) -> RawGen
     other_ids -= {gene.id, id_parts.ensembl, "", "0", "NA", "nan"}
 
     types = frozenset(entry.type.lower() for entry in entries)
-    return RawGene(gene.id, symbol, " ".join(sorted(other_ids)), locus(gene, entries), types)
+    return RawGene(gene.id, symbol, " ".join(sorted(other_ids)), locus(gene, entries), types, gene.unfit)
 
 
 def _check_types(config: Config, annotation: list[Annotation]) -> None:

@@ -20,7 +20,7 @@ from anchorrep.join.sources import Source, find_tissues, sample_table
 from anchorrep.join.split import read_part, split_matrix
 from anchorrep.read.block import Block, join
 from anchorrep.read.expression import read_blocks
-from anchorrep.read.formats import file_format
+from anchorrep.read.formats import has_samples
 from anchorrep.read.orientation import Hints
 from anchorrep.read.table import Table, read_table
 
@@ -74,7 +74,7 @@ def _read_covariates(config: Config, source: Source, warn: Warn) -> Table | None
 def _read_own_table(matrix: Path) -> Table | None:
     """The table of samples that a matrix brings along, if it has one that can be read."""
     with suppress(AnchorrepError):
-        if file_format(matrix).samples:
+        if has_samples(matrix):
             return read_table(matrix, lambda _: None)
     return None
 

@@ -21,6 +21,7 @@ class RawGene(NamedTuple):
     other_ids: str  # in other systems, with spaces between them
     locus: Locus
     types: frozenset[str]  # in lower case; empty if the annotation lacks the gene
+    unfit: str = ""  # why its file says to leave the row out, such as "decoy"
 
 
 class RawSample(NamedTuple):

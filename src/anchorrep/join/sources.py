@@ -15,7 +15,7 @@ from anchorrep.join.sample_table import SampleTable
 from anchorrep.join.tissues import choose_tissues, tissue_names
 from anchorrep.read import words
 from anchorrep.read.files import require_file
-from anchorrep.read.formats import file_format
+from anchorrep.read.formats import has_samples
 from anchorrep.read.table import read_table
 from anchorrep.study.ids import tissue_name
 
@@ -73,7 +73,7 @@ def sample_table(config: Config) -> Path:
     if config.input.samples:
         return require_file(Path(config.input.samples), "input.samples")
     matrix = Path(config.input.expression or "")
-    if not file_format(matrix).samples:
+    if not has_samples(matrix):
         raise AnchorrepError(
             f"input.expression is one file, {matrix}, so input.samples must give a table of each sample's "
             "tissue. For a file per tissue, put {tissue} in the path."
@@ -172,7 +172,7 @@ def _with_covariates(config: Config, sources: list[Source]) -> dict[str, Source]
             path = files.get(source.name)
             if path is None and not may_lack_them:
                 path = Path(pattern.replace(WILDCARD, source.name))
-        elif path is None and file_format(source.expression).samples:
+        elif path is None and has_samples(source.expression):
             path = source.expression
         if path and needed:
             require_file(path, f"the covariates of {source.name}")

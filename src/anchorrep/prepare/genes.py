@@ -44,6 +44,8 @@ class GeneSet:
 
 def keep_one_row_each(kept: GeneSet, origin: str, warn: Warn) -> None:
     """Leave one whole row for each gene. No rule here depends on the order of the rows."""
+    for reason in sorted({gene.unfit for gene in kept.genes} - {""}):
+        kept.drop([gene.unfit == reason for gene in kept.genes], reason)
     kept.drop((not name for name in kept.ids), "no ID")
     summaries = kept.drop(map(is_summary, kept.ids), "summary, not a gene")
     if summaries:

@@ -28,6 +28,7 @@ class Gene(NamedTuple):
     start: str = ""  # from 1
     end: str = ""
     other_id: str = ""  # in another system, such as Entrez
+    unfit: str = ""  # why the row is to be left out, such as "decoy"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Block:
     samples: list[str]
     values: Floats  # genes × samples, NaN where missing
     by_gene: bool
+    n_in_file: int = 0  # how many values all blocks will have, if the file says
 
 
 def join(path: Path, blocks: Iterable[Block]) -> Block:
@@ -47,7 +49,7 @@ def join(path: Path, blocks: Iterable[Block]) -> Block:
     for block in blocks:
         kept.append(block)
         n_values += block.values.size
-        if n_values > limits.TISSUE_VALUES:
+        if max(n_values, block.n_in_file) > limits.TISSUE_VALUES:
             limits.refuse(path, "values in one tissue", limits.TISSUE_VALUES)
     first = kept[0]
     if first.by_gene:

@@ -16,12 +16,36 @@ from isal import igzip, isal_zlib
 
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
+from anchorrep.read import limits
 
 Unpack = Callable[[io.BufferedReader], Any]  # from a packed file to a binary stream of its content
 
+_BUFFER_BYTES = 2**16
+_LARGEST_READ = 2**20
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 # Folders, and the hidden files that macOS adds to each archive that it makes.
 _NOT_CONTENT = re.compile(r"/$|(^|/)(\.[^/.]|__MACOSX)")
+
+
+class _Metered(io.RawIOBase):
+    """The `content` of a packed `file`, which is refused once it has expanded beyond the limit."""
+
+    def __init__(self, path: Path, file: io.BufferedReader, content: Any) -> None:
+        self._path = path
+        self._file = file
+        self._content = content
+        self._n_bytes = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._content.read(min(len(buffer), _LARGEST_READ))
+        self._n_bytes += len(data)
+        if self._n_bytes > limits.FREE_BYTES:
+            limits.check_expansion(self._path, self._n_bytes, self._file.tell())
+        buffer[: len(data)] = data
+        return len(data)
 
 
 @contextmanager
@@ -30,10 +54,13 @@ def unpacked(path: Path) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             unpack = find_unpacker(file.peek(16))
-            yield unpack(file) if unpack else file
+            content = unpack(file) if unpack else file
+            if content is not file:
+                content = io.BufferedReader(_Metered(path, file, content), _BUFFER_BYTES)
+            yield content
     except EOFError:
         raise AnchorrepError(
-            f"{path} is cut off: its compressed data end early, at byte {path.stat().st_size:,}. "
+            f"{path} is cut off: its data end early, at byte {path.stat().st_size:,}. "
             "Download or copy it again."
         ) from None
     except _errors_of_damage() as error:
@@ -54,6 +81,14 @@ def find_unpacker(start: bytes) -> Unpack | None:
 def is_workbook(archive: zipfile.ZipFile) -> bool:
     """Whether a zip archive is an xlsx file, which is a format of its own."""
     return "[Content_Types].xml" in archive.namelist()
+
+
+def check_zip_sizes(path: Path, archive: zipfile.ZipFile) -> None:
+    """Refuse a zip archive that declares too many files or bytes. Python reads no more than it declares."""
+    entries = archive.infolist()
+    if len(entries) > limits.ARCHIVE_FILES:
+        limits.refuse(path, "files", limits.ARCHIVE_FILES)
+    limits.check_expansion(path, sum(entry.file_size for entry in entries))
 
 
 def _errors_of_damage() -> tuple[Any, ...]:

@@ -8,6 +8,7 @@ import yaml
 
 from anchorrep.config import Config, parse_config
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read import limits
 from anchorrep.read.files import read_lines
 
 
@@ -16,10 +17,35 @@ class _Loader(yaml.SafeLoader):
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._n_values = 0
+        self._size_of_anchor: dict[str, int] = {}
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Count the values as they come, and for an alias all that it stands for."""
+        event = self.peek_event()
+        n_before = self._n_values
+        node = super().compose_node(parent, index)
+        if isinstance(event, yaml.AliasEvent):
+            # An anchor with no size yet is still open, so it holds itself without end.
+            self._n_values += self._size_of_anchor.get(str(event.anchor), limits.CONFIG_VALUES)
+        else:
+            self._n_values += 1
+            if event.anchor:
+                self._size_of_anchor[event.anchor] = self._n_values - n_before
+        if self._n_values > limits.CONFIG_VALUES:
+            problem = (
+                f"more than {limits.CONFIG_VALUES:,} values, with each alias written out, which is the "
+                "limit. Put long lists of genes in a file"
+            )
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
+        return node
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         line_of_key: dict[str, int] = {}
         for key, _ in node.value:
-            name = str(key.value)
+            name = str(key.value) if isinstance(key, yaml.ScalarNode) else str(id(key))
             if name in line_of_key:
                 problem = f"the key {name} is already on line {line_of_key[name]}; merge the two"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
@@ -41,7 +67,7 @@ for _tag, _pattern in _SPELLINGS.items():
 
 def read_config(path: str | Path) -> dict[str, Any]:
     """The keys and values of a YAML or JSON file, unchecked."""
-    text = "\n".join(read_lines(Path(path))) + "\n"
+    text = "\n".join(read_lines(Path(path), most=limits.CONFIG)) + "\n"
     try:
         raw = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:

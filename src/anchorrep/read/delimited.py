@@ -13,6 +13,7 @@ from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits, words
 from anchorrep.read.block import Piece
 from anchorrep.read.dialect import (
+    DELIMITERS,
     doubled_quotes,
     filled_length,
     find_delimiter,
@@ -30,6 +31,7 @@ BLOCK_VALUES = 1_000_000
 _PREVIEW_CHARACTERS = 2_000_000
 _FEWEST_PREVIEW_ROWS = 12
 _LINES_IN_A_CELL = 50
+_LINES_IN_A_BATCH = 50_000
 _FILLED = re.compile(r'[^\s,;|"]')  # what a line must have to be more than blank cells
 _GCT_VERSION = re.compile(r'[\s"]*#1[.,][23]\W*')
 
@@ -72,8 +74,11 @@ class Delimited(Grid):
         start: list[Line] = []
         n_rows = n_characters = 0  # below the leading comments
         for number, line in enumerate(self._lines(), 1):
+            limits.check_skipped(self.path, number - 1 - n_rows)
             if not _FILLED.search(line):
                 continue
+            if len(line) > limits.COLUMNS:
+                self._check_width(line)
             start.append((number, doubled_quotes(line)))
             if n_rows or not is_comment(line):
                 n_rows += 1
@@ -84,6 +89,13 @@ class Delimited(Grid):
             if n_rows >= PREVIEW_ROWS or is_long:
                 break
         return start
+
+    def _check_width(self, line: str) -> None:
+        """Refuse a line with too many cells, without making a string of each."""
+        n_marks = max(line.count(mark) for mark in DELIMITERS if mark != " ")
+        n_words = len(line.split(maxsplit=limits.COLUMNS))
+        if max(n_marks + 1, n_words) > limits.COLUMNS:
+            limits.refuse(self.path, "columns", limits.COLUMNS)
 
     def _after_gct_preamble(self, start: list[Line]) -> tuple[list[Line], int]:
         """The first lines without a GCT file's version and size, and how many rows describe its samples.
@@ -107,8 +119,9 @@ class Delimited(Grid):
         self.gct_shape = n_genes, n_samples
         self.gct_labels = 1 + n_gene_notes
         if len(start) < n_sample_notes + 10:  # too few to see any values
-            later = ((n, text) for n, text in enumerate(self._lines(), 1) if n > number and text.strip())
-            start = list(islice(later, min(n_sample_notes, 10_000) + 10))
+            most = min(n_sample_notes, 10_000) + 10
+            lines = islice(enumerate(self._lines(), 1), number, number + limits.SKIPPED_LINES)
+            start = list(islice(((n, text) for n, text in lines if text.strip()), most))
         return start, n_sample_notes
 
     def _header_row(self, rows: list[list[str]]) -> int:
@@ -156,10 +169,12 @@ class Delimited(Grid):
 
     def _records(self, lines: Iterator[Line]) -> Iterator[Line]:
         """The text of each row, without blank lines and comments. A quoted cell may span lines."""
+        n_skipped = 0
         for number, line in lines:
-            if not _FILLED.search(line):
-                continue
-            if is_comment(line[:3]) and not self._is_row_after_all(line):
+            is_blank = not _FILLED.search(line)
+            if is_blank or (is_comment(line[:3]) and not self._is_row_after_all(line)):
+                n_skipped += 1
+                limits.check_skipped(self.path, n_skipped)
                 continue
             if '"' in line:
                 line = doubled_quotes(line)
@@ -222,12 +237,15 @@ class Delimited(Grid):
 
         number = self._body_line
         lines = islice(self._lines(), number - 1, None)
-        for batch in _batches(lines, self._rows_in_a_block()):
+        n_skipped = 0
+        for batch in _batches(lines, min(_LINES_IN_A_BATCH, self._rows_in_a_block())):
             arrays = self._columns_by_arrow(batch, columns)
             if arrays is None:
                 rows = [self._cells(*record) for record in self._records(enumerate(batch, number))]
                 arrays = [pa.array([row[i] for row in rows], pa.string()) for i in columns]
             number += len(batch)
+            n_skipped += len(batch) - len(arrays[0])
+            limits.check_skipped(self.path, n_skipped)
             yield arrays
 
     def _columns_by_arrow(self, lines: list[str], columns: Sequence[int]) -> list["pa.Array"] | None:

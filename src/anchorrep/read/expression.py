@@ -6,19 +6,18 @@ from pathlib import Path
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
-from anchorrep.read.block import Block, Gene
+from anchorrep.read.block import Block, Gene, Piece
 from anchorrep.read.columns import GenesInRows, SamplesInRows, find_layout
 from anchorrep.read.formats import Grid, file_format, read_grid
 from anchorrep.read.long import find_long, read_long
 from anchorrep.read.orientation import Hints
-
-_MOST_LABELS = 100  # columns beside the genes
+from anchorrep.read.proteins import find_protein_columns, read_proteins
 
 
 def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
     """The genes × samples of a file, a block at a time. Each sample must have an ID of its own."""
     own_reader = file_format(path).blocks
-    blocks = own_reader(path, hints.measure) if own_reader else _grid_blocks(path, hints, warn)
+    blocks = own_reader(path, hints, warn) if own_reader else grid_blocks(read_grid(path, warn), hints, warn)
     n_genes = 0
     samples: set[str] = set()
     for block in blocks:
@@ -47,11 +46,13 @@ def _add_samples(path: Path, seen: set[str], samples: list[str]) -> None:
         seen.add(sample)
 
 
-def _grid_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
+def grid_blocks(grid: Grid, hints: Hints, warn: Warn) -> Iterator[Block]:
     """The blocks of a file that is just a header and rows, whose layout must be found."""
-    grid = read_grid(path, warn)
-    if len(grid.header) > limits.GENES + _MOST_LABELS:
-        limits.refuse(path, "columns", limits.GENES)
+    path = grid.path
+    protein_columns = find_protein_columns(grid, hints, warn)
+    if protein_columns:
+        yield read_proteins(grid, protein_columns)
+        return
     long_columns = find_long(grid, hints, warn)
     if long_columns:
         yield read_long(grid, long_columns, warn)
@@ -73,7 +74,9 @@ def _blocks_of_gene_rows(grid: Grid, layout: GenesInRows, warn: Warn) -> Iterato
             genes = [_gene(layout, cells) for cells in piece.labels]
             n_genes += len(genes)
         samples = [grid.header[i] for i in piece.columns]
-        yield Block(genes, samples, piece.values, by_gene=grid.by_row)
+        yield Block(
+            genes, samples, piece.values, by_gene=grid.by_row, n_in_file=_n_values(grid, layout, piece)
+        )
     if grid.gct_shape and grid.gct_shape != (n_genes, len(layout.values)):
         declared_genes, declared_samples = grid.gct_shape
         message = (
@@ -107,4 +110,11 @@ def _blocks_of_sample_rows(grid: Grid, layout: SamplesInRows) -> Iterator[Block]
             first_row += len(samples)
         if not genes or not grid.by_row:  # or else every piece has the same columns
             genes = [Gene(grid.header[i]) for i in piece.columns]
-        yield Block(genes, samples, piece.values.T, by_gene=not grid.by_row)
+        yield Block(
+            genes, samples, piece.values.T, by_gene=not grid.by_row, n_in_file=_n_values(grid, layout, piece)
+        )
+
+
+def _n_values(grid: Grid, layout: GenesInRows | SamplesInRows, piece: Piece) -> int:
+    """How many values the whole file has, or 0 if its first piece does not tell."""
+    return 0 if grid.by_row else len(piece.labels) * len(layout.values)

@@ -4,9 +4,11 @@ import codecs
 import io
 import os
 import re
+import tempfile
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +23,10 @@ _UNSUPPORTED = {
     (b"7z\xbc\xaf", b"Rar!\x1a"): "a 7z or RAR archive. Unpack it",
     (b"FEA1",): "in the first version of Feather. Save it again with Arrow 0.17 or later",
     (b"%%MatrixMarket",): "a Matrix Market file, which has no IDs. Save it with them as .h5ad",
-    (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"): "an R data file. Export it with write.table",
     (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file itself with git lfs pull",
     (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml"): "a web page, not a table. Download it again",
 }
+_LARGEST_COPY_IN_MEMORY = 250_000_000  # bytes; a larger one goes to TMPDIR
 _CHUNK_CHARACTERS = 2**17
 _END_OF_FILE = "\x1a"  # which old Windows programs write
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
@@ -52,7 +54,7 @@ def open_bytes(path: Path) -> AbstractContextManager[Any]:
 def is_packed(path: Path) -> bool:
     """Whether the file must be decompressed to be read."""
     with open_bytes(path) as content:
-        return not isinstance(content, io.BufferedReader)
+        return not content.seekable()
 
 
 def first_bytes(path: Path) -> bytes:
@@ -80,7 +82,33 @@ def is_tar(start: bytes) -> bool:
 def open_seekable(path: Path) -> Iterator[Any]:
     """The decompressed content, for the formats that are not read from start to end."""
     with open_bytes(path) as content:
-        yield content if isinstance(content, io.BufferedReader) else io.BytesIO(content.read())
+        if content.seekable():
+            yield content
+            return
+        with tempfile.SpooledTemporaryFile(_LARGEST_COPY_IN_MEMORY) as copy:
+            for chunk in read_chunks(content):
+                copy.write(chunk)
+                if copy.tell() > limits.HELD_BYTES:
+                    limits.refuse(path, "bytes once unpacked", limits.HELD_BYTES, "Decompress it first.")
+            copy.seek(0)
+            yield copy
+
+
+def read_chunks(content: Any) -> Iterator[bytes]:
+    """The rest of a binary stream, a megabyte at a time."""
+    return iter(partial(content.read, 2**20), b"")
+
+
+def has_bytes(path: Path, marks: Sequence[bytes]) -> bool:
+    """Whether any of the marks occurs in the file's content."""
+    overlap = max(map(len, marks))
+    window = b""
+    with open_bytes(path) as content:
+        for chunk in read_chunks(content):
+            window = window[-overlap:] + chunk
+            if any(mark in window for mark in marks):
+                return True
+    return False
 
 
 def _encoding(start: bytes) -> str:
@@ -103,10 +131,19 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
 
 
-def read_lines(path: Path, warn: Warn | None = None) -> Iterator[str]:
-    """Each line without its ending. Bytes that are not valid UTF-8 are read as Windows-1252."""
+def read_lines(path: Path, warn: Warn | None = None, most: limits.TextSize | None = None) -> Iterator[str]:
+    """Each line without its ending. Bytes that are not valid UTF-8 are read as Windows-1252.
+
+    A file larger than `most` is refused. Without that, the caller must set its own limits.
+    """
     has_warned = False
+    n_characters = 0
     for first_number, text in _chunks(path):
+        n_characters += len(text)
+        if most and n_characters > most.characters:
+            limits.refuse(path, "characters", most.characters)
+        if most and first_number - 1 + text.count("\n") > most.lines:
+            limits.refuse(path, "lines", most.lines)
         is_ended = text.endswith(("\n", _END_OF_FILE))
         # A single line is no table, and is mostly typed without an ending.
         if warn and not is_ended and text.strip() and first_number > 1:

@@ -7,7 +7,7 @@ from pathlib import Path
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
-from anchorrep.read import words
+from anchorrep.read import limits, words
 from anchorrep.read.files import read_lines
 from anchorrep.read.formats import file_format
 from anchorrep.read.gmt import is_gmt, read_gmt
@@ -26,10 +26,14 @@ def read_gene_list(path: Path, warn: Warn) -> list[str]:
             warn(f"{path} has {len(sets)} gene sets ({examples(sets)}). The genes of all of them were read.")
         return [gene for genes in sets.values() for gene in genes]
     rows = []
+    n_cells = 0
     for line in _lines(path, warn):
         cells = _cells(line.split(" #")[0])
         if any(cells) and not line.lstrip().startswith("#"):
             rows.append(cells)
+            n_cells += len(cells)
+        if n_cells > limits.TABLE_CELLS:
+            limits.refuse(path, "cells", limits.TABLE_CELLS)
     header = _find_header(rows)
     if header:
         genes = _below_header(rows, *header)
@@ -39,6 +43,7 @@ def read_gene_list(path: Path, warn: Warn) -> list[str]:
         genes = _first_of_each_row(path, rows, warn)
     if not genes:
         raise AnchorrepError(f"{path} lists no genes. Put an ID or a symbol on each line.")
+    limits.check_matrix(path, len(genes), 0)
     return genes
 
 
@@ -46,7 +51,9 @@ def _lines(path: Path, warn: Warn) -> Iterable[str]:
     """The file's lines, or its column of IDs if its format has no lines."""
     read = file_format(path).lines
     if read is read_lines:
-        return read_lines(path)  # with no warnings, since lists often lack the last line break
+        return read_lines(
+            path, most=limits.GENE_LIST
+        )  # with no warnings, since lists often lack the last line break
     if read:
         return read(path, warn)
     table = read_table(path, warn)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
+from anchorrep.read import limits
 from anchorrep.read.delimited import Delimited
 from anchorrep.read.dialect import filled_length, split
 from anchorrep.read.files import read_lines
@@ -63,6 +64,7 @@ def read_samples(path: Path, warn: Warn) -> Table:
             if uses[label, i] > 1:
                 label = f"{label}_{uses[label, i]}"
             if label not in columns:
+                limits.check_table(path, len(ids), len(columns) + 1)
                 columns[label] = [""] * len(ids)
             columns[label][i] = value
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
@@ -73,7 +75,11 @@ def _sample_notes(path: Path) -> tuple[list[str], list[tuple[str, list[str]]]]:
     """The sample IDs, and the name and cells of each line that describes the samples."""
     ids: list[str] = []
     notes = []
-    for line in read_lines(path):
+    for line in read_lines(path, most=limits.SERIES_NOTES):
+        if not line:
+            continue
+        if len(line) > limits.SAMPLES:
+            limits.check_matrix(path, 0, line.count("\t"))
         delimiter = re.search("[\t,;]", line[:99])
         name, *cells = split(line, delimiter[0] if delimiter else "\t")
         name = name.lower()

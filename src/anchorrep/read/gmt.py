@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read import limits
 from anchorrep.read.files import first_bytes, read_lines
 
 # A name, a description that is an address, na or blank, and then something other than a number.
@@ -19,9 +20,10 @@ def read_gmt(path: Path) -> dict[str, list[str]]:
     """The genes of each set. A name that comes again is numbered, since it is another set."""
     first_bytes(path)  # which refuses a web page, an archive and the like
     sets: dict[str, list[str]] = {}
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, most=limits.GENE_SETS), 1):
         if not line.strip() or (line.startswith("#") and line.count("\t") < 2):
             continue
+        limits.check_matrix(path, line.count("\t"), 0)
         name, *cells = (cell.strip('" ') for cell in line.split("\t"))
         if not cells:
             raise AnchorrepError(

@@ -7,12 +7,22 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.read import limits
 from anchorrep.read.files import first_bytes, read_lines, require_file
 
 # The doubled quotes are what a spreadsheet leaves.
 _GTF_ATTRIBUTE = re.compile(r'\b(gene_id|gene_name|gene_type|gene_biotype|gene(?= +"))(?: +|=)"*([^";]*)')
 _GFF3_START = re.compile(r'"?\w+=')
+_LOCUS_TAGS = re.compile(r'\b(?:old_)?locus_tag(?: +|=)"*([^";]+)')
 _ENTREZ = re.compile(r'\b(?:GeneID:|NCBI_Gene:|entrez(?:_?gene)?(?:_id)?[ ="]+)(\d+)')
+
+_TYPE_OF_FEATURE = {
+    "cds": "protein_coding",
+    "trna": "tRNA",
+    "rrna": "rRNA",
+    "tmrna": "tmRNA",
+    "ncrna": "ncRNA",
+}
 
 
 class Annotation(NamedTuple):
@@ -25,6 +35,7 @@ class Annotation(NamedTuple):
     start: int = -1
     end: int = -1
     entrez: str = ""
+    locus_tags: tuple[str, ...] = ()  # present and former, by which microbes' genes are mostly known
 
 
 def read_gtf(path: Path) -> list[Annotation]:
@@ -39,14 +50,17 @@ def _read(path: Path, version: tuple[int, int]) -> list[Annotation]:
     first_bytes(path)  # which refuses a web page, an archive and the like
     genes: dict[tuple[str, str], Annotation] = {}
     chromosomes: dict[str, str] = {}  # by RefSeq's accession
+    n_skipped = 0
     last_gene = None  # the attribute that names the gene just read
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, most=limits.ANNOTATION), 1):
         cells = line.split("\t", 8)
         if last_gene and len(cells) == 9 and cells[2] != "gene" and last_gene in cells[8]:
             continue  # its exons, which are most of a file
         if line.startswith("##FASTA"):
             break
         if not line.strip() or line.lstrip('" ').startswith("#"):
+            n_skipped += 1
+            limits.check_skipped(path, n_skipped)
             continue
         if len(cells) < 9:
             cells = line.split(None, 8)
@@ -68,8 +82,10 @@ def _read(path: Path, version: tuple[int, int]) -> list[Annotation]:
             continue
         else:
             attributes = _gff3_attributes(text, feature)
-            if attributes.get("genome") in ("chromosome", "mitochondrion"):
+            if attributes.get("genome") == "mitochondrion":
                 chromosomes[sequence] = attributes.get("chromosome", "MT")
+            elif attributes.get("genome") == "chromosome":  # a bacterium's has no name
+                chromosomes[sequence] = attributes.get("chromosome", sequence)
         gene_id = attributes.get("gene_id")
         if not gene_id:
             continue
@@ -82,8 +98,10 @@ def _read(path: Path, version: tuple[int, int]) -> list[Annotation]:
             start=int(span[0]),
             end=int(span[1]),
             entrez=entrez[1] if entrez else "",
+            locus_tags=_locus_tags(text),
         )
         genes[gene_id, sequence] = _merged(genes.get((gene_id, sequence), gene), gene)
+        limits.check_matrix(path, len(genes), 0)
         if feature == "gene":
             last_gene = f"gene_id={gene_id};" if is_gff3 else f'gene_id "{gene_id}";'
     if not genes:
@@ -96,9 +114,16 @@ def _merged(known: Annotation, more: Annotation) -> Annotation:
     return known._replace(
         symbol=known.symbol or more.symbol,
         type=known.type or more.type,
+        locus_tags=known.locus_tags or more.locus_tags,
         start=min(known.start, more.start),
         end=max(known.end, more.end),
     )
+
+
+def _locus_tags(attributes: str) -> tuple[str, ...]:
+    if "locus_tag" not in attributes:
+        return ()
+    return tuple(tag.strip() for tags in _LOCUS_TAGS.findall(attributes) for tag in unquote(tags).split(","))
 
 
 def _is_cut(attributes: str) -> bool:
@@ -110,10 +135,18 @@ def _gff3_attributes(text: str, feature: str) -> dict[str, str]:
     """The attributes on a line of GFF3. A gene also gets them under the names that GTF has."""
     pairs = (pair.partition("=") for pair in text.split(";"))
     attributes = {name.strip('" '): unquote(value.strip('" ')) for name, _, value in pairs}
-    if "Parent" in attributes or not feature.endswith("gene"):
+    locus_tag = attributes.get("locus_tag")
+    if "Parent" in attributes:
+        return attributes
+    if locus_tag and feature in _TYPE_OF_FEATURE:  # Prokka and Bakta write no lines of genes
+        attributes.setdefault("gene_id", locus_tag)
+        attributes.setdefault("gene_biotype", _TYPE_OF_FEATURE[feature])
+    if not feature.endswith("gene"):
         return attributes
     gene_id = attributes.get("ID", "")
-    if gene_id.startswith("gene-"):
+    if gene_id == f"gene-{locus_tag}":  # as in RefSeq's GTF
+        gene_id = gene_id.removeprefix("gene-")
+    elif gene_id.startswith("gene-"):
         # RefSeq writes gene-TP53, and numbers the copies on other sequences. Its GTF has the bare symbol.
         gene_id = attributes.get("Name", gene_id.removeprefix("gene-"))
     else:

@@ -1,5 +1,6 @@
 """AnnData's .h5ad, read in blocks straight from HDF5 so that a large file need not fit in memory."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +15,7 @@ from anchorrep.helpers.wording import examples
 from anchorrep.read import limits, words
 from anchorrep.read.block import Block, Gene
 from anchorrep.read.files import open_seekable, plain
+from anchorrep.read.orientation import Hints
 from anchorrep.read.table import Table
 
 _BLOCK_VALUES = 10_000_000
@@ -40,6 +42,9 @@ def _open(path: Path) -> Iterator[h5py.File]:
                     raise AnchorrepError(
                         f"{path} is an HDF5 file, but not one of AnnData 0.7 or later. Save it as .h5ad."
                     )
+                for frame in (file["obs"], file["var"]):
+                    _check_sizes(path, frame)
+                    _check_cells(path, frame)
                 try:
                     yield file
                 except OSError:
@@ -49,6 +54,30 @@ def _open(path: Path) -> Iterator[h5py.File]:
             raise AnchorrepError(
                 f"{path} is a cut-off or damaged AnnData file ({error}). Save or copy it again."
             ) from None
+
+
+def _datasets(node: h5py.Dataset | h5py.Group) -> list[h5py.Dataset]:
+    """The datasets at or below a node."""
+    if isinstance(node, h5py.Dataset):
+        return [node]
+    found: list[Any] = []
+    node.visititems(lambda _, inner: found.append(inner))
+    return [inner for inner in found if isinstance(inner, h5py.Dataset)]
+
+
+def _check_sizes(path: Path, node: h5py.Dataset | h5py.Group) -> None:
+    """Refuse what would expand far beyond the file. HDF5 compresses, and does not store unwritten values."""
+    n_bytes = 0
+    for dataset in _datasets(node):
+        n_values = max(dataset.size or 0, math.prod(dataset.chunks or ()))  # a chunk is unpacked whole
+        n_bytes += n_values * dataset.dtype.itemsize
+    limits.check_expansion(path, n_bytes)
+
+
+def _check_cells(path: Path, frame: h5py.Group) -> None:
+    """Refuse an obs or var that is too large to be held as text."""
+    longest = max((dataset.size or 0 for dataset in _datasets(frame)), default=0)
+    limits.check_table(path, longest, len(frame))
 
 
 def _require_filters(path: Path, node: Any) -> None:
@@ -108,13 +137,15 @@ def read_obs(path: Path, warn: Warn) -> Table:
     return Table(path, ["sample", *columns], rows, places, categorical=categorical)
 
 
-def read_blocks(path: Path, layer: str | None) -> Iterator[Block]:
-    """The values of a layer, or of X, in the order in which they are stored."""
+def read_blocks(path: Path, hints: Hints, warn: Warn) -> Iterator[Block]:
+    """The values of the layer that input.measure names, or of X, in the order in which they are stored."""
     with _open(path) as file:
-        X = _find_layer(path, file, layer or "X")
+        X = _find_layer(path, file, hints.measure or "X")
         shape = X.shape if isinstance(X, h5py.Dataset) else X.attrs["shape"]
         n_samples, n_genes = map(int, shape)
         limits.check_matrix(path, n_genes, n_samples)
+        limits.check_stored_values(path, n_genes * n_samples)
+        _check_sizes(path, X)
         samples = _index(file["obs"])
         var = {name: column.cells for name, column in _columns(file["var"]).items()}
         genes = var_genes(_index(file["var"]), var)
@@ -128,9 +159,9 @@ def read_blocks(path: Path, layer: str | None) -> Iterator[Block]:
             values = X[start:end] if isinstance(X, h5py.Dataset) else _dense(X, start, end, width)
             values = values.astype(np.float64, copy=False)
             if by_gene:
-                yield Block(genes[start:end], samples, values, by_gene=True)
+                yield Block(genes[start:end], samples, values, by_gene=True, n_in_file=n_genes * n_samples)
             else:
-                yield Block(genes, samples[start:end], values.T, by_gene=False)
+                yield Block(genes, samples[start:end], values.T, by_gene=False, n_in_file=n_genes * n_samples)
 
 
 def _find_layer(path: Path, file: h5py.File, name: str) -> h5py.Dataset | h5py.Group:

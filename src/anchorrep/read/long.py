@@ -142,8 +142,13 @@ def read_long(grid: Grid, columns: LongColumns, warn: Warn) -> Block:
         places.append(np.array([gene_numbers, sample_numbers], dtype=np.int32))
         values.append(piece.values[:, 0])
         n_rows += len(piece.labels)
-        if max(len(genes) * len(samples), n_rows) > limits.TISSUE_VALUES:
+        n_values = len(genes) * len(samples)
+        limits.check_matrix(grid.path, len(genes), len(samples))
+        if n_values > limits.TISSUE_VALUES:
             limits.refuse(grid.path, "values in a long table", limits.TISSUE_VALUES)
+        if n_rows > n_values:
+            break  # some rows repeat, which is refused below
+    limits.check_stored_values(grid.path, len(genes) * len(samples))
     gene_of_row, sample_of_row = np.concatenate(places, axis=1)
     has_row = np.zeros((len(genes), len(samples)), dtype=bool)
     has_row[gene_of_row, sample_of_row] = True

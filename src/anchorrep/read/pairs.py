@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
-from anchorrep.read import words
+from anchorrep.read import limits, words
 from anchorrep.read.formats import Grid, file_format
 
 
@@ -26,7 +26,12 @@ class PairTable:
 
     def other_rows(self) -> Iterator[list[pa.Array]]:
         """The text of each wanted column below the first row, many rows at a time."""
-        return self.grid.text_columns(self.columns)
+        n_rows = 0
+        for columns in self.grid.text_columns(self.columns):
+            n_rows += len(columns[0])
+            if n_rows > limits.PAIRS:
+                limits.refuse(self.grid.path, "pairs", limits.PAIRS)
+            yield columns
 
 
 def read_pairs(path: Path, warn: Warn, names: Sequence[str] = ()) -> PairTable:

@@ -20,6 +20,7 @@ from anchorrep.read.formats import PREVIEW_ROWS, Grid
 from anchorrep.read.numbers import NumberReader
 
 _BLOCK_VALUES = 10_000_000
+_TEXT_TYPES = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
 class Stored(NamedTuple):
@@ -46,14 +47,14 @@ class Parquet(Grid):
             self._names = [*self._ranges, *stored]
             self._columns_in_a_block = max(1, _BLOCK_VALUES // file.n_rows)
             n_preview_rows = min(file.n_rows, max(10, min(PREVIEW_ROWS, 200_000 // len(stored))))
-            columns: list[list[object]] = []
+            columns: list[list[str]] = []
             for start in range(0, len(stored), self._columns_in_a_block):
                 names = stored[start : start + self._columns_in_a_block]
                 batch = file.read(names, n_preview_rows)
-                columns += [batch.column(name).to_pylist() for name in names]
-        ranges: list[list[object]] = [list(ids[: len(columns[0])]) for ids in self._ranges.values()]
+                columns += [_texts(path, batch.column(name)) for name in names]
+        ranges = [list(map(str, ids[: len(columns[0])])) for ids in self._ranges.values()]
         self.header = ["" if name.startswith("__index_level_") else _text(name) for name in self._names]
-        self.preview = _rows_of_text(ranges + columns)
+        self.preview = _as_rows(ranges + columns)
 
     @contextmanager
     def _open(self) -> Iterator[Stored]:
@@ -64,7 +65,14 @@ class Parquet(Grid):
 
         with open_seekable(self.path) as content:
             try:
-                file = pq.ParquetFile(content, pre_buffer=False)
+                metadata = pq.read_metadata(content)
+                groups = map(metadata.row_group, range(metadata.num_row_groups))
+                limits.check_expansion(self.path, sum(group.total_byte_size for group in groups))
+                limits.check_stored_values(self.path, metadata.num_rows * metadata.num_columns)
+                # Text is read as a dictionary, in which a long cell that recurs takes no room.
+                schema = metadata.schema.to_arrow_schema()
+                of_text = [field.name for field in schema if field.type in _TEXT_TYPES]
+                file = pq.ParquetFile(content, metadata=metadata, read_dictionary=of_text, pre_buffer=False)
                 yield Stored(file.schema_arrow, file.metadata.num_rows, read)
             except (pa.ArrowException, OSError) as error:
                 raise AnchorrepError(
@@ -88,20 +96,19 @@ class Parquet(Grid):
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         with self._open() as file:
-            if file.n_rows * len(self.header) > limits.TABLE_CELLS:
-                limits.refuse(self.path, "cells", limits.TABLE_CELLS)
+            limits.check_table(self.path, file.n_rows, len(self.header))
             columns = self._read(file, range(len(self.header)))
-        return enumerate(_rows_of_text([column.to_pylist() for column in columns]), 1)
+        return enumerate(_as_rows([_texts(self.path, column) for column in columns]), 1)
 
     def text_columns(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
         with self._open() as file:
             arrays = self._read(file, columns)
-        yield [pa.array(map(_text, array.to_pylist()), pa.string()) for array in arrays]
+        yield [pa.array(_texts(self.path, array), pa.string()) for array in arrays]
 
     def blocks(self, labels: Sequence[int], values: Sequence[int]) -> Iterator[Piece]:
         reader = NumberReader(self.delimiter)
         with self._open() as file:
-            label_cells = _rows_of_text([column.to_pylist() for column in self._read(file, labels)])
+            label_cells = _as_rows([_texts(self.path, column) for column in self._read(file, labels)])
             if not labels:
                 label_cells = [[] for _ in range(file.n_rows - self._n_skipped)]
             for start in range(0, len(values), self._columns_in_a_block):
@@ -111,7 +118,7 @@ class Parquet(Grid):
                     if pa.types.is_floating(array.type) or pa.types.is_integer(array.type):
                         numbers[i] = array.to_numpy()
                     else:
-                        cells = [_text(value) for value in array.to_pylist()]
+                        cells = _texts(self.path, array)
                         numbers[i] = reader.read(cells, partial(self._place_of_value, columns[i]))
                 yield Piece(label_cells, columns, numbers.T)
 
@@ -150,5 +157,17 @@ def _text(value: object) -> str:
     return "" if value is None else plain(str(value)).strip()
 
 
-def _rows_of_text(columns: list[list[object]]) -> list[list[str]]:
-    return [list(map(_text, row)) for row in zip(*columns, strict=True)]
+def _texts(path: Path, column: pa.Array | pa.ChunkedArray) -> list[str]:
+    """The trimmed cells of a column, with "" for a missing one."""
+    if isinstance(column, pa.ChunkedArray):
+        return [cell for chunk in column.chunks for cell in _texts(path, chunk)]
+    if not pa.types.is_dictionary(column.type):
+        return [_text(value) for value in column.to_pylist()]
+    levels = _texts(path, column.dictionary)
+    cells = ["" if code is None else levels[code] for code in column.indices.to_pylist()]
+    limits.check_expansion(path, sum(map(len, cells)))
+    return cells
+
+
+def _as_rows(columns: list[list[str]]) -> list[list[str]]:
+    return [list(row) for row in zip(*columns, strict=True)]

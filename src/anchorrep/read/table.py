@@ -90,11 +90,12 @@ def table_of_grid(grid: Grid) -> Table:
     """All rows of a grid, without its empty columns."""
     path = grid.path
     rows, places = [], []
+    n_characters = 0
     for number, cells in grid.rows():
         rows.append(cells)
         places.append(f"{grid.unit} {number}")
-        if len(rows) * len(cells) > limits.TABLE_CELLS:
-            limits.refuse(path, "cells", limits.TABLE_CELLS)
+        n_characters += sum(map(len, cells))
+        limits.check_table(path, len(rows), len(cells), n_characters)
     # A sheet may start in its second or third column.
     used = [i for i, name in enumerate(grid.header) if name or any(row[i] for row in rows)]
     if len(used) < len(grid.header):

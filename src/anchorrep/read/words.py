@@ -51,7 +51,7 @@ MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", ".")
 
 ENSEMBL = re.compile(r"ENS[A-Z]*\d{6,}", re.IGNORECASE)
 SAMPLE_ID = re.compile(r"(GTEX|TCGA)[-.]\w|(GSM|[SED]RR)\d{5,}|(HG|NA)\d{5}$", re.IGNORECASE)
-NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 # A number with something that stops it from being read: 12%, <0.5, 1,234.5 or 1 234.
 SPOILT_NUMBER = re.compile(r"[-+<>=~$€£(' ]*\d[\d,.' ]*[%+)*€ ]*")
 

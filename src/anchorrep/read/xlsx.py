@@ -12,6 +12,7 @@ import openpyxl
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.read import limits
+from anchorrep.read.compression import check_zip_sizes
 from anchorrep.read.delimited import Delimited
 from anchorrep.read.files import open_seekable, plain
 
@@ -27,6 +28,7 @@ def sheet_lines(path: Path, warn: Warn) -> list[str]:
     with open_seekable(path) as content, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
         try:
+            _check_size(path, zipfile.ZipFile(content))
             book = openpyxl.load_workbook(content, read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in sheets:
@@ -39,6 +41,13 @@ def sheet_lines(path: Path, warn: Warn) -> list[str]:
             raise AnchorrepError(f"{path} is not a whole xlsx workbook. Save or copy it again.") from None
 
 
+def _check_size(path: Path, archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook by the sizes that it declares, since reading up to a limit would take an hour."""
+    check_zip_sizes(path, archive)
+    if sum(entry.file_size for entry in archive.infolist()) > limits.HELD_BYTES:
+        limits.refuse(path, "bytes once unpacked", limits.HELD_BYTES, "Save the sheet as text.")
+
+
 def _holds_table(sheet: Any) -> bool:
     """Whether two of the sheet's first rows have several cells, unlike those of a cover sheet."""
     rows = sheet.iter_rows(max_row=50, values_only=True)
@@ -49,14 +58,18 @@ def _holds_table(sheet: Any) -> bool:
 def _lines(path: Path, sheet: Any) -> list[str]:
     """A line for each row, all with as many cells as the widest."""
     lines, widths = [], []
-    n_cells = 0
+    n_stored = path.stat().st_size
+    widest = n_characters = 0
     for row in sheet.iter_rows():
-        n_cells += len(row)
-        if n_cells > limits.TABLE_CELLS:
-            limits.refuse(path, "cells", limits.TABLE_CELLS)
         lines.append("\t".join(map(_text, row)))
         widths.append(max(len(row), 1))
-    widest = max(widths, default=0)
+        widest = max(widest, len(row))
+        n_characters += len(lines[-1])
+        if len(lines) > limits.TABLE_ROWS:
+            limits.refuse(path, "rows", limits.TABLE_ROWS)
+        if len(lines) * widest > limits.SHEET_CELLS:
+            limits.refuse(path, "cells", limits.SHEET_CELLS)
+        limits.check_expansion(path, n_characters, n_stored)  # a text is stored once for all its cells
     return [line + "\t" * (widest - width) for line, width in zip(lines, widths, strict=True)]
 
 

@@ -1,5 +1,6 @@
 """Read the files about pairs of genes, before any fitting, so that a fault in one costs nothing."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from anchorrep.helpers.arrays import Ints
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn, say
 from anchorrep.helpers.wording import examples
-from anchorrep.read import words
+from anchorrep.read import limits, words
 from anchorrep.read.files import require_file
 from anchorrep.read.gmt import is_gmt, read_gmt
 from anchorrep.study.finder import GeneFinder
@@ -125,17 +126,25 @@ def _read_file(path: Path, role: str, names: _Names, warn: Warn) -> Known:
     return Known(pairs, n_listed, len(matched))
 
 
+def _check_names(path: Path, names: _Names, n_more: int = 0) -> None:
+    """Refuse a file that names too many different genes, since each is looked up and kept."""
+    if len(names.seen) + n_more > limits.GENES:
+        limits.refuse(path, "genes", limits.GENES)
+
+
 def _pairs_in_sets(path: Path, role: str, names: _Names) -> Iterator[tuple[Ints, Ints]]:
     """For each set of a GMT file, the first and second genes of all its pairs."""
     sets = read_gmt(path).values()
-    n_large = 0
+    sizes = [len(members) for members in sets if len(members) <= LARGEST_SET]
+    if sum(math.comb(size, 2) for size in sizes) > limits.PAIRS:
+        limits.refuse(path, "pairs within its sets", limits.PAIRS)
     for members in sets:
+        _check_names(path, names, len(members))
         genes = names.matrix(members).indices.astype(np.int64)
-        if len(members) > LARGEST_SET:
-            n_large += 1
-            continue
-        first, second = np.triu_indices(len(genes), 1)
-        yield genes[first], genes[second]
+        if len(members) <= LARGEST_SET:
+            first, second = np.triu_indices(len(genes), 1)
+            yield genes[first], genes[second]
+    n_large = len(sets) - len(sizes)
     if n_large:
         say(f"{role}: {n_large:,} of {len(sets):,} sets have over {LARGEST_SET} genes, and are not used")
 
@@ -150,6 +159,7 @@ def _pairs_in_rows(path: Path, names: _Names, warn: Warn) -> Iterator[tuple[Ints
 
     table = read_pairs(path, warn)
     for left, right in table.other_rows():
+        _check_names(path, names)
         yield pairs_of(names.column_matrix(left), names.column_matrix(right))
     # The table need not have a header, and only the genes can tell.
     is_header = bool(names.seen) and not any(map(names.look_up, table.first_row))
