@@ -40,6 +40,7 @@ def results():
     for column in ("rho", *(f"rho_{name}" for name in found.tissues)):
         network[column] = rng.normal(0.3, 0.1, len(a)).round(3)
     counts = {"n_tissues": TISSUES, "n_tests": GENES**2 // 2, "n_pairs": len(a), "note": ""}
+    found._tables._open_network = found._tables._open_lists
     found._tables.readers["network"] = lambda rows: iter([network])
     found._tables.readers["network_counts"] = lambda rows: iter([pd.DataFrame([counts])])
     return found

@@ -17,13 +17,16 @@ from pathlib import Path
 import numpy as np
 
 from anchorrep.config import parse_config
-from anchorrep.pipeline import planning, resources, steps
+from anchorrep.pipeline import planning, resources
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
+from anchorrep.pipeline.steps import find_step
+from anchorrep.quality.table import sample_table
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.genes import write_genes
 from anchorrep.store.plan import write_plan
+from anchorrep.store.tables import write_tables
 from anchorrep.store.tissue import write_tissue
 from anchorrep.study.fits import Fits
 from anchorrep.study.pair_set import PairSet
@@ -72,7 +75,9 @@ def synthetic_fits(rng, targets, n_genes, gammas):
 
 def synthesize(run, n_tissues, n_genes, n_samples):
     """A results folder as the fit jobs leave it."""
-    rng, config, layout, digests = np.random.default_rng(0), run.config, run.layout, {}
+    rng = np.random.default_rng(0)
+    config, layout = run.config, run.layout
+    digests, infos = {}, []
     genes, symbols = [f"ENSG{i:011}.1" for i in range(n_genes)], [f"GENE{i}" for i in range(n_genes)]
     shared = SharedGenes(genes, rng.permutation(n_genes).tolist(), None)
     for name in (f"Synthetic_tissue_number_{i:02}" for i in range(n_tissues)):
@@ -86,18 +91,21 @@ def synthesize(run, n_tissues, n_genes, n_samples):
                 rng, np.array(shared.chunk(i, config.targets_per_job)), n_genes, config.gammas
             )
             write_chunk(layout.chunk(name, i), tissue, shared, planning.chunk_settings(config, shared), fits)
+        infos.append(info)
+    sizes = dict.fromkeys(digests, n_samples)
+    with issuing(run.receipt("survey"), []) as receipt:
+        write_tables(layout, {"samples": [sample_table(infos)]})
+        receipt.notes.update(inputs=[], dropped={}, warnings=[], n_samples=sizes)
     with issuing(run.receipt("plan"), []) as receipt:
         write_genes(layout.genes, shared)
-        write_plan(
-            layout.plan, planning.make_plan(config, shared, digests, dict.fromkeys(digests, n_samples))
-        )
+        write_plan(layout.plan, planning.make_plan(config, shared, digests, sizes))
         scratch.write_references(run.references, References(PairSet.of(n_genes)))
-        receipt.notes = {"inputs": [], "dropped": {}, "warnings": []}
+        receipt.notes.update(inputs=[], warnings=[])
 
 
 def rank(run):
     for tissue in run.read_plan().tissues:
-        steps.rank(run, tissue, threads=1)
+        find_step("rank")(run, tissue, threads=1)
 
 
 def measure(stage, *arguments):
@@ -105,7 +113,7 @@ def measure(stage, *arguments):
     stage(*arguments)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(f"{stage.__name__}: {wall:.0f} s, {cpu:.0f} CPU s, peak {peak / 1e9:.2f} GB", flush=True)
+    print(f"{stage.__name__}: {wall:.1f} s, {cpu:.1f} CPU s, peak {peak / 1e9:.2f} GB", flush=True)
 
 
 def in_own_process(*arguments):
@@ -131,10 +139,10 @@ def main():
     }
     run = Run(parse_config(settings))
     in_own_process(synthesize, run, options.tissues, options.genes, options.samples)
-    for step in (rank, steps.tally, steps.report):
+    for step in (rank, find_step("tally"), find_step("conclude"), find_step("report")):
         in_own_process(step, run)
-    for cost in (resources.tally_cost, resources.report_cost):
-        print(f"{cost.__name__}: {cost(run.config, run.read_plan())}")
+    print(f"expected of tally: {resources.tally_cost(run.config, run.read_plan())}")
+    print(f"expected of report: {resources.report_cost(run.read_plan(), None)}")
     print(f"{run.layout.report}: {run.layout.report.stat().st_size / 1e6:.1f} MB")
 
 

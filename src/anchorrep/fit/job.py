@@ -17,6 +17,7 @@ from anchorrep.study.tissue import Tissue
 
 
 def pose_problem(config: Config, tissue: Tissue, shared: SharedGenes) -> Problem:
+    """A tissue as the solver takes it: its shared genes, its anchors' basis, its folds and the settings."""
     with blas.one_thread():
         basis = anchor_basis(tissue.anchors)
     return Problem(
@@ -40,7 +41,10 @@ def fit_tissue(
     threads: int = 1,
     advance: Callable[[int], object] = lambda done: None,
 ) -> Fits:
-    """`advance` hears how many more targets are done. Failed fits are named on standard error."""
+    """Fit `targets`, which are places among the shared genes, at every γ of the config.
+
+    `advance` hears how many more targets are done. Failed fits are named on standard error.
+    """
     problem = pose_problem(config, tissue, shared)
     if config.solver == "batched":
         from anchorrep.solver.kernels.compile import is_cached

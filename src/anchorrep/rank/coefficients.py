@@ -10,16 +10,21 @@ from anchorrep.study.fits import Fits
 
 
 def rank_by_coefficients(task: Task) -> Lists:
+    """List the genes that each target's Lasso selects, by the size of their coefficient over γ."""
     lists = Lists.empty(len(task.shared.targets), task.top_k)
-    rows = task.shared.target_rows()
+    row_of = task.shared.target_rows()
     for fits in task.fits():
-        row = np.repeat(rows[fits.target], np.diff(fits.offsets))
+        # One entry for each row of `fits.coef`.
+        target = np.repeat(fits.target, np.diff(fits.offsets))
+        gene = fits.gene.astype(np.int64)
         scores = coefficient_scores(fits, task.reduce, task.gammas)
-        scores[task.excluded.has(np.array(task.shared.targets)[row], fits.gene.astype(np.int64))] = 0
-        lists.add(task.shared, row, fits.gene.astype(np.int64), scores)
+        scores[task.excluded.has(target, gene)] = 0
+        lists.add(task.shared, row_of[target], gene, scores)
     return lists
 
 
 def coefficient_scores(fits: Fits, reduce: str, gammas: Sequence[float]) -> Scores:
     """The signed score of each row of `fits.coef`, over `gammas`, all of which the fits must hold."""
-    return over_gammas(fits.coef.T[[fits.gammas.tolist().index(gamma) for gamma in gammas]], reduce)
+    stored_gammas = fits.gammas.tolist()
+    columns = [stored_gammas.index(gamma) for gamma in gammas]
+    return over_gammas(fits.coef.T[columns], reduce)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
@@ -21,8 +21,15 @@ def residuals(tissue: Tissue, shared: SharedGenes) -> Floats:
 
 
 def rank_by_correlation(task: Task) -> Lists:
-    (genes, lengths), targets = unit_rows(residuals(task.tissue, task.shared)), np.array(task.shared.targets)
-    lists, search = Lists.empty(len(targets), task.top_k), Search(task, genes, np.sign(lengths)[None])
-    for scored in search.run(np.arange(len(targets)), lambda rows: genes[targets[rows], None]):
+    """List the genes that correlate most with each target, once the anchors are regressed out of both."""
+    genes, lengths = unit_rows(residuals(task.tissue, task.shared))
+    targets = np.array(task.shared.targets)
+    weights = np.sign(lengths)[None]  # one γ × genes: 1, or 0 for a gene that does not vary
+
+    def probe(rows: Ints) -> Floats:
+        return genes[targets[rows], None]
+
+    lists = Lists.empty(len(targets), task.top_k)
+    for scored in Search(task, genes, weights).run(np.arange(len(targets)), probe):
         lists.add(task.shared, *scored)
     return lists

@@ -33,36 +33,49 @@ class Lists:
 
     @property
     def lengths(self) -> Ints:
+        """The number of genes on each target's list."""
         return np.count_nonzero(self.gene >= 0, axis=1)
 
     def add(self, shared: SharedGenes, row: Ints, gene: Ints, score: Scores) -> None:
-        """Rank these pairs. A row's pairs come in one call, with their genes ascending: ties go by key."""
+        """Rank scored pairs, each given by its target's row, its gene and its score.
+
+        All pairs of a row come in one call, with their genes ascending, so that ties go by the gene's key.
+        """
         listed = np.flatnonzero(score)
         row, gene, score = row[listed].astype(np.int64), gene[listed], score[listed]
         size = np.abs(score)
         # Positive floats sort as their bits do, so one integer sorts by row and then by falling score.
         order = np.argsort((row << 32) - size.view(np.int32), kind="stable")
-        place = np.arange(len(order)) - np.searchsorted(row[order], row[order])
-        top = place < self.gene.shape[1]
-        self.gene[row[order[top]], place[top]] = gene[order[top]]
-        self.score[row[order[top]], place[top]] = score[order[top]]
+        first_of_row = np.searchsorted(row[order], row[order])
+        place = np.arange(len(order)) - first_of_row
+        fits_on_list = place < self.gene.shape[1]
+        kept, place = order[fits_on_list], place[fits_on_list]
+        self.gene[row[kept], place] = gene[kept]
+        self.score[row[kept], place] = score[kept]
+        self._pool(shared, row, gene, size)
 
+    def _pool(self, shared: SharedGenes, row: Ints, gene: Ints, size: Scores) -> None:
+        """Keep the best of the pooled pairs so far and of these."""
         best = np.flatnonzero(size >= kth_largest(size, POOLED_K))
-        pairs = np.asarray(shared.targets)[row[best]] * len(shared.genes) + gene[best]
-        pairs, size = np.concatenate([self.pooled, pairs]), np.concatenate([self.pooled_score, size[best]])
-        order = np.lexsort((pairs, -size))[:POOLED_K]
-        self.pooled, self.pooled_score = pairs[order], size[order]
+        new_pairs = np.asarray(shared.targets)[row[best]] * len(shared.genes) + gene[best]
+        pairs = np.concatenate([self.pooled, new_pairs])
+        sizes = np.concatenate([self.pooled_score, size[best]])
+        order = np.lexsort((pairs, -sizes))[:POOLED_K]
+        self.pooled = pairs[order]
+        self.pooled_score = sizes[order]
 
 
 def over_gammas(path: Scores | Floats, reduce: str) -> Scores:
-    """One score from each column of γ × pairs."""
+    """One signed score for each pair, from its values along γ (γ × pairs). `reduce` is min or mean."""
     if reduce == "mean":  # the mean size, with the sign of the mean
         size = np.abs(path).mean(axis=0, dtype=np.float64)
         return np.copysign(size, path.sum(axis=0, dtype=np.float64)).astype(np.float32)
     # The value nearest zero, or 0 if the sign changes: it then crossed zero on the way.
-    return (np.maximum(path.min(axis=0), 0) + np.minimum(path.max(axis=0), 0)).astype(np.float32)
+    if_all_positive = np.maximum(path.min(axis=0), 0)
+    if_all_negative = np.minimum(path.max(axis=0), 0)
+    return (if_all_positive + if_all_negative).astype(np.float32)
 
 
 def kth_largest(values: Scores, k: int) -> float:
-    """0 where there are fewer than k values."""
+    """The k-th largest value, or 0 if there are fewer than k."""
     return float(np.partition(values, -k)[-k]) if len(values) >= k else 0.0

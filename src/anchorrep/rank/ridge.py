@@ -24,11 +24,11 @@ class _AtGamma(NamedTuple):
 
 
 def rank_by_ridge(task: Task) -> Lists:
-    shared, predictors = task.shared, task.shared.is_predictor()
-    genes, basis = (
-        unit_rows(centre(task.tissue.columns(shared.genes)).T)[0],
-        anchor_basis(task.tissue.anchors),
-    )
+    """List the genes with the largest |ρ| to each target, over γ."""
+    shared = task.shared
+    predictors = shared.is_predictor()
+    genes, _ = unit_rows(centre(task.tissue.columns(shared.genes)).T)  # genes × samples
+    basis = anchor_basis(task.tissue.anchors)
 
     def decompose(gamma: float) -> _AtGamma:
         u, scale = ridge.unit_genes(genes.T, basis, gamma)
@@ -38,14 +38,18 @@ def rank_by_ridge(task: Task) -> Lists:
 
     with ThreadPoolExecutor(task.threads) as pool:
         path = list(pool.map(decompose, task.gammas))
-    h = np.array([each.h for each in path])
+    h = np.array([each.h for each in path])  # γ × genes, as are the next two
     # |ρ| is at most |g| over the spreads of its two genes.
     spread = np.sqrt(h * ridge.slack(h, predictors))
     weights = np.divide([each.scale for each in path], spread, out=np.zeros_like(h), where=spread > 0)
-    targets, anchors = np.array(shared.targets), basis[:, 1:]
+    targets = np.array(shared.targets)
+    anchors = basis[:, 1:]  # without the intercept
 
     def probe(rows: Ints) -> Floats:
-        """With T the map from X to Z(γ), g is x_k · T (K + cI)⁻¹ T x_j times the scales of j and k."""
+        """Rows × γ × samples.
+
+        With T the map from X to Z(γ), g is x_k · T (K + cI)⁻¹ T x_j times the scales of j and k.
+        """
         probes = np.empty((len(rows), len(path), genes.shape[1]))
         for g, (gamma, each) in enumerate(zip(task.gammas, path, strict=True)):
             v = genes[targets[rows]] * weights[g, targets[rows], None]
@@ -55,6 +59,7 @@ def rank_by_ridge(task: Task) -> Lists:
         return probes
 
     def finish(products: Floats, j: Ints, k: Ints) -> Floats:
+        """γ × pairs: ρ of the targets j and the genes k, from their weighted products."""
         return ridge.rho(products * spread[:, j] * spread[:, k], h[:, j], h[:, k], predictors[j])
 
     lists = Lists.empty(len(targets), task.top_k)

@@ -22,21 +22,25 @@ RANKERS = {
 
 
 def rank_tissue(study: FittedStudy, name: str, excluded: PairSet, threads: int = 1) -> dict[str, Lists]:
-    """The lists of each ranking, by its name."""
-    config, shared, tissue = study.config, study.shared, study.tissue(name)
+    """The lists of the tissue `name`, by the name of their ranking. None holds an `excluded` pair."""
+    config = study.config
+    tissue = study.tissue(name)
     # No list outgrows the genes, so a huge `top_k` that means "everything" need not cost memory.
-    top_k = min(config.top_k, max(len(shared.genes), POOLED_K))
-    common = (top_k, excluded, config.shrinkage, config.standardize, threads)
+    top_k = min(config.top_k, max(len(study.shared.genes), POOLED_K))
     ranked = {}
     with blas.one_thread():
-        for title, ranking in config.active_rankings.items():
+        for ranking_name, ranking in config.active_rankings.items():
             task = Task(
-                tissue,
-                shared,
-                partial(study.fits, name),
-                ranking.gammas(config.gamma),
-                ranking.reduce,
-                *common,
+                tissue=tissue,
+                shared=study.shared,
+                fits=partial(study.fits, name),
+                gammas=ranking.gammas(config.gamma),
+                reduce=ranking.reduce,
+                top_k=top_k,
+                excluded=excluded,
+                shrinkage=config.shrinkage,
+                standardize=config.standardize,
+                threads=threads,
             )
-            ranked[title] = RANKERS[ranking.kind.name](task)
+            ranked[ranking_name] = RANKERS[ranking.kind.name](task)
     return ranked

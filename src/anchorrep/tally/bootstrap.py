@@ -13,7 +13,10 @@ LEVEL = 0.95
 
 
 class Bootstrap:
-    """One set of resamples of the targets, which all statistics share."""
+    """One set of resamples of the targets, which all statistics share.
+
+    `weights` is resamples × targets: how often each target was drawn.
+    """
 
     def __init__(self, n_targets: int, seed: int) -> None:
         # Hashed, since the config allows negative seeds and NumPy does not.
@@ -35,15 +38,22 @@ class Bootstrap:
             return np.full(counts.shape[1], np.nan), np.full(counts.shape[1], np.nan)
         # Sums of integers are exact, so the result does not depend on the BLAS or its threads.
         values = counts.astype(np.float64)
-        sums = np.sort(np.concatenate([block @ values for block in np.array_split(self.weights, 10)]), axis=0)
+        blocks = np.array_split(self.weights, 10)  # each is turned into floats for its product
+        sums = np.concatenate([block @ values for block in blocks])  # resamples × columns
+        sums.sort(axis=0)
         total = values.sum(axis=0)
-        bias = ndtri(((sums < total).sum(axis=0) + (sums <= total).sum(axis=0) + 1) / (2 * RESAMPLES + 2))
+
+        n_below = ((sums < total).sum(axis=0) + (sums <= total).sum(axis=0)) / 2  # a tie counts half
+        bias = ndtri((n_below + 0.5) / (RESAMPLES + 1))
         centred = values - total / n
         squares = centred * centred
         acceleration = np.nan_to_num(ratio((squares * centred).sum(axis=0), 6 * squares.sum(axis=0) ** 1.5))
-        z = bias + np.array([[-1], [1]]) * stdtrit(n - 1, (1 + LEVEL) / 2) * np.sqrt(n / (n - 1))
+        quantile = stdtrit(n - 1, (1 + LEVEL) / 2) * np.sqrt(n / (n - 1))
+        z = np.array([bias - quantile, bias + quantile])
         shares = ndtr(bias + z / np.maximum(1 - acceleration * z, 1e-9))
         places = np.minimum((shares * RESAMPLES).astype(np.int64), RESAMPLES - 1)
         low, high = np.take_along_axis(sums, places, axis=0) / n
+
+        # The most that targets of a kind which none of the n happened to be could add to the mean.
         missed = one_match * (1 - ((1 - LEVEL) / 2) ** (1 / n))
         return np.minimum(low, total / n - missed), np.maximum(high, total / n + missed)

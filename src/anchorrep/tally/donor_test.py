@@ -26,13 +26,18 @@ DonorTest = Callable[[Ints, Ints], Floats]
 
 
 def donor_test(tissues: Sequence[WhiteTissue], shared: SharedGenes, threads: int = 1) -> DonorTest | None:
-    """None if no variance is seen to belong to shared donors. The tissues have one layer each."""
+    """The test for these whitened tissues, which have one γ each.
+
+    It is None if no variance is seen to belong to shared donors, since shuffling is then enough.
+    """
     (stack,) = stacks(tissues)
     if not _donors_matter(stack):
         return None
-    together, order = Combination(stack, threads), GeneOrder.of(shared)
+    together = Combination(stack, threads)
+    order = GeneOrder.of(shared)
     row = order.row
-    n_tests = len(shared.targets) * order.n_predictors - np.sum(row[shared.targets] < order.n_predictors)
+    n_targets_that_predict = np.sum(row[shared.targets] < order.n_predictors)  # none predicts itself
+    n_tests = len(shared.targets) * order.n_predictors - n_targets_that_predict
 
     def test(target: Ints, gene: Ints) -> Floats:
         z = np.empty(len(target))
@@ -45,12 +50,14 @@ def donor_test(tissues: Sequence[WhiteTissue], shared: SharedGenes, threads: int
 
 def _donors_matter(stack: Stack) -> bool:
     """Whether a donor's samples agree across tissues, in any one gene or in all together."""
-    n_genes, n_donors = len(stack.layers[0].h), int(stack.donors.shared.sum())
+    n_genes = len(stack.layers[0].h)
+    n_donors = int(stack.donors.shared.sum())
     if n_donors < 2:
         return False
     by_donor = np.zeros(n_donors)
     for start in range(0, n_genes, _GENES_AT_ONCE):
         part = slice(start, min(start + _GENES_AT_ONCE, n_genes))
+        # Genes × donors. The sums over tissues of w and w², and over pairs of tissues of their products.
         total, squares, agreement, variance = np.zeros((4, part.stop - start, n_donors))
         for t, layer in enumerate(stack.layers):
             w = stack.donors.sums(t, layer.w[part])[:, stack.donors.shared]

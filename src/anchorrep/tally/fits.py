@@ -6,33 +6,50 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from anchorrep.helpers.arrays import Ints
 from anchorrep.study.fits import Fits, Status
 from anchorrep.study.study import FittedStudy
 from anchorrep.tally.context import Tally
 
 
 class Models(NamedTuple):
+    """The Lasso's fits at γ = 0."""
+
     table: pd.DataFrame  # by tissue, then by target
     lasso: list[sparse.csr_array]  # by tissue: targets × genes, the coefficients at γ = 0
 
 
 def models(tally: Tally) -> Models:
-    study, tables, lasso = tally.study, [], []
-    for name in study.tissues:
-        parts = [_summarise(study, name, fits) for fits in study.fits(name)]
-        tables += [table for table, _ in parts]
-        lasso.append(sparse.vstack([coefficients for _, coefficients in parts], format="csr"))
+    """Read every chunk of fits once."""
+    tables = []
+    lasso = []
+    for name in tally.study.tissues:
+        chunks = []
+        for fits in tally.study.fits(name):
+            coefficients = _coefficients_at_zero(fits, len(tally.shared.genes))
+            chunks.append(coefficients)
+            tables.append(_summarise(tally.study, name, fits, n_selected=np.diff(coefficients.indptr)))
+        lasso.append(sparse.vstack(chunks, format="csr"))
     return Models(pd.concat(tables, ignore_index=True), lasso)
 
 
 def fit_table(tally: Tally) -> pd.DataFrame:
+    """fits.tsv: λ and its cross-validation, for each tissue and target."""
     return tally.once(models).table
 
 
-def _summarise(study: FittedStudy, tissue: str, fits: Fits) -> tuple[pd.DataFrame, sparse.csr_array]:
-    genes, offsets = study.shared.genes, fits.offsets.astype(np.int32)
-    lasso = sparse.csr_array((fits.coef[:, 0], fits.gene, offsets), (len(fits.target), len(genes)), copy=True)
+def _coefficients_at_zero(fits: Fits, n_genes: int) -> sparse.csr_array:
+    """The chunk's targets × genes, at γ = 0."""
+    offsets = fits.offsets.astype(np.int32)
+    lasso = sparse.csr_array((fits.coef[:, 0], fits.gene, offsets), (len(fits.target), n_genes), copy=True)
     lasso.eliminate_zeros()
+    return lasso
+
+
+def _summarise(study: FittedStudy, tissue: str, fits: Fits, n_selected: Ints) -> pd.DataFrame:
+    """The chunk's rows of fits.tsv."""
+    genes = study.shared.genes
+    status_names = {status.value: status.name.lower() for status in Status}
     error = fits.chosen(fits.cv_error)
     columns = {
         "tissue": tissue,
@@ -43,8 +60,8 @@ def _summarise(study: FittedStudy, tissue: str, fits: Fits) -> tuple[pd.DataFram
         "lambda_index": np.where(fits.status == Status.OK, fits.lambda_index, np.nan),
         "cv_error": error,
         "cv_r2": 1 - error / np.where(fits.null_error > 0, fits.null_error, np.nan),
-        "n_selected": np.where(fits.status == Status.NOT_CONVERGED, np.nan, np.diff(lasso.indptr)),
+        "n_selected": np.where(fits.status == Status.NOT_CONVERGED, np.nan, n_selected),
         "kkt_violation": [float(f"{value:.3g}") for value in fits.kkt_violation],
-        "status": [Status(status).name.lower() for status in fits.status],
+        "status": [status_names[status] for status in fits.status.tolist()],
     }
-    return pd.DataFrame(columns), lasso
+    return pd.DataFrame(columns)

@@ -12,8 +12,11 @@ from anchorrep.tally.fits import fit_table
 
 def ranking_table(tally: Tally) -> Iterator[pd.DataFrame]:
     """rankings.tsv.gz, a tissue at a time."""
-    genes, symbols, targets = tally.shared.genes, tally.study.symbols, np.array(tally.shared.targets)
+    genes = tally.shared.genes
+    symbols = tally.study.symbols
+    targets = np.array(tally.shared.targets)
     for t, tissue in enumerate(tally.study.tissues):
+        # Targets × rankings × K.
         gene = np.stack([ranking[t].gene for ranking in tally.rankings.values()], axis=1)
         listed = gene >= 0
         score = np.stack([ranking[t].score for ranking in tally.rankings.values()], axis=1)[listed]
@@ -37,7 +40,8 @@ def ranking_table(tally: Tally) -> Iterator[pd.DataFrame]:
 
 def length_table(tally: Tally) -> pd.DataFrame:
     """list_lengths.tsv. A fit that did not converge has no list, which is not the same as an empty one."""
-    failed = (fit_table(tally)["status"] == "not_converged").to_numpy().reshape(len(tally.study.tissues), -1)
+    status = fit_table(tally)["status"].to_numpy()
+    failed = (status == "not_converged").reshape(len(tally.study.tissues), -1)  # tissues × targets
     rows = []
     for name, ranking in tally.rankings.items():
         fitted = tally.config.active_rankings[name].kind.reads_fits

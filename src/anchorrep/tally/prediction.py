@@ -16,25 +16,27 @@ _SAMPLES_AT_ONCE = 64  # few enough that their genes stay in the cache
 
 def r2_table(tally: Tally) -> pd.DataFrame:
     """r2.tsv: the model of `tissue` on the samples of `other_tissue`, cross-validated where they are one."""
-    study, (fits, lasso) = tally.study, tally.once(models)
-    shape = (len(study.tissues), -1)
-    fitted = (fits["status"] == "ok").to_numpy().reshape(shape)
-    within = fits["cv_r2"].to_numpy().reshape(shape)
+    study = tally.study
+    fits, lasso = tally.once(models)
+    by_tissue = (len(study.tissues), len(study.shared.targets))
+    fitted = (fits["status"] == "ok").to_numpy().reshape(by_tissue)
+    within = fits["cv_r2"].to_numpy().reshape(by_tissue)
     rows = {}
     with progress("predicting across tissues", len(study.tissues), "tissues") as advance:
         for j, other in enumerate(study.tissues):
-            test = _Test(residuals(study.tissue(other), study.shared), study.shared.targets)
+            test_set = _TestSet(residuals(study.tissue(other), study.shared), study.shared.targets)
             for i, tissue in enumerate(study.tissues):
-                r2 = within[i] if i == j else test.r2(lasso[i])
+                r2 = within[i] if i == j else test_set.r2(lasso[i])
                 r2 = r2[fitted[i] & np.isfinite(r2)]
-                centre = (r2.mean(), np.median(r2)) if r2.size else (np.nan, np.nan)
-                rows[i, j] = (tissue, other, r2.size, *np.round(centre, 5))
+                mean = np.round(r2.mean(), 5) if r2.size else np.nan
+                median = np.round(np.median(r2), 5) if r2.size else np.nan
+                rows[i, j] = (tissue, other, r2.size, mean, median)
             advance(1)
     columns = ["tissue", "other_tissue", "n_targets", "mean_r2", "median_r2"]
     return pd.DataFrame([rows[place] for place in sorted(rows)], columns=columns)
 
 
-class _Test:
+class _TestSet:
     """One tissue's residuals (genes × samples), in single precision for speed."""
 
     def __init__(self, values: Floats, targets: list[int]) -> None:
@@ -45,6 +47,7 @@ class _Test:
         self.total = (values[targets] ** 2).sum(axis=1)
 
     def r2(self, coefficients: sparse.csr_array) -> Floats:
+        """For each target, the share of its variance that these models (targets × genes) explain here."""
         unexplained = np.zeros(len(self.total))
         for block, response in zip(self.blocks, self.responses, strict=True):
             errors = response - coefficients @ block

@@ -11,6 +11,7 @@ import numpy as np
 from anchorrep.evidence.rates import step_up
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.rank.lists import Lists
+from anchorrep.tally.overlap import times_listed
 
 # The expected number of chance pairs is a sum over all targets and genes. Beyond this many targets it is
 # scaled up from as many, spread evenly from the shortest lists to the longest.
@@ -22,15 +23,17 @@ _DECADES = 300
 
 
 class ShuffledTargets:
+    """The null for one ranking, given its lists in each tissue. A pair is its target's row and its gene."""
+
     def __init__(self, ranking: Sequence[Lists], targets: Sequence[int], n_genes: int) -> None:
         self.targets = np.array(targets)
-        lengths = np.array([lists.lengths for lists in ranking])
+        lengths = np.array([lists.lengths for lists in ranking])  # tissues × targets
         self.by_length = np.lexsort((self.targets, lengths.sum(axis=0)))
         filled = lengths > 0
         n_lists = filled.sum(axis=1, keepdims=True)
 
         # Tissues × genes: the share of lists that hold the gene. A gene cannot be on its own list.
-        times = np.array([np.bincount(each.gene[each.gene >= 0], minlength=n_genes) for each in ranking])
+        times = np.array([times_listed(lists.gene, n_genes) for lists in ranking])
         eligible = np.repeat(n_lists, n_genes, axis=1)
         eligible[:, self.targets] -= filled
         self.popularity = times / np.maximum(eligible, 1)
@@ -51,18 +54,22 @@ class ShuffledTargets:
         return tails
 
     def test(self, row: Ints, gene: Ints, n_tissues: Ints, also: Floats | float) -> tuple[Floats, Floats]:
-        """Given every pair that is listed in two or more tissues: each one's false discovery rate,
-        and how many pairs chance would put in exactly 0, 1, ... tissues (from 2 on).
+        """Test all pairs that are listed in two or more tissues, each in its `n_tissues`.
+
+        Return each one's false discovery rate, and how many pairs chance would put in exactly 0, 1, ...
+        tissues (from 2 on).
 
         `also` is how many pairs chance would make as sure by another test, which each must pass too.
         """
         p = np.ones(len(row))
         for start in range(0, len(row), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
-            p[part] = np.take_along_axis(self._tails(row[part], gene[part]), n_tissues[None, part], axis=0)[0]
+            tails = self._tails(row[part], gene[part])
+            p[part] = np.take_along_axis(tails, n_tissues[None, part], axis=0)[0]
         by_step, by_tissues = self._expected()
-        as_sure = np.maximum(by_step.cumsum()[_step(p)], also)
-        order, rates = np.argsort(as_sure), np.empty(len(p))
+        as_sure = np.maximum(by_step.cumsum()[_step(p)], also)  # how many chance pairs are as sure as each
+        order = np.argsort(as_sure)
+        rates = np.empty(len(p))
         rates[order] = step_up(as_sure[order])
         # Among many true pairs even a hub's would get a low rate, so none gets less than its own p-value.
         return np.maximum(rates, p), by_tissues
@@ -70,7 +77,8 @@ class ShuffledTargets:
     def _expected(self) -> tuple[Floats, Floats]:
         """The expected number of pairs in two or more tissues, by step of p and by number of tissues."""
         n = min(len(self.targets), NULL_TARGETS)
-        rows = self.by_length[(2 * np.arange(n) + 1) * len(self.targets) // (2 * n)]
+        middles = (2 * np.arange(n) + 1) * len(self.targets) // (2 * n)  # of n equal stretches
+        rows = self.by_length[middles]
         possible = np.flatnonzero(np.count_nonzero(self.popularity, axis=0) >= 2)
         by_step = np.zeros(_STEPS_PER_DECADE * _DECADES + 1)
         by_tissues = np.zeros(len(self.length_factor) + 1)
