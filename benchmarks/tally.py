@@ -22,6 +22,7 @@ from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
 from anchorrep.pipeline.steps import find_step
 from anchorrep.quality.table import sample_table
+from anchorrep.share.donors.find import donor_table
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.genes import write_genes
@@ -94,7 +95,8 @@ def synthesize(run, n_tissues, n_genes, n_samples):
         infos.append(info)
     sizes = dict.fromkeys(digests, n_samples)
     with issuing(run.receipt("survey"), []) as receipt:
-        write_tables(layout, {"samples": [sample_table(infos)]})
+        write_tables(layout, {"samples": [sample_table(infos)], "donors": [donor_table([])]})
+        scratch.write_donor_links(run.donor_links, [])
         receipt.notes.update(inputs=[], dropped={}, warnings=[], n_samples=sizes)
     with issuing(run.receipt("plan"), []) as receipt:
         write_genes(layout.genes, shared)

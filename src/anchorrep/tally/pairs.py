@@ -1,8 +1,10 @@
 """The (regulator, target) pairs that are in the top K of two or more tissues."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,19 +48,22 @@ class Pairs:
 
 
 def pairs_by_ranking(tally: Tally) -> dict[str, Pairs]:
+    """Find and test the recurring pairs of each ranking, by its name."""
+    study = tally.study
+    # Rankings that are like the same ρ share one test for donors, since whitening is costly.
+    rankings_like = defaultdict(list)
+    for name in tally.rankings:
+        rankings_like[_nearest_ridge(tally.config, tally.config.active_rankings[name])].append(name)
+    has_shared_donors = Donors([study.donors(name) for name in study.tissues]).shared.any()
     pairs = {}
-    likeness = {
-        name: _nearest_ridge(tally.config, tally.config.active_rankings[name]) for name in tally.rankings
-    }
-    shared_donors = Donors([tally.study.donors(name) for name in tally.study.tissues]).shared.any()
     with progress("testing pairs", len(tally.rankings), "rankings") as advance:
-        for gamma, shrinkage in dict.fromkeys(likeness.values()):
+        for (gamma, shrinkage), names in rankings_like.items():
             test = None  # first, so that two are never in memory
-            if shared_donors:
+            if has_shared_donors:
                 test = donor_test(
-                    whiten_study(tally.study, shrinkage, [gamma], tally.threads), tally.shared, tally.threads
+                    whiten_study(study, shrinkage, [gamma], tally.threads), tally.shared, tally.threads
                 )
-            for name in (name for name in likeness if likeness[name] == (gamma, shrinkage)):
+            for name in names:
                 pairs[name] = find_pairs(tally.rankings[name], tally.shared, test)
                 advance(1)
     return {name: pairs[name] for name in tally.rankings}
@@ -69,53 +74,75 @@ def _nearest_ridge(config: Config, ranking: Ranking) -> tuple[float, float]:
     if ranking.gamma is None:
         return 0.0, math.inf
     shrinkage = config.shrinkage if ranking.kind.uses_shrinkage else Config().shrinkage
-    return ranking.gammas(config.gamma)[-1 if ranking.reduce == "mean" else 0], shrinkage
+    gammas = ranking.gammas(config.gamma)
+    gamma = gammas[-1] if ranking.reduce == "mean" else gammas[0]
+    return gamma, shrinkage
 
 
 def pair_table(tally: Tally) -> Iterator[pd.DataFrame]:
-    return (part for name in tally.once(pairs_by_ranking) for part in pair_rows(tally, name))
+    """pairs.tsv, in parts."""
+    for name in tally.rankings:
+        yield from pair_rows(tally, name)
 
 
 def count_table(tally: Tally) -> pd.DataFrame:
+    """pair_counts.tsv: for each ranking and number of tissues, the pairs found and those of chance."""
     return pd.concat([_counts(name, pairs) for name, pairs in tally.once(pairs_by_ranking).items()])
 
 
 def find_pairs(ranking: Sequence[Lists], shared: SharedGenes, test: DonorTest | None = None) -> Pairs:
+    """The pairs that two or more of a ranking's tissues list. With a `test`, they must pass that too."""
     n_genes = len(shared.genes)
     starts = range(0, len(shared.targets), _TARGETS_AT_ONCE)
-    cells, signs, ranks = zip(*(_recurring(ranking, start, n_genes) for start in starts), strict=True)
-    row, gene = np.divmod(np.concatenate(cells), n_genes)
-    listed, mean_rank = sparse.vstack(signs, format="csr"), np.concatenate(ranks)
-    n_tissues = np.diff(listed.indptr)
+    blocks = [_recurring(ranking, start, n_genes) for start in starts]
+    row, gene = np.divmod(np.concatenate([block.keys for block in blocks]), n_genes)
+    signs = sparse.vstack([block.signs for block in blocks], format="csr")
+    mean_rank = np.concatenate([block.mean_rank for block in blocks])
+    n_tissues = np.diff(signs.indptr)
     target = np.array(shared.targets)[row]
-    also = test(target, gene) if test else 0.0
-    fdr, expected = ShuffledTargets(ranking, shared.targets, n_genes).test(row, gene, n_tissues, also)
+
+    by_donor_test = test(target, gene) if test else 0.0
+    null = ShuffledTargets(ranking, shared.targets, n_genes)
+    fdr, expected = null.test(row, gene, n_tissues, by_donor_test)
     fdr = _round_up(fdr)
     order = np.lexsort((gene, target, mean_rank, -n_tissues, fdr))
-    return Pairs(target[order], gene[order], listed[order], mean_rank[order], fdr[order], expected)
+    return Pairs(target[order], gene[order], signs[order], mean_rank[order], fdr[order], expected)
 
 
 def _round_up(fdr: Floats) -> Floats:
     """To two digits, which is all that an estimate like this can bear, and to no less than 1e-30."""
     distinct, places = np.unique(np.maximum(fdr, 1e-30), return_inverse=True)
     unit = 10.0 ** (np.floor(np.log10(distinct)) - 1)
-    return np.array([float(f"{value:.2g}") for value in np.ceil(distinct / unit - 1e-9) * unit])[places]
+    raised = np.ceil(distinct / unit - 1e-9) * unit
+    # By way of their text, which sheds the error of that product. There are far fewer of these.
+    steps, step_of = np.unique(raised, return_inverse=True)
+    rounded = np.array([float(f"{value:.2g}") for value in steps])
+    return rounded[step_of][places]
 
 
-def _recurring(ranking: Sequence[Lists], start: int, n_genes: int) -> tuple[Ints, sparse.csr_array, Floats]:
-    """For a block of targets: each recurring pair as row × genes + gene, its signs and its mean rank."""
+class _Recurring(NamedTuple):
+    """The pairs of some targets that two or more tissues list."""
+
+    keys: Ints  # the target's row × genes + gene
+    signs: sparse.csr_array  # pairs × tissues
+    mean_rank: Floats
+
+
+def _recurring(ranking: Sequence[Lists], start: int, n_genes: int) -> _Recurring:
+    """Those of the block of targets that begins at the row `start`."""
     block = slice(start, start + _TARGETS_AT_ONCE)
-    genes = np.stack([lists.gene[block] for lists in ranking])
+    genes = np.stack([lists.gene[block] for lists in ranking])  # tissues × targets × K
+    scores = np.stack([lists.score[block] for lists in ranking])
     listed = genes >= 0
-    sign = np.sign(np.stack([lists.score[block] for lists in ranking])[listed]).astype(np.int8)
     tissue, row, place = np.nonzero(listed)
-    cells, pair, counts = np.unique(
-        (start + row) * n_genes + genes[listed], return_inverse=True, return_counts=True
-    )
+    entry_keys = (start + row) * n_genes + genes[listed]
+    keys, pair, n_tissues = np.unique(entry_keys, return_inverse=True, return_counts=True)
+    sign = np.sign(scores[listed]).astype(np.int8)
     where = (pair.astype(np.int32), tissue.astype(np.int32))
-    signs = sparse.csr_array((sign, where), shape=(len(cells), len(ranking)))
-    kept = np.flatnonzero(counts >= 2)
-    return cells[kept], signs[kept], (np.bincount(pair, place + 1) / counts)[kept]
+    signs = sparse.csr_array((sign, where), shape=(len(keys), len(ranking)))
+    mean_rank = np.bincount(pair, weights=place + 1) / n_tissues
+    kept = np.flatnonzero(n_tissues >= 2)
+    return _Recurring(keys[kept], signs[kept], mean_rank[kept])
 
 
 def pair_rows(tally: Tally, name: str) -> Iterator[pd.DataFrame]:
@@ -125,7 +152,8 @@ def pair_rows(tally: Tally, name: str) -> Iterator[pd.DataFrame]:
     for start in range(0, max(len(pairs.gene), 1), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
         signs = pairs.signs[part]
-        n_tissues, balance = np.diff(signs.indptr), signs.astype(np.int64).sum(axis=1)
+        n_tissues = np.diff(signs.indptr)
+        balance = signs.astype(np.int64).sum(axis=1)  # tissues with a plus, less those with a minus
         names = pa.ListArray.from_arrays(signs.indptr.astype(np.int32), pa.array(tissues).take(signs.indices))
         yield pd.DataFrame(
             {
