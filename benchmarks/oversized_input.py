@@ -71,6 +71,7 @@ CASES = {
     "matrix-columns": ("A.expr", lambda: endless(b"", b"ab\t" * 10**7 + b"\n")),
     "long-table": ("A.expr", lambda: endless(b"gene\tsample\ttpm\n", b"G\tS1\t1.5\n")),
     "r-strings": ("A.expr", lambda: endless(r_vector(16, 10**9), struct.pack(">2i", 0x40009, 0))),
+    "r-lists": ("A.expr", lambda: endless(r_vector(19, 4 * 10**6), struct.pack(">2i", 19, 0))),
     "r-numbers": ("A.expr", lambda: endless(r_vector(14, 3 * 10**8), b"\0")),
     "annotation-blank": ("genes.gtf", lambda: endless(b"", b"\n")),
     "targets": ("targets.txt", lambda: endless(b"", b"G1\n")),

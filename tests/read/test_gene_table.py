@@ -21,6 +21,7 @@ FORMS = {
     "family": "^DATABASE = x\n^PLATFORM = GPL1\n" + "!Platform_sample_id = GSM1\n" * 300 + PLATFORM + SAMPLE,
     "biomart": BODY + "[success]\n",
     "trailing tabs": BODY.replace("\n", "\t\n").replace("\t\n", "\n", 1),
+    "line break in a cell": BODY.replace("end, spliced", 'end,\nspliced"'),
     "quoted": FRAME.to_csv(index=False, quoting=1),
 }
 

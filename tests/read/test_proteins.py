@@ -86,19 +86,22 @@ FORMS = {
 
 @pytest.fixture
 def read(tmp_path):
-    def read(columns, parquet=False, **hints):
+    def read(columns, saved_as="tsv", **hints):
         path, frame = tmp_path / "proteins", pd.DataFrame(columns)
-        frame.to_parquet(path) if parquet else frame.to_csv(path, sep="\t", index=False)
+        if saved_as == "parquet":
+            frame.to_parquet(path)
+        else:
+            frame.to_csv(path, sep="," if saved_as == "csv" else "\t", index=False)
         read.warnings = []
         return join(path, read_blocks(path, Hints(**hints), read.warnings.append))
 
     return read
 
 
-@pytest.mark.parametrize("parquet", [False, True])
+@pytest.mark.parametrize("saved_as", ["tsv", "csv", "parquet"])
 @pytest.mark.parametrize("form", FORMS)
-def test_every_table_gives_its_genes_and_samples(read, form, parquet):
-    block = read(FORMS[form], parquet)
+def test_every_table_gives_its_genes_and_samples(read, form, saved_as):
+    block = read(FORMS[form], saved_as)
     assert ([gene.id for gene in block.genes], block.samples) == (GENES, SAMPLES)
     np.testing.assert_array_equal(block.values, VALUES)
     assert len(read.warnings) == (form in ("maxquant", "fragpipe"))
@@ -150,6 +153,7 @@ def test_decoys_and_contaminants_are_marked(read):
     ("columns", "message"),
     [
         (DIANN_LABELS | {"Run": "a", "Precursor.Id": "AK2", "PG.MaxLFQ": 5.5}, "Give its pg_matrix.tsv"),
+        (TMT | {"": 1.5, "last": 2.5}, "lost a name"),
         (DIANN_LABELS, "no columns of samples"),
         (TMT | {"b_2": "high"}, "column b_2: 'high' is not a number"),
     ],

@@ -76,7 +76,7 @@ def test_what_cannot_be_read_gets_advice(name, message):
         read(name)
 
 
-@pytest.mark.parametrize("limit", ["R_OBJECTS", "HELD_BYTES"])
+@pytest.mark.parametrize("limit", ["R_STRINGS", "HELD_BYTES"])
 def test_limits(monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 20)
     with pytest.raises(AnchorrepError, match="more than 20 "):

@@ -70,6 +70,11 @@ def find_delimiter(lines: list[str]) -> str:
         return "\t"
     if " " in candidates[1:] and _only_within_cells(candidates[0], lines):
         return " "
+    # Lists within cells, such as P1;P2, are in the rows but not in the header.
+    if "," in candidates[1:] and candidates[0] not in lines[0]:
+        widths = {len(split(line, ",")) for line in lines}
+        if len(widths) == 1 and min(widths) > 2:
+            return ","
     regular = {mark: _count_regular_lines(lines, mark) for mark in candidates}
     best = max(regular.values())
     # Spaces pad the cells of other files and decimal commas fill them, so a later delimiter is only

@@ -31,17 +31,20 @@ def read_gene_table(path: Path, warn: Warn) -> Table:
 def _table_lines(path: Path, lines: Iterable[str]) -> Iterator[str]:
     """The lines up to the table's end. Notes are blanked, so that the rest keep their numbers."""
     must_end = False
+    most_tabs = 0
     for line in lines:
+        n_tabs = line.count("\t")
         if _NOTE.match(line):
             start = line[:40].lstrip('"').lower()
             if start.startswith(_END):
                 return
             must_end = must_end or start.startswith(_BEGIN)
             yield ""
-        elif "\t" in line and line.count('"') % 2:  # GEO quotes nothing, so this is part of a description
-            yield line.replace('"', "")
-        else:
-            yield line
+            continue
+        most_tabs = max(most_tabs, n_tabs)
+        # GEO quotes nothing, so in a whole row a lone quote is part of a description.
+        is_whole_row = n_tabs == most_tabs > 0
+        yield line.replace('"', "") if is_whole_row and line.count('"') % 2 else line
     if must_end:
         raise AnchorrepError(f"{path} is cut off: it lacks the line {_END}. Download it again.")
 

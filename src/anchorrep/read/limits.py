@@ -29,7 +29,7 @@ PAIRS = 100_000_000  # in a table of pairs, or within the sets of a GMT file
 CONFIG_VALUES = 200_000  # counting what an alias stands for at each use
 ARCHIVE_FILES = 50_000
 HELD_BYTES = 3_000_000_000  # in a file that must be unpacked whole to be read
-R_OBJECTS = 3_000_000  # each string is one
+R_STRINGS = 5_000_000  # in one of R's files
 
 # Expression data compress about 3 to 30 times. A file may expand to the first limit whatever its size.
 FREE_BYTES = 250_000_000

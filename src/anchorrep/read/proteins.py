@@ -113,11 +113,8 @@ def find_protein_columns(grid: Grid, hints: Hints, warn: Warn) -> ProteinColumns
         del labels["index"]  # row numbers
     if labels.keys() <= _FLAGS.keys():
         return None
-    others = {
-        i: text
-        for i, text in enumerate(grid.header)
-        if text and names[i] not in _SUMMARIES and not _REFERENCE_CHANNEL.match(text)
-    }
+    _require_names(grid, labels)
+    others = {i: text for i, text in enumerate(grid.header) if text and not _is_summary(text)}
     kinds = _kinds_of_columns(others)
     if kinds:
         kind = _choose_kind(grid, list(kinds), hints.measure, warn)
@@ -136,6 +133,22 @@ def find_protein_columns(grid: Grid, hints: Hints, warn: Warn) -> ProteinColumns
         samples = {i: grid.header[i] for i in samples}
     # The programs write an intensity of 0 for what they did not detect. A count or a log ratio may be 0.
     return ProteinColumns(labels, samples, zero_is_missing=bool(kind) and "count" not in kind.lower())
+
+
+def _is_summary(header: str) -> bool:
+    return words.word(header) in _SUMMARIES or bool(_REFERENCE_CHANNEL.match(header))
+
+
+def _require_names(grid: Grid, labels: dict[str, int]) -> None:
+    """Refuse a header that has lost a name, so that a column has none, or stands under its neighbour's."""
+    for i, name in enumerate(grid.header):
+        has_fractions = any(words.is_fraction(row[i]) for row in grid.preview)
+        has_numbers = has_fractions and words.is_numeric([row[i] for row in grid.preview])
+        if has_numbers and (not name or i in labels.values()):
+            raise AnchorrepError(
+                f"{grid.path}: column {i + 1} ({name or 'with no name'}) holds measurements, so the header "
+                "has lost a name. Add it."
+            )
 
 
 def _kinds_of_columns(headers: dict[int, str]) -> dict[str, Samples]:
@@ -157,6 +170,7 @@ def _split_headers(headers: dict[int, str], kinds: list[str], form: str) -> dict
     remaining = dict(headers)
     for kind in sorted(kinds, key=len, reverse=True):  # since one may hold another
         spelling = re.sub(r"\W", "[ ._/]", kind)  # R makes a point of each space
+        spelling = spelling.replace("MaxLFQ", "Max[ _]?LFQ")
         pattern = re.compile(form.format(kind=spelling), re.IGNORECASE)
         for i, text in list(remaining.items()):
             match = pattern.fullmatch(text)

@@ -2,19 +2,22 @@
 
 import warnings
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rdata.parser import CharFlags, RObject, RObjectType
-from rdata.parser._parser import Parser, get_altrep_name
+from rdata.parser._parser import Parser, get_altrep_name, parse_r_object_info
 
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.read import limits
 from anchorrep.read.files import open_bytes, plain
 
 _NUMERIC = (RObjectType.INT, RObjectType.REAL)
+_COST_OF_OBJECT = 4  # in strings, by the time to parse one
+_SAVE_LESS = "Save only the expression and its samples, or export them with write.csv."
+_info_of_flags = lru_cache(parse_r_object_info)
 
 
 def export_advice(path: Path, is_workspace: bool) -> str:
@@ -151,32 +154,51 @@ class _StreamParser(Parser):
         super().__init__()
         self._path = path
         self._stream = stream
-        self._n_objects = 0
+        self._read_ahead: list[int] = []  # for `parse_int` to give again
+        self._n_strings = 0
         self._n_bytes = 0
 
-    def _count(self, n_objects: int = 0, n_bytes: int = 0) -> None:
-        self._n_objects += n_objects
+    def _count(self, n_strings: int = 0, n_bytes: int = 0) -> None:
+        self._n_strings += n_strings
         self._n_bytes += n_bytes
-        remedy = "Save only the expression and its samples, or export them with write.csv."
-        if self._n_objects > limits.R_OBJECTS:
-            limits.refuse(self._path, "strings and other objects", limits.R_OBJECTS, remedy)
-        if self._n_bytes > limits.HELD_BYTES or n_bytes < 0:  # which announces 2³¹ values or more
-            limits.refuse(self._path, "bytes of data", limits.HELD_BYTES, remedy)
+        if self._n_strings > limits.R_STRINGS:
+            limits.refuse(self._path, "strings, or as much in other objects", limits.R_STRINGS, _SAVE_LESS)
+        # A negative length announces 2³¹ elements or more.
+        if self._n_bytes > limits.HELD_BYTES or n_bytes < 0 or n_strings < 0:
+            limits.refuse(self._path, "bytes of data", limits.HELD_BYTES, _SAVE_LESS)
 
     def parse_R_object(self, *args: Any, **kwargs: Any) -> RObject:
-        self._count(n_objects=1)
+        self._count(n_strings=_COST_OF_OBJECT)
         return super().parse_R_object(*args, **kwargs)
+
+    def _parse_vector_value(self, *args: Any, **kwargs: Any) -> list[RObject]:
+        """A list or a character vector. Strings are most of a file's objects, so they get a short cut."""
+        length = self.parse_int()
+        self._count(n_strings=length)
+        elements = []
+        for _ in range(length):
+            flags = self.parse_int()
+            info = _info_of_flags(flags)
+            if info.type == RObjectType.CHAR:
+                size = self.parse_int()  # -1 for NA
+                elements.append(RObject(info, None if size == -1 else self.parse_string(size), None))
+            else:
+                self._read_ahead.append(flags)
+                elements.append(self.parse_R_object(*args, **kwargs))
+        return elements
 
     def expand_altrep_to_object(self, info: RObject, state: RObject) -> Any:
         """R stores 1:n by its ends alone, and as.character(x) by x."""
         name = get_altrep_name(info)
         if name.startswith(b"compact_"):
-            self._count(n_objects=int(state.value[0]) // 10)
+            self._count(n_strings=int(state.value[0]) // 10)
         elif name == b"deferred_string":
-            self._count(n_objects=len(state.value[0].value))
+            self._count(n_strings=len(state.value[0].value))
         return super().expand_altrep_to_object(info, state)
 
     def parse_int(self) -> int:
+        if self._read_ahead:
+            return self._read_ahead.pop()
         data = self._stream.read(4)
         if len(data) < 4:
             raise EOFError
