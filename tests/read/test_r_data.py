@@ -21,7 +21,7 @@ VALUES = np.outer(range(1, 13), range(1, 6)) % 7.0
 VALUES[1, 2] = np.nan
 TABLES = ["integers.rds", "uncompressed.rds", "transposed.rds", "frame.rds", "tibble.rds", "data_table.rds"]
 TABLES += ["sparse.rds", "list.rds", "workspace.RData"]
-EXPERIMENTS = ["eset.rds", "eset.RData", "se.rds", "exons.rds"]
+EXPERIMENTS = ["eset.rds", "eset.RData", "se.rds", "older_se.rds", "exons.rds"]
 
 
 def read(name, measure=None):

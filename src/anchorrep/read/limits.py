@@ -25,13 +25,13 @@ TABLE_CELLS = 20_000_000
 TABLE_CHARACTERS = 1_500_000_000
 
 SHEET_CELLS = 100_000_000  # in an xlsx sheet, which may be a matrix
-PAIRS = 100_000_000  # in a table of pairs, or within the sets of a GMT file
+PAIRS = 75_000_000  # in a table of pairs, or within the sets of a GMT file
 CONFIG_VALUES = 200_000  # counting what an alias stands for at each use
 ARCHIVE_FILES = 50_000
 HELD_BYTES = 3_000_000_000  # in a file that must be unpacked whole to be read
 R_STRINGS = 5_000_000  # in one of R's files
 
-# Expression data compress about 3 to 30 times. A file may expand to the first limit whatever its size.
+# A packed file may expand to this many bytes, and beyond that to this many times its size.
 FREE_BYTES = 250_000_000
 EXPANSION = 200
 
@@ -85,7 +85,7 @@ def check_expansion(path: Path, n_bytes: int, n_stored: int | None = None) -> No
     """Refuse a file of which `n_stored` bytes, or else all, expand to far more than data ever do."""
     if n_stored is None:
         n_stored = path.stat().st_size
-    if n_bytes > FREE_BYTES + EXPANSION * n_stored:
+    if n_bytes > FREE_BYTES and n_bytes > EXPANSION * n_stored:
         raise AnchorrepError(
             f"{path} expands to more than {FREE_BYTES // 10**6} MB, and to more than {EXPANSION} times its "
             "size, which is the limit. If it is the right file, save it uncompressed as a full table."

@@ -15,6 +15,13 @@ from anchorrep.read import limits
 from anchorrep.read.files import open_bytes, plain
 
 _NUMERIC = (RObjectType.INT, RObjectType.REAL)
+# Types that the package does not know, and that hold no data, with a known type that is stored alike:
+# a package's environment, the base namespace, and the mark of a value that is not yet computed.
+_STAND_INS = {
+    248: RObjectType.NAMESPACE.value,
+    250: RObjectType.NILVALUE.value,
+    252: RObjectType.NILVALUE.value,
+}
 _COST_OF_OBJECT = 4  # in strings, by the time to parse one
 _SAVE_LESS = "Save only the expression and its samples, or export them with write.csv."
 _info_of_flags = lru_cache(parse_r_object_info)
@@ -169,7 +176,13 @@ class _StreamParser(Parser):
 
     def parse_R_object(self, *args: Any, **kwargs: Any) -> RObject:
         self._count(n_strings=_COST_OF_OBJECT)
+        self._read_ahead.append(self._parse_flags())
         return super().parse_R_object(*args, **kwargs)
+
+    def _parse_flags(self) -> int:
+        """The number that starts an object, and has its type."""
+        flags = self.parse_int()
+        return _STAND_INS.get(flags, flags)
 
     def _parse_vector_value(self, *args: Any, **kwargs: Any) -> list[RObject]:
         """A list or a character vector. Strings are most of a file's objects, so they get a short cut."""
@@ -177,7 +190,7 @@ class _StreamParser(Parser):
         self._count(n_strings=length)
         elements = []
         for _ in range(length):
-            flags = self.parse_int()
+            flags = self._parse_flags()
             info = _info_of_flags(flags)
             if info.type == RObjectType.CHAR:
                 size = self.parse_int()  # -1 for NA
@@ -186,6 +199,39 @@ class _StreamParser(Parser):
                 self._read_ahead.append(flags)
                 elements.append(self.parse_R_object(*args, **kwargs))
         return elements
+
+    def _parse_bytecode(self, references: Any, repeats: Any = None) -> Any:
+        """Pass over a compiled function. The package fails on some, as on those of older experiments."""
+        self.parse_int()  # how many of its expressions recur
+        self._skip_code(references)
+
+    def _skip_code(self, references: Any) -> None:
+        self.parse_R_object(references)  # the instructions
+        n_constants = self.parse_int()
+        for _ in range(n_constants):
+            kind = self.parse_int()
+            if kind == RObjectType.BCODE.value:
+                self._skip_code(references)
+            else:
+                self._skip_expression(kind, references)
+
+    def _skip_expression(self, kind: int, references: Any) -> None:
+        """Pass over a constant of compiled code. It is a chain of links, each with a tag and a value."""
+        while True:
+            if kind == RObjectType.BCREPREF.value:  # the number of an earlier one
+                self.parse_int()
+                return
+            if kind == RObjectType.BCREPDEF.value:  # its own number, and then its true kind
+                self.parse_int()
+                kind = self.parse_int()
+            if kind in (RObjectType.ATTRLANG.value, RObjectType.ATTRLIST.value):
+                self.parse_R_object(references)  # the attributes
+            elif kind not in (RObjectType.LANG.value, RObjectType.LIST.value):
+                self.parse_R_object(references)  # an ordinary object, which ends the chain
+                return
+            self.parse_R_object(references)  # the tag
+            self._skip_expression(self.parse_int(), references)
+            kind = self.parse_int()
 
     def expand_altrep_to_object(self, info: RObject, state: RObject) -> Any:
         """R stores 1:n by its ends alone, and as.character(x) by x."""

@@ -196,10 +196,11 @@ def as_experiment(value: RValue) -> Experiment | None:
 
 
 def _assay_list(assays: RValue) -> RValue:
-    """The list of a SummarizedExperiment's matrices. Before 2019 it was kept in an environment."""
+    """The list of a SummarizedExperiment's matrices. Older releases kept it in a reference class."""
     if assays.attribute("data") is not NULL:
         return assays.attribute("data")
-    return assays.attribute(".xData").members().get(".->data", NULL)
+    fields = assays.attribute(".xData").members()
+    return fields.get(".->data") or fields.get("data", NULL)  # the first if the field has a type
 
 
 def range_columns(path: Path, ranges: RValue) -> dict[str, list[str]]:

@@ -48,6 +48,10 @@ saveRDS(list(GSE1_series_matrix.txt.gz = eset), "geo.rds")
 described <- DataFrame(pheno)
 described$treatments <- as.list(1:5)
 saveRDS(SummarizedExperiment(counts, rowData = features, colData = described), "se.rds")
+# The reference class in which older releases kept the assays is gone, so one of that shape stands in.
+older <- readRDS("se.rds")
+attr(older, "assays") <- setRefClass("OlderAssays", fields = list(data = "SimpleList"))$new(data = SimpleList(counts))
+saveRDS(older, "older_se.rds", compress = "xz")
 ranges <- GRanges(rep(c("chr1", "chrX"), c(10, 2)), IRanges(100 * 1:12, width = 10, names = genes))
 mcols(ranges) <- features
 ranged <- SummarizedExperiment(list(counts = counts, tpm = tpm), rowRanges = ranges, colData = pheno)
