@@ -19,6 +19,23 @@ class Solution(NamedTuple):
     coef: Floats
 
 
+class Minima(NamedTuple):
+    """The solutions between the fitted points at which some coefficient is nearest to zero; see `exact`."""
+
+    gammas: Sequence[float] = ()  # ascending
+    solutions: Sequence[Solution] = ()
+    kkt_violation: float = 0.0  # the worst on the way to them
+
+
+def as_matrix(solutions: Sequence[Solution]) -> tuple[Ints, Floats]:
+    """The columns that any of the solutions selects, ascending, and their coefficients: those × solutions."""
+    columns = np.unique(np.concatenate([solution.columns for solution in solutions]))
+    coef = np.zeros((len(columns), len(solutions)))
+    for i, solution in enumerate(solutions):
+        coef[np.searchsorted(columns, solution.columns), i] = solution.coef
+    return columns, coef
+
+
 @dataclass(frozen=True)
 class Tuning:
     """The outcome of one target's cross-validation."""
@@ -53,17 +70,16 @@ def tune(problem: Problem, lambdas: Floats, fold_mse: Floats, null_mse: Floats, 
     )
 
 
-def assemble(problem: Problem, target: int, tuning: Tuning, path: Sequence[Solution], kkt: float) -> Fits:
+def assemble(
+    problem: Problem, target: int, tuning: Tuning, path: Sequence[Solution], kkt: float, minima: Minima
+) -> Fits:
     """One target's `Fits`. `path` has its solution at each γ, and `kkt` is the worst violation of those."""
-    worst = float(np.maximum(kkt, tuning.kkt_violation))  # unlike `max`, it keeps a NaN
+    worst = float(np.max([kkt, tuning.kkt_violation, minima.kkt_violation]))  # unlike `max`, it keeps a NaN
     converged = worst <= KKT_BOUND
     if not converged:
         return no_model(problem, target, Status.NOT_CONVERGED, worst)
 
-    genes = np.unique(np.concatenate([solution.columns for solution in path]))
-    coef = np.zeros((len(genes), len(path)), dtype=np.float32)
-    for g, solution in enumerate(path):
-        coef[np.searchsorted(genes, solution.columns), g] = solution.coef
+    genes, coef = as_matrix([*path, *minima.solutions])
     return Fits(
         gammas=problem.gammas,
         target=np.array([target]),
@@ -76,7 +92,10 @@ def assemble(problem: Problem, target: int, tuning: Tuning, path: Sequence[Solut
         kkt_violation=np.array([worst]),
         offsets=np.array([0, len(genes)]),
         gene=genes.astype(np.int32),
-        coef=coef,
+        coef=coef[:, : len(path)].astype(np.float32),
+        n_minima=np.array([len(minima.gammas)]),
+        minimum_gammas=np.array(minima.gammas, dtype=np.float64),
+        minimum_coef=coef[:, len(path) :].astype(np.float32).ravel(),
     )
 
 
@@ -95,6 +114,7 @@ def no_model(problem: Problem, target: int, status: Status, kkt: float = 0.0) ->
         offsets=np.array([0, 0]),
         gene=np.empty(0, dtype=np.int32),
         coef=np.empty((0, len(problem.gammas)), dtype=np.float32),
+        n_minima=np.array([0]),
     )
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import transform
-from anchorrep.solver.assemble import Solution, Tuning, assemble, no_model, tune
+from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
 from anchorrep.solver.design import View, build_design
-from anchorrep.solver.kernels.compile import ensure_compiled
+from anchorrep.solver.exact.search import MinimumSearch
+from anchorrep.solver.kernels.compile import compiled_follow_kinks, ensure_compiled
 from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.problem import Problem, centre, fold_regression, shares_gram
 from anchorrep.solver.selection import GRID_POINTS, cv_curve, lambda_grid, points_needed
-from anchorrep.study.fits import Fits, Status, concatenate
+from anchorrep.study.fits import KKT_BOUND, Fits, Status, concatenate
 
 # In cross-validation, the views and the fits have the same numbers: all rows at γ = 0, and then each fold.
 _ALL_ROWS = 0
@@ -54,6 +55,7 @@ class BatchedSolver:
             self._gamma_design = build_design(X, [basis], gamma_views, predictors, standardize)
             self._gamma_views = np.arange(len(gamma_views))
         self._per_thread = threading.local()
+        self._search = MinimumSearch(problem, compiled_follow_kinks()) if problem.exact_ranges else None
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""
@@ -72,7 +74,11 @@ class BatchedSolver:
         for s, target in enumerate(targets):
             if s in tunings:
                 path = [paths.solution(s, step) for step in range(n_gammas)]
-                parts.append(assemble(self.problem, target, tunings[s], path, paths.batch.kkt[s].max()))
+                kkt = paths.batch.kkt[s].max()
+                minima = Minima()
+                if self._search is not None and kkt <= KKT_BOUND:
+                    minima = self._search.find(target, tunings[s].chosen_lambda, path)
+                parts.append(assemble(self.problem, target, tunings[s], path, kkt, minima))
             else:
                 parts.append(no_model(self.problem, target, Status.NO_VARIANCE))
         return concatenate(parts)

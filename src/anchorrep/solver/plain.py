@@ -9,10 +9,12 @@ from sklearn.linear_model import lars_path, lasso_path
 
 from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.projection import transform
-from anchorrep.solver.assemble import Solution, Tuning, assemble, no_model, tune
+from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
+from anchorrep.solver.exact.kinks import follow_kinks
+from anchorrep.solver.exact.search import MinimumSearch
 from anchorrep.solver.problem import NO_VARIANCE, Problem, centre, fold_regression
 from anchorrep.solver.selection import grid_length, lambda_grid
-from anchorrep.study.fits import Fits, Status, concatenate
+from anchorrep.study.fits import KKT_BOUND, Fits, Status, concatenate
 
 _LARS_LAMBDA_MAX = 1e6  # LARS has absolute tolerances, so every problem is scaled to this size
 _POLISH_FROM = 1e-7  # the KKT violation from which coordinate descent improves on LARS
@@ -27,6 +29,7 @@ class PlainSolver:
         self._X = centre(problem.X)
         self._adjusted = transform(self._X, problem.basis, 0.0)  # with the anchors regressed out
         self._smallest_norms = NO_VARIANCE * np.linalg.norm(self._X, axis=0)
+        self._search = MinimumSearch(problem, follow_kinks) if problem.exact_ranges else None
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""
@@ -47,7 +50,11 @@ class PlainSolver:
             selected = np.flatnonzero(coef)
             path.append(Solution(selected, coef[selected, 0]))
             violations.append(violation[0])
-        return assemble(problem, target, tuning, path, float(np.max(violations)))
+        kkt = float(np.max(violations))
+        minima = Minima()
+        if self._search is not None and kkt <= KKT_BOUND:
+            minima = self._search.find(target, tuning.chosen_lambda, path)
+        return assemble(problem, target, tuning, path, kkt, minima)
 
     def _cross_validate(self, all_rows: "_Lasso", target: int) -> Tuning:
         """Choose λ at γ = 0. The path on all rows sets the grid, and where it ends."""

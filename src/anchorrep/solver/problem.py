@@ -27,6 +27,8 @@ class Problem:
     cv_anchors: Literal["per_fold", "global"] = "per_fold"
     rule: Literal["min", "1se"] = "min"  # see `selection.choose`
     patience: int = 10  # see `selection.points_needed`
+    # The ranges of γ over which minima are sought between the points too. Their ends are among `gammas`.
+    exact_ranges: tuple[tuple[float, float], ...] = ()
 
     @property
     def fold_sizes(self) -> Ints:

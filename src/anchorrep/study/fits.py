@@ -1,7 +1,7 @@
 """The Lasso fits of a tissue's targets: what the solver returns, and the later stages read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 
 import numpy as np
@@ -41,6 +41,20 @@ class Fits:
     offsets: Ints  # T + 1
     gene: NDArray[np.int32]  # rows
     coef: NDArray[np.float32]  # rows × G, on the data's scale
+    # With `gamma.exact`, a target also has solutions between those points: where some coefficient is nearest
+    # to zero over a range. `minima` reads them. Fits that were stored without them have all three empty.
+    n_minima: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # T
+    minimum_gammas: Floats = field(default_factory=lambda: np.empty(0))  # each target's in turn, ascending
+    # Each target's rows × minima in turn, flattened.
+    minimum_coef: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, dtype=np.float32))
+
+    def minima(self) -> list[tuple[Floats, NDArray[np.float32]]]:
+        """For each target, the γ of its minima, and its coefficients there: its rows × those."""
+        n_rows = np.diff(self.offsets)
+        n_minima = self.n_minima if self.n_minima.size > 0 else np.zeros_like(n_rows)
+        gammas = np.split(self.minimum_gammas, np.cumsum(n_minima)[:-1])
+        coef = np.split(self.minimum_coef, np.cumsum(n_rows * n_minima)[:-1])
+        return [(gammas[t], coef[t].reshape(n_rows[t], n_minima[t])) for t in range(len(n_rows))]
 
     def chosen(self, curve: Floats) -> Floats:
         """A T × 100 array's value at each target's chosen λ; NaN where there is none."""
@@ -51,8 +65,8 @@ class Fits:
 def concatenate(parts: Sequence[Fits]) -> Fits:
     """The targets of all parts, in order. The parts have the same values of γ."""
     joined = {}
-    for field in fields(Fits):
-        joined[field.name] = np.concatenate([getattr(part, field.name) for part in parts])
+    for each in fields(Fits):
+        joined[each.name] = np.concatenate([getattr(part, each.name) for part in parts])
     joined["gammas"] = parts[0].gammas
     rows_per_target = np.concatenate([np.diff(part.offsets) for part in parts])
     joined["offsets"] = np.concatenate([[0], np.cumsum(rows_per_target)])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numba
 from numba.core.registry import cpu_target
+from numba.extending import register_jitable
 
 # Kernels allocate nothing. Without numba's runtime they also count no references, which threads contend for.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -15,6 +16,11 @@ kernel: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[ca
 inlined: Any = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)  # type: ignore[call-overload]
 # This one is slow to compile, but its function can return a tuple that holds a record.
 inlined_before_typing: Any = numba.njit(inline="always")
+
+
+def allow_in_kernels(function: Callable[..., Any]) -> None:
+    """Let compiled code call a function, which stays plain Python for all other callers."""
+    register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 class Processor(NamedTuple):
@@ -32,7 +38,7 @@ def processor() -> Processor:
     return Processor(*cpu_target.target_context.codegen().magic_tuple())
 
 
-def compile_entry(function: Callable[..., None], arguments: tuple[Any, ...], cache: Path | None) -> Any:
+def compile_entry(function: Callable[..., Any], arguments: tuple[Any, ...], cache: Path | None) -> Any:
     """Compile a kernel that Python calls with arguments like these, or load it from the folder `cache`."""
     # numba has no argument for the folder. It reads this setting when a function is decorated.
     settings: Any = numba.config
