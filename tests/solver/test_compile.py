@@ -70,7 +70,7 @@ def outcome(process):
 def test_a_damaged_cache_is_mended_within_a_jobs_memory_and_then_serves_many_jobs_at_once(tmp_path):
     compiling.ensure_compiled()
     assert compiling.is_cached()
-    working = next(compiling._cache_folders())
+    working = next(compiling._cache_folders([]))
     copy = shutil.copytree(working, tmp_path / "anchorrep" / working.name)
     for file in copy.rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:1000])
@@ -106,7 +106,7 @@ def test_a_cache_folder_that_cannot_be_written_is_passed_over(tmp_path, monkeypa
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    assert [folder.parent for folder in compiling._cache_folders()] == [tmp_path / "home" / "anchorrep"]
+    assert [folder.parent for folder in compiling._cache_folders([])] == [tmp_path / "home" / "anchorrep"]
     assert not compiling.is_cached()
 
 

@@ -67,7 +67,7 @@ def test_the_anchor_score_is_at_most_the_lasso_score(arrays, seed, cv):
     problem = arrays.problem(*arrays.data(seed), cv_anchors=cv, gammas=np.array(config.gammas))
     fits = fit_targets(problem, [0, 1, 2, 3])
     lasso, anchor = (
-        coefficient_scores(fits, ranking, ranking.gammas(config.gamma))
+        coefficient_scores(fits, ranking.reduce, ranking.gammas(config.gamma))
         for ranking in (config.rankings["lasso"], config.rankings["anchor"])
     )
     assert (np.abs(anchor) <= np.abs(lasso)).all()
