@@ -15,7 +15,7 @@ from anchorrep.evidence.combine import Combination, Stack, leave_one_out, neares
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.tissue import WhiteTissue
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.network.noise import bulk_correlations, cholesky
+from anchorrep.network.noise import Spread, bulk_correlations, cholesky
 from anchorrep.network.sample import PairSample
 from anchorrep.network.tested import TestedPairs
 
@@ -68,17 +68,18 @@ def draw_decoys(tissues: Sequence[WhiteTissue], tested: TestedPairs, least: floa
     n_rounds = -(-wanted // len(sample.i))
 
     at_gamma = _SampleAtGamma(first_stack, sample)
+    spread = Spread.draw(at_gamma.bulk, len(sample.i), rng)
     relabelling = _Relabelling(at_gamma.z, n_rounds, rng)
     real = at_gamma.real_pairs()
     # Every decoy is tried at the first γ. Few reach `least` there, and only those are tried at the others.
-    pair, turn, decoys = _first_pass(at_gamma, relabelling, least)
+    pair, turn, decoys = _first_pass(at_gamma, relabelling, spread, least)
     for stack in other_stacks:
         del at_gamma
         at_gamma = _SampleAtGamma(stack, sample)
         real = _the_weaker(real, at_gamma.real_pairs())
         for part in _parts(len(pair), len(tissues) ** 2):
             borrowed = relabelling.borrow(at_gamma.z, pair[part], turn[None, part])
-            decoys[part] = _the_weaker(decoys[part], at_gamma.decoys(pair[part], borrowed)[0])
+            decoys[part] = _the_weaker(decoys[part], at_gamma.decoys(pair[part], borrowed, spread)[0])
     return Tails(
         decoys=Tail(_sizes_from(least, decoys), n_rounds * len(sample.i), tested.count),
         real=Tail(_sizes_from(least, real), len(sample.i), tested.count),
@@ -119,7 +120,7 @@ class _SampleAtGamma:
             assert self._loadings is not None
             of_replicates = np.maximum(self._loadings[sample.i, t, t] * self._loadings[sample.j, t, t], 0)
             self.z[t] /= np.sqrt(1 + of_replicates / self._squares[t])
-        self._bulk = bulk_correlations(self.z)
+        self.bulk = bulk_correlations(self.z)
 
     def real_pairs(self) -> Singles:
         """The combined z of each sampled pair, but for the allowance for skew."""
@@ -131,11 +132,11 @@ class _SampleAtGamma:
             combined[part] = self._combine(pairs, terms[:, None], covariance)[0]
         return combined
 
-    def decoys(self, pairs: Ints, borrowed: Singles) -> Singles:
+    def decoys(self, pairs: Ints, borrowed: Singles, spread: Spread) -> Singles:
         """Rounds × pairs: the combined z of these pairs' decoys, given the z that they borrowed."""
         covariance = self._covariance(pairs)
         deviations = np.sqrt(_diagonal(covariance))
-        of_the_bulk = self._bulk[:, :, None] * deviations[:, None] * deviations
+        of_the_bulk = spread.around(self.bulk, pairs) * deviations[:, None] * deviations
         factor = cholesky(np.maximum(covariance, of_the_bulk))
         terms = np.empty_like(borrowed)
         for t in range(len(terms)):
@@ -161,7 +162,7 @@ class _SampleAtGamma:
 
 
 def _first_pass(
-    at_gamma: _SampleAtGamma, relabelling: _Relabelling, least: float
+    at_gamma: _SampleAtGamma, relabelling: _Relabelling, spread: Spread, least: float
 ) -> tuple[Ints, Ints, Singles]:
     """The decoys whose |z| reaches `least`: each one's place in the sample, its round, and that z."""
     n_tissues, n_pairs = at_gamma.z.shape
@@ -169,7 +170,7 @@ def _first_pass(
     kept_pairs, kept_rounds, kept_z = [], [], []
     for part in _parts(n_pairs, n_tissues * max(n_tissues, relabelling.n_rounds)):
         pairs = np.arange(part.start, part.stop)
-        z = at_gamma.decoys(pairs, relabelling.borrow(at_gamma.z, pairs, all_rounds))
+        z = at_gamma.decoys(pairs, relabelling.borrow(at_gamma.z, pairs, all_rounds), spread)
         rounds, places = np.nonzero(np.abs(z) >= least)
         kept_pairs.append(pairs[places])
         kept_rounds.append(rounds)

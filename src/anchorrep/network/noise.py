@@ -1,10 +1,13 @@
 """The noise that tissues share, which makes their z agree even for unrelated genes."""
 
+from dataclasses import dataclass
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 
 from anchorrep.evidence.donors import Singles
+from anchorrep.helpers.arrays import Ints
 
 _BULK_PAIRS = 100_000  # give the bulk correlation to ±0.005
 _LEAST_BULK_PAIRS = 100
@@ -29,6 +32,28 @@ def bulk_correlations(z: Singles) -> Singles:
         of_difference = np.median(np.abs(z[t] - z[u])[in_both]) ** 2
         bulk[t, u] = bulk[u, t] = (of_sum - of_difference) / (of_sum + of_difference)
     return bulk
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How far each sampled pair's shared noise lies from the bulk's.
+
+    The bulk correlation is an average. Relatives and batches own more of some genes than of others, and most
+    false pairs join two such genes. So each pair is given a multiple of the bulk at γ = 0, as if each of its
+    genes had anything from none to twice the average share.
+    """
+
+    bulk: Singles  # tissues × tissues, at γ = 0
+    multiples: Singles  # by pair, with a mean of 1
+
+    @classmethod
+    def draw(cls, bulk: Singles, n_pairs: int, rng: np.random.Generator) -> Self:
+        shares = 2 * rng.random((2, n_pairs), np.float32)
+        return cls(np.maximum(bulk, 0), shares[0] * shares[1])
+
+    def around(self, bulk: Singles, pairs: Ints) -> Singles:
+        """Tissues × tissues × pairs: each pair's correlations, given the bulk's at any γ."""
+        return bulk[:, :, None] + self.bulk[:, :, None] * (self.multiples[pairs] - 1)
 
 
 def cholesky(covariance: Singles) -> Singles:

@@ -17,20 +17,15 @@ from anchorrep.evidence.coverage import Coverage
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.genes import GeneOrder
 from anchorrep.helpers.arrays import Ints
+from anchorrep.network import sieve
 from anchorrep.network.cost import BLOCK
 from anchorrep.ridge.rho import rho_from_cosine
 
 _TILE = 256  # genes on each side of one product
 _PAIRS_AT_ONCE = 4096
 
-# Once only this share of a tile's pairs stand, they are quicker one by one, unless the vectors are short.
-_FEW_PAIRS, _SHORT_VECTOR = 0.04, 64
-
-# Beyond this |ρ|, artanh magnifies rounding error so much that the pair passes unbounded.
-_STEEP = 0.95
-
-# Far more than the relative error of the sums over tissues.
-_HEADROOM = 1.002
+# Once only this share of a tile's pairs stand, they are quicker one by one.
+_FEW_PAIRS = 0.04
 
 
 @dataclass(frozen=True)
@@ -101,9 +96,9 @@ def _margin(stack: Stack) -> float:
     slack = np.array([1 - layer.h.max() for layer in stack.layers])
     n_samples = np.array([len(layer.removed) for layer in stack.layers])
     error_of_rho = (n_samples + 16) * float(np.finfo(np.float32).eps) / 2 / slack
-    if _STEEP + error_of_rho.max() >= 1:
+    if sieve.STEEP + error_of_rho.max() >= 1:
         return np.inf
-    error_of_fisher = np.arctanh(_STEEP + error_of_rho) - np.arctanh(_STEEP)
+    error_of_fisher = np.arctanh(sieve.STEEP + error_of_rho) - np.arctanh(sieve.STEEP)
     return float(np.sqrt(stack.squares[:, 0] @ error_of_fisher**2))  # by Cauchy and Schwarz
 
 
@@ -116,12 +111,15 @@ class _Slab:
 
     def __init__(self, stack: Stack, genes: slice) -> None:
         layers, donors = stack.layers, stack.donors
-        self.w = [layer.w[genes] for layer in layers]
+        slabs = [layer.w[genes] for layer in layers]
         self.h = np.array([layer.h[genes] for layer in layers], np.float32)
         self.squares = stack.squares.astype(np.float32)
+        self.weights = np.sqrt(self.squares[:, 0])
+        self.scales = sieve.gene_scales(self.h, self.weights)
+        self.scaled_w = [w * scales[:, None] for w, scales in zip(slabs, self.scales, strict=True)]
         self.own = self.across = None
         if donors.count:
-            loadings = stack.loadings(self.w)
+            loadings = stack.loadings(slabs)
             diagonal = np.arange(len(layers))
             if donors.replicated.any():
                 self.own = _signs_apart(loadings[:, diagonal, diagonal].T[:, :, None])
@@ -143,40 +141,37 @@ class _Tile:
         self._left = block.columns.start + columns.start
         self._height = rows.stop - rows.start
         self._width = columns.stop - columns.start
-        self._cells: Ints | None = None  # in the flattened tile. They are listed when first needed
+        is_below_diagonal = self._top >= self._left + self._width - 1
+        # Places in the flattened tile. None stands for all, before the first γ has sieved them.
+        self._cells: Ints | None = np.empty(0, np.int64) if is_below_diagonal else None
         self._bounds = np.empty((2, 0), np.float32)  # on how far each cell's z is above 0, and below it
 
     def narrow(self, of_rows: _Slab, of_columns: _Slab, margin: float, least: float) -> None:
         """Tighten the bounds by one more γ, and drop the pairs whose |z| cannot reach `least`."""
         if self._cells is None:
-            self._cells = self._testable_cells()
-            self._bounds = np.full((2, len(self._cells)), np.inf, np.float32)
-        cells = self._cells
-        if not len(cells):
-            return
-        cosine = self._products(of_rows.w, of_columns.w, cells)
+            cells, products = self._sieve(of_rows, of_columns, least - margin)
+            self._bounds = np.full((2, len(cells)), np.inf, np.float32)
+        else:
+            cells = self._cells
+            products = self._products(of_rows.scaled_w, of_columns.scaled_w, cells)
         own = across = None
         if of_rows.own is not None and of_columns.own is not None:
             own = self._products(of_rows.own, of_columns.own, cells)
         if of_rows.across is not None and of_columns.across is not None:
             across = self._products(of_rows.across, of_columns.across, cells)
-        i, j = np.divmod(cells, self._width)
         for part in _ranges(len(cells), _PAIRS_AT_ONCE):
-            h_i = of_rows.h[:, self._rows].take(i[part], axis=1)
-            h_j = of_columns.h[:, self._columns].take(j[part], axis=1)
-            terms = rho_from_cosine(cosine[:, part], h_i, h_j)
-            if max(terms.max(), -terms.min()) > _STEEP:
-                terms[np.abs(terms) > _STEEP] = np.nan  # which `fmin` passes over
-            np.arctanh(terms, out=terms)
-            terms *= of_rows.squares
-            squares = of_rows.squares * self._coverage.has_both(self._top + i[part], self._left + j[part])
+            i, j = np.divmod(cells[part], self._width)
+            terms = _weighted_z(
+                products[:, part], of_rows, self._rows.start + i, of_columns, self._columns.start + j
+            )
+            squares = of_rows.squares * self._coverage.has_both(self._top + i, self._left + j)
             z = leave_one_out(
                 terms,
                 squares if own is None else squares + own[:, part],
                 np.zeros_like(squares) if across is None else across[:, part],
             )
-            bounds = (np.array([z.min(axis=0), -z.max(axis=0)]) + margin) * _HEADROOM
-            np.fmin(self._bounds[:, part], bounds, out=self._bounds[:, part])
+            bounds = (np.array([z.min(axis=0), -z.max(axis=0)]) + margin) * sieve.HEADROOM
+            np.fmin(self._bounds[:, part], bounds, out=self._bounds[:, part])  # which passes over NaN
         stands = self._bound_on_size() >= least
         self._cells, self._bounds = cells[stands], self._bounds[:, stands]
 
@@ -188,29 +183,44 @@ class _Tile:
     def _bound_on_size(self) -> Singles:
         return np.maximum(self._bounds.max(axis=0), 0)
 
-    def _testable_cells(self) -> Ints:
-        """Those above the diagonal whose genes are both in two tissues, so that one can be left out."""
-        i, j = np.ogrid[self._top : self._top + self._height, self._left : self._left + self._width]
-        cells = np.flatnonzero(i < j)
-        if self._coverage.is_complete:
-            return cells
+    def _sieve(self, of_rows: _Slab, of_columns: _Slab, least: float) -> tuple[Ints, Singles]:
+        """The cells that pass the rough test, and their `_products`."""
+        products = np.empty((len(of_rows.weights), self._height, self._width), np.float32)
+        for t, of_tissue in enumerate(products):
+            np.matmul(of_rows.scaled_w[t][self._rows], of_columns.scaled_w[t][self._columns].T, out=of_tissue)
+        flat = products.reshape(len(products), -1)
+        deviations = sieve.least_deviations(
+            of_rows.weights,
+            self._coverage.has_gene[:, self._top : self._top + self._height],
+            self._coverage.has_gene[:, self._left : self._left + self._width],
+        )
+        cells = np.flatnonzero(sieve.may_reach(flat, of_rows.weights, max(least, 0.0) * deviations))
         i, j = np.divmod(cells, self._width)
-        return cells[self._coverage.covers(self._top + i, self._left + j, 2)]
+        i, j = self._top + i, self._left + j
+        # A pair needs two tissues, so that one can be left out.
+        cells = cells[(i < j) & self._coverage.covers(i, j, 2)]
+        return cells, flat.take(cells, axis=1)
 
     def _products(
         self, of_rows: Sequence[Singles] | Singles, of_columns: Sequence[Singles] | Singles, cells: Ints
     ) -> Singles:
         """Tissues × cells: the inner product of each cell's two genes, given each tissue's vectors."""
         products = np.empty((len(of_rows), len(cells)), np.float32)
-        size = self._height * self._width
+        share = len(cells) / (self._height * self._width)
         i, j = np.divmod(cells, self._width)
         for t, row in enumerate(products):
             a, b = of_rows[t][self._rows], of_columns[t][self._columns]
-            if len(cells) == size:
-                np.matmul(a, b.T, out=row.reshape(self._height, self._width))
-            elif len(cells) > _FEW_PAIRS * size or a.shape[1] < _SHORT_VECTOR:
+            if share > _FEW_PAIRS:
                 row[:] = (a @ b.T).take(cells)
             else:
                 for part in _ranges(len(cells), _TILE):
                     np.einsum("ps,ps->p", a.take(i[part], 0), b.take(j[part], 0), out=row[part])
         return products
+
+
+def _weighted_z(products: Singles, of_rows: _Slab, i: Ints, of_columns: _Slab, j: Ints) -> Singles:
+    """Tissues × pairs: ω z of the slabs' genes i and j, from their products, or NaN where ρ is too steep."""
+    cosine = products / (of_rows.scales.take(i, axis=1) * of_columns.scales.take(j, axis=1))
+    rho = rho_from_cosine(cosine, of_rows.h.take(i, axis=1), of_columns.h.take(j, axis=1))
+    rho[np.abs(rho) > sieve.STEEP] = np.nan
+    return np.arctanh(rho) * of_rows.squares
