@@ -75,6 +75,10 @@ def test_a_large_table(refuse, limit):
     refuse("table", ROWS.encode(), **{limit: 2})
 
 
+def test_a_declared_size_is_refused_before_the_values_are_read(refuse):
+    refuse("matrix", f"#1.2\n9000\t2\n{ROWS}".encode(), "values in one tissue", TISSUE_VALUES=1000)
+
+
 def test_many_pairs(refuse):
     refuse("pairs", ROWS.encode(), "100 pairs", PAIRS=100)
 

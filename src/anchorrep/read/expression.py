@@ -117,4 +117,6 @@ def _blocks_of_sample_rows(grid: Grid, layout: SamplesInRows) -> Iterator[Block]
 
 def _n_values(grid: Grid, layout: GenesInRows | SamplesInRows, piece: Piece) -> int:
     """How many values the whole file has, or 0 if its first piece does not tell."""
+    if grid.gct_shape:
+        return grid.gct_shape[0] * len(layout.values)
     return 0 if grid.by_row else len(piece.labels) * len(layout.values)
