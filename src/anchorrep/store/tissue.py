@@ -31,6 +31,8 @@ def write_tissue(path: Path, tissue: Tissue, settings: Mapping[str, Any]) -> Non
         hdf5.put_text(file, "digest", tissue.digest())
         hdf5.put(file, "expression", tissue.expression)
         hdf5.put(file, "anchors", tissue.anchors)
+        if tissue.missing is not None:
+            hdf5.put(file, "missing", tissue.missing, compress=True)
 
 
 def read_tissue_info(path: Path) -> TissueInfo:
@@ -57,4 +59,5 @@ def read_tissue_digest(path: Path) -> str:
 def read_tissue(path: Path) -> Tissue:
     info = read_tissue_info(path)
     with hdf5.read(path, "tissue") as file:
-        return Tissue(info, file["expression"][:], file["anchors"][:])
+        missing = file["missing"][:] if "missing" in file else None
+        return Tissue(info, file["expression"][:], file["anchors"][:], missing)

@@ -7,10 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.study.gene_ids import Aliases
 from anchorrep.study.ids import match
+
+# Reasons for dropping a row of a matrix, which later stages tell apart.
+MISSING_VALUES = "missing values"
+MERGED = "merged: another row has a higher mean"
+SEVERAL_GENES = "several genes"
+NO_GENE = "no gene"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +62,9 @@ class TissueInfo:
     # Every column of the covariates and of the samples' table, anchor or not: a cell for each sample, as
     # text, with "" for a gap.
     sample_columns: dict[str, list[str]] = field(default_factory=dict)
+    dropped_rows: dict[str, list[str]] = field(default_factory=dict)  # reason: their IDs in the matrix
+    renamed_rows: dict[str, str] = field(default_factory=dict)  # the gene of each probe or former symbol
+    auto_normalize: str = ""  # what `normalize: auto` chose
     profile: Profile | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -92,6 +101,8 @@ class Tissue:
     info: TissueInfo
     expression: Floats  # samples × genes, normalised
     anchors: Floats  # samples × anchors, without the intercept
+    # Samples × genes: where a value was not measured, and `expression` has the gene's mean. None if nowhere.
+    missing: Bools | None = None
 
     def columns(self, genes: Sequence[str]) -> Floats:
         """Samples × genes: the expression of these genes, in this order."""
