@@ -28,6 +28,7 @@ _DECOYS = 10_000_000
 _DECOY_VALUES = 80_000_000  # decoys × tissues. Where tissues are few, decoys are cheap, and more are drawn
 _MOST_DECOYS_A_PAIR = 16
 _VALUES_AT_ONCE = 500_000
+_PAIRS_FOR_A_MEAN = 5000
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def draw_decoys(tissues: Sequence[WhiteTissue], tested: TestedPairs, least: floa
     n_rounds = -(-wanted // len(sample.i))
 
     at_gamma = _SampleAtGamma(first_stack, sample)
-    spread = Spread.draw(at_gamma.bulk, len(sample.i), rng)
+    spread = Spread.draw(at_gamma.unexplained_bulk(), len(sample.i), rng)
     relabelling = _Relabelling(at_gamma.z, n_rounds, rng)
     real = at_gamma.real_pairs()
     # Every decoy is tried at the first γ. Few reach `least` there, and only those are tried at the others.
@@ -121,6 +122,14 @@ class _SampleAtGamma:
             of_replicates = np.maximum(self._loadings[sample.i, t, t] * self._loadings[sample.j, t, t], 0)
             self.z[t] /= np.sqrt(1 + of_replicates / self._squares[t])
         self.bulk = bulk_correlations(self.z)
+
+    def unexplained_bulk(self) -> Singles:
+        """Tissues × tissues: the bulk correlation, less the mean of what the known donors explain."""
+        n_pairs = self.z.shape[1]
+        covariance = self._covariance(np.arange(0, n_pairs, max(n_pairs // _PAIRS_FOR_A_MEAN, 1)))
+        deviations = np.sqrt(_diagonal(covariance))
+        of_donors = (covariance / (deviations[:, None] * deviations)).mean(axis=2)
+        return np.maximum(self.bulk - of_donors, 0)
 
     def real_pairs(self) -> Singles:
         """The combined z of each sampled pair, but for the allowance for skew."""

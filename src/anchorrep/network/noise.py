@@ -39,21 +39,21 @@ class Spread:
     """How far each sampled pair's shared noise lies from the bulk's.
 
     The bulk correlation is an average. Relatives and batches own more of some genes than of others, and most
-    false pairs join two such genes. So each pair is given a multiple of the bulk at γ = 0, as if each of its
-    genes had anything from none to twice the average share.
+    false pairs join two such genes. Known donors are measured gene by gene, but these cannot be. So each pair
+    is given a multiple of them, as if each of its genes had anything from none to twice the average share.
     """
 
-    bulk: Singles  # tissues × tissues, at γ = 0
+    unexplained: Singles  # tissues × tissues: the bulk at γ = 0, beyond what the known donors explain
     multiples: Singles  # by pair, with a mean of 1
 
     @classmethod
-    def draw(cls, bulk: Singles, n_pairs: int, rng: np.random.Generator) -> Self:
+    def draw(cls, unexplained: Singles, n_pairs: int, rng: np.random.Generator) -> Self:
         shares = 2 * rng.random((2, n_pairs), np.float32)
-        return cls(np.maximum(bulk, 0), shares[0] * shares[1])
+        return cls(unexplained, shares[0] * shares[1])
 
     def around(self, bulk: Singles, pairs: Ints) -> Singles:
         """Tissues × tissues × pairs: each pair's correlations, given the bulk's at any γ."""
-        return bulk[:, :, None] + self.bulk[:, :, None] * (self.multiples[pairs] - 1)
+        return bulk[:, :, None] + self.unexplained[:, :, None] * (self.multiples[pairs] - 1)
 
 
 def cholesky(covariance: Singles) -> Singles:

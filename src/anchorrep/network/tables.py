@@ -44,6 +44,7 @@ def _count_table(study: Study, references: References, network: Network) -> pd.D
         counts[f"chance_{name}"] = float(f"{by_chance:.4g}")
     counts["note"] = network.note
     counts["n_pairs_bh"] = np.count_nonzero(network.fdr_bh <= study.config.network.fdr)
+    counts["least_z"] = np.abs(network.z[-1]) if len(network.z) else np.nan
     counts["n_decoys"] = network.n_decoys
     counts["n_decoys_passed"] = network.n_decoys_passed
     return pd.DataFrame([counts])

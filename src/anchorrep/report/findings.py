@@ -38,7 +38,7 @@ def of_network(tables: Tables) -> list[str]:
         return []
     if not tables.network_counts["n_tests"]:
         return ["No network could be tested. The warnings say why."]
-    return [_size_of_network(tables), *_neighbours(tables)]
+    return [_size_of_network(tables), *_neighbours(tables), *_decoys(tables)]
 
 
 def _size_of_network(tables: Tables) -> str:
@@ -53,6 +53,19 @@ def _size_of_network(tables: Tables) -> str:
     # The test leaves out each tissue in turn, so all that it shows is that a pair is not one tissue's.
     where = "both" if n_tissues == 2 else f"two or more of the {n_tissues}"
     return f"{pairs} together in {where} tissues, at a false discovery rate of {100 * tables.network_fdr:g}%."
+
+
+def _decoys(tables: Tables) -> list[str]:
+    """A sentence on the decoys that passed, for a network that has both pairs and decoys."""
+    counts = tables.network_counts
+    if not (counts["n_pairs"] and counts.get("n_decoys")):
+        return []
+    n_false = counts["n_decoys_passed"] * counts["n_tests"] / counts["n_decoys"]
+    return [
+        f"{counts['n_decoys_passed']:,} of {counts['n_decoys']:,} decoys passed, which stands for about "
+        f"{count(round(n_false), 'false pair')}. Benjamini and Hochberg's rate alone keeps "
+        f"{count(counts['n_pairs_bh'], 'pair')}."
+    ]
 
 
 def _neighbours(tables: Tables) -> list[str]:

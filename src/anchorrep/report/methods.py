@@ -137,10 +137,21 @@ def _network(tables: Tables) -> Iterator[str]:
         f"The evidence was scaled by an empirical null in each of {counts['n_tissues']} tissues and "
         "combined, allowing for shared donors and skew."
     )
-    yield (
-        "Each pair was given its weakest result over γ and over leaving out any one tissue, and the false "
-        f"discovery rate was controlled at {100 * tables.network_fdr:g}% by the Benjamini–Hochberg procedure."
-    )
+    if "donors" in tables.readers and len(tables["donors"]):
+        yield "Donors whose IDs differed between tissues were matched by their IDs, annotation or expression."
+    if tables.config.network and tables.config.network.min_tissues:
+        least = tables.config.network.min_tissues
+        yield f"A pair was tested in the tissues that had both genes, if at least {least} did."
+    yield "Each pair was given its weakest result over γ and over leaving out any one tissue."
+    rate = f"{100 * tables.network_fdr:g}%"
+    if counts.get("n_decoys"):
+        yield (
+            f"Pairs were kept to a false discovery rate of {rate}, the lower of the Benjamini–Hochberg rate "
+            f"and an estimate from {counts['n_decoys']:,} decoy pairs, which were made by shuffling the pairs "
+            "within each tissue and given the noise that the tissues share."
+        )
+    else:
+        yield f"The false discovery rate was controlled at {rate} by the Benjamini–Hochberg procedure."
 
 
 def _lists(tables: Tables) -> Iterator[str]:

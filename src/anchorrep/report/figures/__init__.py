@@ -21,6 +21,7 @@ class Plot(NamedTuple):
 
 PLOTS = [
     Plot("network:network", "network", "network"),
+    Plot("decoys:decoys", "network_decoys", "decoys"),
     Plot("curves:replication", "replication", "replication"),
     Plot("curves:precision", "replication", "precision"),
     Plot("partners:known", "known", "known"),
