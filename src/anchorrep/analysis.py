@@ -20,12 +20,12 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn, progress, say
 from anchorrep.join.frames import frame_tissues
 from anchorrep.join.load import load_tissues
-from anchorrep.join.sources import gene_list_files, input_files, reference_files
+from anchorrep.join.sources import as_target_list, gene_list_files, input_files, reference_files
 from anchorrep.network.find import study_network
 from anchorrep.network.tables import network_tables
 from anchorrep.prepare.messages import announce
 from anchorrep.prepare.tissue import Dropped, RawTissue, prepare_tissue
-from anchorrep.quality.table import sample_table
+from anchorrep.quality.table import input_tables
 from anchorrep.rank.tissue import rank_tissue
 from anchorrep.results import Results
 from anchorrep.share.choose import genes_for_lists, genes_for_network
@@ -55,7 +55,8 @@ def analyse(
     ----------
     expression : dict of DataFrame, DataFrame, AnnData or None
         Samples × genes: one table for each tissue, by its name, or one for all samples. With None, the
-        files that ``input`` names are read.
+        files that ``input`` names are read. A frame of polars has the samples' IDs in a column. Of columns
+        with several levels, one gives the genes' IDs and another may give their symbols.
     covariates : dict of DataFrame or DataFrame, optional
         Samples × covariates, joined to the expression by index. An AnnData's ``obs`` is the default.
     by : str, Series or sequence, optional
@@ -74,6 +75,8 @@ def analyse(
     AnchorrepError
         For a fault in the data or the config, with the message that ``anchorrep run`` would give.
     """
+    if "targets" in config:
+        config["targets"] = as_target_list(config["targets"])
     settings = parse_config(config)
     if cores is not None and (isinstance(cores, bool) or not isinstance(cores, Integral) or cores < 1):
         raise AnchorrepError(f"cores is {cores!r}: expected a whole number from 1, or None for all.")
@@ -122,7 +125,8 @@ def analyse(
     if network_plan:
         found = network_of(network_plan.study, network_plan.references, threads)
 
-    named = [Path(path) for path in (settings.input.annotation, *reference_files(settings).values()) if path]
+    paths = [settings.input.annotation, *settings.input.gene_maps, *reference_files(settings).values()]
+    named = [Path(path) for path in paths if path]
     files = describe_files(input_files(settings) if expression is None else named + gene_list_files(settings))
     recorded = provenance(settings, files, list(infos), dropped, warnings)
     return as_results(Conclusion(tally, found), list(infos.values()), recorded, links)
@@ -212,7 +216,7 @@ def all_tables(
     conclusion: Conclusion, infos: Sequence[TissueInfo], links: Sequence[DonorLink] = ()
 ) -> dict[str, Parts]:
     """Every table of a run but the exports, by name."""
-    tables: dict[str, Parts] = {"samples": [sample_table(infos)], "donors": [donor_table(links)]}
+    tables: dict[str, Parts] = {**input_tables(infos), "donors": [donor_table(links)]}
     if conclusion.tally:
         tables |= tally_tables(conclusion.tally)
     if conclusion.found:

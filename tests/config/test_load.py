@@ -17,8 +17,9 @@ def load(tmp_path):
     return load
 
 
-def test_the_template_gives_the_defaults(load):
-    assert load(template()) == Config()
+def test_the_template_gives_the_defaults_and_normalises(load):
+    assert load(template()) == Config(normalize="auto")
+    assert Config().normalize == "none"
 
 
 def test_the_manual_shows_the_template_and_explains_every_key(repo):

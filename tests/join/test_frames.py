@@ -158,3 +158,39 @@ def test_every_column_about_the_samples_is_kept_as_text(study, frames, whole, an
     frame, obs = whole
     from_both = prepared(frame, study.covariates, obs.organ, **settings)["A"].info.sample_columns
     assert from_both == {"tissue": ["A"] * 19} | columns
+
+
+def test_polars_frames_give_the_tissues_that_pandas_gives(study, frames, whole):
+    import polars as pl
+
+    def as_polars(frame):
+        return pl.DataFrame({"who": list(frame.index)} | frame.to_dict("list"))
+
+    study.covariates["visits"] = pd.array([None, *range(19)], "Int64")
+    covariates = as_polars(study.covariates)
+    expected = digests(frames, study.covariates)
+    assert digests({name: as_polars(frame) for name, frame in frames.items()}, covariates) == expected
+    frame, obs = whole
+    assert digests(as_polars(frame.assign(organ=obs.organ)).lazy(), covariates, "organ") == expected
+    assert digests(as_polars(frame), covariates, pl.Series(list(obs.organ))) == expected
+
+
+def test_columns_with_several_levels(study, frames):
+    symbols = [f"S{i}" for i in range(12)]
+    for levels in ([symbols, study.genes], [["tpm"] * 12, study.genes, symbols]):
+        tissue = prepared(frames | {"A": frames["A"].set_axis(levels, axis=1)})["A"]
+        assert (tissue.digest(), tissue.info.symbols) == (digests(frames)["A"], symbols)
+    with pytest.raises(AnchorrepError, match=r"several columns for each gene \(tpm, counts\)"):
+        prepared(frames | {"A": pd.concat({"tpm": frames["A"], "counts": frames["A"]}, axis=1)})
+
+
+def test_row_numbers_name_no_donor_but_a_column_named_sample_can(study, frames):
+    numbered = {name: frame.reset_index(drop=True) for name, frame in frames.items()}
+    covariates = study.covariates.reset_index(names="sample")
+    first, second = (tissue.info for tissue in prepared(numbered, covariates.drop(columns="sample")).values())
+    assert not set(first.donors) & set(second.donors)
+    first, second = (
+        t.info for t in prepared(numbered, covariates, input={"donor_column": "sample"}).values()
+    )
+    assert sorted(first.donors) == sorted(second.donors) == study.donors
+    assert first.warnings == []

@@ -1,10 +1,11 @@
 """Scale, depth, and what the anchors explain."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from anchorrep.projection import anchor_basis
-from anchorrep.quality.scale import check_counts
+from anchorrep.quality.scale import are_counts, check_counts
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def counts(noise, rng):
 def test_raw_counts_need_tmm(assessed, counts, normalize):
     (warning,) = assessed(counts, normalize=normalize).warnings
     assert f"raw counts, but normalize is {normalize}" in warning
-    assert "Set normalize: tmm_inverse_normal" in warning
+    assert "Set normalize: auto" in warning
 
 
 @pytest.mark.parametrize("form", [lambda x: x, lambda x: x / 1e6, lambda x: (x - x.mean(0)) / x.std(0)])
@@ -80,3 +81,10 @@ def test_the_profile_has_the_components_and_the_anchors_share(assessed, noise, r
     assert np.abs(profile.components) == pytest.approx(np.abs(left[:, :2] * lengths[:2]) / np.sqrt(60))
     residuals = np.linalg.lstsq(np.c_[np.ones(n), anchors], scaled)[1]
     assert profile.anchor_share == pytest.approx(1 - residuals.sum() / scaled.size)
+
+
+def test_real_fpkm_are_not_counts(shared):
+    path = shared / "data/gtex_fpkm/Minor_Salivary_Gland.fpkm.txt.gz"
+    fpkm = pd.read_csv(path, sep="\t", index_col=[0, 1], nrows=3000).to_numpy().T
+    assert not are_counts(fpkm)
+    assert are_counts(fpkm * np.linspace(0.5, 2, len(fpkm))[:, None])

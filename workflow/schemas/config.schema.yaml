@@ -162,6 +162,13 @@ $defs:
         minimum: 0
         title: Min Fraction
         type: number
+      max_missing:
+        default: 0
+        description: keep a gene that is missing in up to this share of the samples
+        maximum: 1
+        minimum: 0
+        title: Max Missing
+        type: number
       types:
         anyOf:
         - items:
@@ -250,6 +257,28 @@ $defs:
         default: null
         description: 'GTF or GFF3: symbols, types and positions'
         title: Annotation
+      gene_map:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        - type: 'null'
+        default: null
+        description: one or more tables of probes, former symbols or orthologues
+        title: Gene Map
+      missing_values:
+        anyOf:
+        - items:
+            type: number
+          type: array
+        - type: number
+        default: []
+        description: numbers that mean not measured, such as [0]
+        title: Missing Values
       sheet:
         anyOf:
         - type: string
@@ -492,6 +521,8 @@ properties:
       donor_column: null
       covariates: null
       annotation: null
+      gene_map: null
+      missing_values: []
       sheet: null
       genes_in: auto
       covariates_in: auto
@@ -532,14 +563,16 @@ properties:
     default:
       min_value: null
       min_fraction: 0.2
+      max_missing: 0.0
       types: []
       exclude_chromosomes: []
       predictors: all
   normalize:
     default: none
-    description: none | inverse_normal | tmm_inverse_normal (for raw counts)
+    description: auto | inverse_normal | tmm_inverse_normal | none (the default)
     enum:
     - none
+    - auto
     - inverse_normal
     - tmm_inverse_normal
     title: Normalize

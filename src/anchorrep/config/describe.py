@@ -9,7 +9,7 @@ from anchorrep.config.schema import Config
 from anchorrep.config.values import Section
 
 _PREAMBLE = """\
-# A config for anchorrep, with every key at its default. Fill in `input`, and then:
+# A config for anchorrep, with every key but normalize at its default. Fill in `input`, and then:
 #   anchorrep check config.yaml    reads the inputs and says what a run would do
 #   anchorrep run config.yaml
 # Relative paths start at the working directory.
@@ -22,8 +22,9 @@ def json_schema() -> dict[str, Any]:
 
 
 def template() -> str:
-    """The text of a config with every key at its default, and its meaning in a comment beside it."""
-    entries = list(_entries(Config(), indent=""))
+    """The text of a config with every key, and its meaning in a comment beside it."""
+    # The default of normalize is kept for the configs that were written before there was auto.
+    entries = list(_entries(Config(normalize="auto"), indent=""))
     width = max(len(setting) for setting, comment in entries if comment) + 2
     lines = [_PREAMBLE]
     for setting, comment in entries:

@@ -9,9 +9,11 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, field
 from anchorrep.config.ranking import GammaGrid, Ranking
 from anchorrep.config.values import (
     File,
+    Files,
     Name,
     Names,
     Number,
+    Numbers,
     SampleNames,
     Section,
     Text,
@@ -40,6 +42,10 @@ class Input(Section):
     )
     covariates: File | None = Field(default=None, description="with {tissue}, or one table for all samples")
     annotation: File | None = Field(default=None, description="GTF or GFF3: symbols, types and positions")
+    gene_map: Files | None = Field(
+        default=None, description="one or more tables of probes, former symbols or orthologues"
+    )
+    missing_values: Numbers = Field(default=[], description="numbers that mean not measured, such as [0]")
     sheet: File | None = Field(
         default=None,
         description="in place of expression: a table with the columns tissue, expression, covariates",
@@ -57,6 +63,11 @@ class Input(Section):
     known: dict[Name, File] = Field(
         default={}, description="name: a GMT file of gene sets, or a table whose first two columns are a pair"
     )
+
+    @property
+    def gene_maps(self) -> list[str]:
+        """The paths in `gene_map`, which may be none."""
+        return self.gene_map or []
 
 
 class Download(Section):
@@ -100,6 +111,9 @@ class Genes(Section):
     min_value: Number | None = Field(default=None, description="keep genes that reach this value ...")
     min_fraction: Number = Field(
         default=0.2, ge=0, le=1, description="... in this share of a tissue's samples"
+    )
+    max_missing: Number = Field(
+        default=0, ge=0, le=1, description="keep a gene that is missing in up to this share of the samples"
     )
     types: Names = Field(default=[], description="such as [protein_coding]; needs the annotation")
     exclude_chromosomes: Names = Field(
@@ -181,8 +195,8 @@ class Config(Section):
     samples: SamplesSettings = SamplesSettings()
     match_donors: bool = Field(default=True, description="look for the same donors under other IDs")
     genes: Genes = Genes()
-    normalize: Literal["none", "inverse_normal", "tmm_inverse_normal"] = Field(
-        default="none", description="none | inverse_normal | tmm_inverse_normal (for raw counts)"
+    normalize: Literal["none", "auto", "inverse_normal", "tmm_inverse_normal"] = Field(
+        default="none", description="auto | inverse_normal | tmm_inverse_normal | none (the default)"
     )
     anchors: AnchorsSettings = AnchorsSettings()
     targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(

@@ -90,6 +90,10 @@ def as_count_or_choice(value: Any) -> int | str | list[str]:
     raise ValueError("expected a whole number from 0, all, a list of genes, or a file of them")
 
 
+def _expand_each(paths: list[str]) -> list[str]:
+    return [os.path.expanduser(path) for path in paths]
+
+
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, AllowInfNan(False), BeforeValidator(_not_boolean)]
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | int)]
@@ -98,3 +102,5 @@ File = Annotated[Text, AfterValidator(os.path.expanduser)]
 _Entry = str | int | dict[str, list[str | int] | str | int]
 SampleNames = Annotated[list[str], BeforeValidator(_as_samples, json_schema_input_type=list[_Entry] | _Entry)]
 Names = Annotated[list[str], BeforeValidator(_as_names, json_schema_input_type=list[str | int] | str | int)]
+Files = Annotated[Names, AfterValidator(_expand_each)]
+Numbers = Annotated[list[Number], BeforeValidator(_as_list, json_schema_input_type=list[float] | float)]

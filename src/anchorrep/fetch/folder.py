@@ -74,7 +74,7 @@ def input_paths(config: Config) -> list[str]:
     """The files that a config reads, as it and its tissue sheet write them."""
     given = config.input
     named = [given.expression, given.covariates, given.samples, given.sheet, given.annotation, given.truth]
-    named += [*given.known.values(), config.pairs.exclude]
+    named += [*given.gene_maps, *given.known.values(), config.pairs.exclude]
     paths = [path for path in named if path]
     paths += [
         path for path in (config.targets, config.genes.predictors) if isinstance(path, str) and path != "all"

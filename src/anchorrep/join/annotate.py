@@ -11,12 +11,14 @@ from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
+from anchorrep.join.gene_map import GeneMap, genes_of_rows
 from anchorrep.join.loci import chromosome, locus
 from anchorrep.join.raw import RawGene
 from anchorrep.read.block import Gene
 from anchorrep.read.gtf import Annotation, read_gtf
 from anchorrep.study.gene_ids import Parts, parts, split_ids
 from anchorrep.study.ids import key, r_key
+from anchorrep.study.tissue import NO_GENE, SEVERAL_GENES
 
 
 class _AnnotationIndex:
@@ -79,13 +81,22 @@ def annotation_keys(config: Config) -> Callable[[], set[str]]:
 
 
 def describe_genes(config: Config, genes: Sequence[Gene], origin: str, warn: Warn) -> list[RawGene]:
-    """What the matrix's own columns and input.annotation say of each of its rows."""
+    """What the matrix's own columns, input.gene_map and input.annotation say of each of its rows."""
     annotation = _read_annotation(config)
     _check_types(config, annotation)
     index = _AnnotationIndex.of(annotation)
     ids = list(dict.fromkeys(gene.id for gene in genes))
     id_parts = dict(zip(ids, split_ids(ids), strict=True))
-    entries = [index.find(gene.id, *id_parts[gene.id]) for gene in genes]
+    gene_map = GeneMap(config, ids)
+    mapped = genes_of_rows(gene_map, genes)
+    names = [min(own) if own and len(own) == 1 else gene.id for gene, own in zip(genes, mapped, strict=True)]
+
+    entries = []
+    for gene, name in zip(genes, names, strict=True):
+        own_parts = id_parts[gene.id]
+        # An Ensembl ID is surer than the symbol that it became.
+        new_names = [] if name == gene.id else [own_parts.ensembl, name]
+        entries.append(index.find(*new_names, gene.id, *own_parts))
     if not any(entries):
         # The annotation has no IDs of this kind, such as probes, but it may have the columns beside them.
         entries = [index.find(gene.other_id, gene.symbol) for gene in genes]
@@ -100,7 +111,32 @@ def describe_genes(config: Config, genes: Sequence[Gene], origin: str, warn: War
         if config.genes.types or needs_chromosomes:
             raise AnchorrepError(message)
         warn(message)
-    return [_described(gene, id_parts[gene.id], own) for gene, own in zip(genes, entries, strict=True)]
+
+    described = [_described(gene, id_parts[gene.id], own) for gene, own in zip(genes, entries, strict=True)]
+    if config.input.gene_maps and not any(mapped) and not any(gene_map.genes_of(g.symbol) for g in described):
+        warn(
+            f"no gene of {origin} ({examples(ids)}) is in input.gene_map "
+            f"({examples(config.input.gene_maps)}), so all keep their IDs."
+        )
+    return [_renamed(gene, own, gene_map) for gene, own in zip(described, mapped, strict=True)]
+
+
+def _renamed(gene: RawGene, mapped: set[str] | None, gene_map: GeneMap) -> RawGene:
+    """A row under the name of its gene. `mapped` are the genes that it stands for, if that is known."""
+    if mapped is None:
+        symbols = gene_map.genes_of(gene.symbol) or ()
+        return gene._replace(symbol=min(symbols)) if len(symbols) == 1 else gene
+    if len(mapped) != 1:
+        return gene._replace(unfit=gene.unfit or (SEVERAL_GENES if mapped else NO_GENE))
+    name = min(mapped)
+    if name == gene.id:
+        return gene
+    # Lists of genes may still use the old ID. A probe's number would pass for an Entrez gene's.
+    other_ids = set(gene.other_ids.split()) - {name}
+    if not gene.id.isdecimal() and " " not in gene.id:
+        other_ids.add(parts(gene.id).ensembl or gene.id)
+    symbol = gene.symbol if parts(name).ensembl else name
+    return gene._replace(id=name, symbol=symbol, other_ids=" ".join(sorted(other_ids)))
 
 
 def _described(gene: Gene, id_parts: Parts, entries: list[Annotation]) -> RawGene:
@@ -117,7 +153,9 @@ def _described(gene: Gene, id_parts: Parts, entries: list[Annotation]) -> RawGen
     other_ids -= {gene.id, id_parts.ensembl, "", "0", "NA", "nan"}
 
     types = frozenset(entry.type.lower() for entry in entries)
-    return RawGene(gene.id, symbol, " ".join(sorted(other_ids)), locus(gene, entries), types, gene.unfit)
+    return RawGene(
+        gene.id, gene.id, symbol, " ".join(sorted(other_ids)), locus(gene, entries), types, gene.unfit
+    )
 
 
 def _check_types(config: Config, annotation: list[Annotation]) -> None:

@@ -1,6 +1,11 @@
 """The one boundary that files, DataFrames and AnnData all cross."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from anchorrep.config import Config
+from anchorrep.helpers.arrays import Floats
 from anchorrep.join.annotate import describe_genes
 from anchorrep.join.parts import TissueParts
 from anchorrep.join.raw import RawTissue
@@ -18,6 +23,15 @@ def assemble_tissue(config: Config, parts: TissueParts) -> RawTissue:
         return RawTissue(parts.name, parts.origin, left_out=parts.left_out)
 
     warnings = list(parts.warnings)
-    samples = describe_samples(config, parts, warnings.append)
+    samples = replace(describe_samples(config, parts, warnings.append), numbered=parts.numbered)
     genes = describe_genes(config, block.genes, parts.origin, warnings.append)
-    return RawTissue(parts.name, parts.origin, block.values, samples, genes, warnings)
+    values = _with_gaps(block.values, config.input.missing_values)
+    return RawTissue(parts.name, parts.origin, values, samples, genes, warnings)
+
+
+def _with_gaps(values: Floats, missing_values: list[float]) -> Floats:
+    """NaN in place of the numbers that mean "not measured". A caller's frame is left as it is."""
+    if not missing_values:
+        return values
+    in_single_precision = np.array(missing_values, dtype=np.float32)  # as a binary file may have held them
+    return np.where(np.isin(values, [*missing_values, *in_single_precision]), np.nan, values)

@@ -12,7 +12,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.donors import donor_columns, listed_donors
-from anchorrep.join.link import HEADER, ID_HEADERS, Link, find_link, header_ids
+from anchorrep.join.link import HEADER, ID_HEADERS, Link, find_link, header_ids, with_distinct_id_header
 from anchorrep.join.raw import Covariate
 from anchorrep.read import words
 from anchorrep.read.table import Table
@@ -97,6 +97,7 @@ def join_covariates(
 
     `matrix` names the expression in messages, and `donors` has those that a sample table gives, by sample.
     """
+    table = with_distinct_id_header(table)
     across = None if covariates_in == "auto" else covariates_in == "rows"
     link = find_link(table, samples, across, or_donor=True, donors=donors)
     if link is None:

@@ -13,6 +13,7 @@ from anchorrep.config import Config
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
+from anchorrep.join.frame_labels import from_polars, genes_of_levels, is_polars, is_row_numbers
 from anchorrep.read.block import Gene
 from anchorrep.read.files import plain
 from anchorrep.read.h5ad import var_genes
@@ -28,10 +29,13 @@ class FrameMatrix(NamedTuple):
     values: Callable[[Ints], Floats]  # of some samples, so that only one tissue is made dense
     obs: Table | None = None
     axis_names: tuple[object, object] = ("", "")  # of a frame's index and columns
+    numbered: bool = False  # whether the samples' IDs are only the numbers of the rows
 
 
 def as_table(frame: Any, origin: str) -> Table:
     """A frame of samples × covariates as text, with its index as the first column."""
+    if is_polars(frame):
+        frame = from_polars(frame)
     if isinstance(frame, pd.Series):
         frame = frame.to_frame()
     if not isinstance(frame, pd.DataFrame):
@@ -50,6 +54,8 @@ def as_table(frame: Any, origin: str) -> Table:
 
 def as_matrix(config: Config, data: Any, origin: str) -> FrameMatrix:
     """A DataFrame or an AnnData of expression, whose samples each have an ID of their own."""
+    if is_polars(data):
+        data = from_polars(data)
     if isinstance(data, pd.DataFrame):
         matrix = _from_frame(data.T if config.input.genes_in == "rows" else data, origin)
     elif all(hasattr(data, name) for name in ("X", "obs", "var")):
@@ -91,7 +97,8 @@ def _labels(index: pd.Index, origin: str) -> list[str]:
 
 
 def _from_frame(frame: pd.DataFrame, origin: str) -> FrameMatrix:
-    genes = [Gene(name) for name in _labels(frame.columns, origin)]
+    levels = [_texts(frame.columns.get_level_values(i)) for i in range(frame.columns.nlevels)]
+    genes = genes_of_levels(levels, [str(name) for name in frame.columns.names], origin)
     kinds = frame.dtypes.tolist()
     doubtful = {kind for kind in set(kinds) if not types.is_any_real_numeric_dtype(kind)}
     not_numeric = [
@@ -111,7 +118,8 @@ def _from_frame(frame: pd.DataFrame, origin: str) -> FrameMatrix:
         return some.to_numpy(np.float64, na_value=np.nan)
 
     axis_names = (frame.index.name, frame.columns.name)
-    return FrameMatrix(origin, _labels(frame.index, origin), genes, values, None, axis_names)
+    samples = _labels(frame.index, origin)
+    return FrameMatrix(origin, samples, genes, values, None, axis_names, is_row_numbers(frame.index))
 
 
 def _is_numbers(column: pd.Series) -> bool:
@@ -141,4 +149,4 @@ def _from_anndata(data: Any, origin: str, layer: str) -> FrameMatrix:
     obs = as_table(data.obs, f"{origin}.obs")
     var = {str(name): _texts(column) for name, column in data.var.items()}
     genes = var_genes(_labels(data.var.index, origin), var)
-    return FrameMatrix(origin, obs.column(0), genes, values, obs)
+    return FrameMatrix(origin, obs.column(0), genes, values, obs, numbered=is_row_numbers(data.obs.index))

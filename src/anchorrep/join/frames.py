@@ -14,7 +14,9 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
 from anchorrep.join import frame_checks
 from anchorrep.join.assemble import assemble_tissue
+from anchorrep.join.frame_labels import from_polars, is_polars
 from anchorrep.join.frame_types import FrameMatrix, as_matrix, as_table
+from anchorrep.join.link import with_distinct_id_header
 from anchorrep.join.parts import TissueParts
 from anchorrep.join.raw import RawTissue
 from anchorrep.join.sample_table import SampleTable
@@ -115,6 +117,7 @@ def _parts(
         covariates=covariates,
         covariates_in="rows" if config.input.covariates_in == "rows" else "index",
         own_table=None if covariates is matrix.obs else matrix.obs,
+        numbered=matrix.numbered,
     )
 
 
@@ -134,6 +137,10 @@ def _matrix_and_tissues(
     """The matrix of all samples, and the table of their tissues, from whichever form `by` has."""
     if by is None:
         by = config.input.tissue_column
+    if is_polars(by):
+        by = by.to_list()
+    if is_polars(expression):
+        expression = from_polars(expression, not_ids=by if isinstance(by, str) else "")
     if types.is_list_like(by):
         matrix = as_matrix(config, expression, "expression")
         return matrix, _table_of_labels(by, matrix.samples)
@@ -146,7 +153,7 @@ def _matrix_and_tissues(
     tables = [table for table in (matrix.obs, covariates) if table]
     if not tables:
         raise AnchorrepError(f"expression is one DataFrame, and no column {by} gives the tissues. {remedy}")
-    with_column = (table for table in tables if table.find(str(by)) is not None)
+    with_column = (table for table in tables if with_distinct_id_header(table).find(str(by)) is not None)
     return matrix, SampleTable(next(with_column, tables[0]), str(by), config.input.donor_column, remedy)
 
 

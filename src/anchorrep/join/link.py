@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -283,3 +283,12 @@ def _refuse_rival(best: Link, rival: Link) -> None:
             f"on {table.places[one[0]]} or {table.places[other[0]]}. Head the column of IDs sample, and no "
             "other."
         )
+
+
+def with_distinct_id_header(table: Table) -> Table:
+    """Rename an index that is headed "sample" if a real column is too, so that the config can name that."""
+    first, *others = (words.word(name) for name in table.header)
+    if first != "sample" or first not in others:
+        return table
+    free = [name for name in ("sample_id", "sample_name", "sampid") if words.word(name) not in others]
+    return replace(table, header=[free[0], *table.header[1:]]) if free else table

@@ -23,4 +23,5 @@ class TissueParts:
     # For part of one matrix: the sample table, and what it says of each sample of the block.
     listed_in: Path | None = None
     listed: dict[str, Listed] = field(default_factory=dict)
+    numbered: bool = False  # whether the samples' IDs are only the numbers of a frame's rows
     left_out: str = ""  # why the tissue cannot be used

@@ -16,12 +16,13 @@ from anchorrep.join.loci import Locus
 class RawGene(NamedTuple):
     """What is known of one row of the matrix."""
 
-    id: str
+    id: str  # of its gene. Rows that are one gene, such as its probes, have the same.
+    row: str  # its own ID in the matrix
     symbol: str  # "" if unknown
     other_ids: str  # in other systems, with spaces between them
     locus: Locus
     types: frozenset[str]  # in lower case; empty if the annotation lacks the gene
-    unfit: str = ""  # why its file says to leave the row out, such as "decoy"
+    unfit: str = ""  # why the row is to be left out, such as "decoy" or "several genes"
 
 
 class RawSample(NamedTuple):
@@ -62,6 +63,7 @@ class RawSamples:
     # Covariates that the config names and this tissue lacks, each with the error to give if all tissues do.
     absent_covariates: dict[str, str] = field(default_factory=dict)
     confirmed: bool = False  # whether a table confirms that each sample in use is one
+    numbered: bool = False  # whether their IDs are only the numbers of a frame's rows
 
 
 @dataclass

@@ -8,7 +8,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.donors import donor_columns, listed_donors
-from anchorrep.join.link import Link, find_link
+from anchorrep.join.link import Link, find_link, with_distinct_id_header
 from anchorrep.join.tissues import tissue_names
 from anchorrep.read import words
 from anchorrep.read.table import Table
@@ -31,7 +31,7 @@ class SampleTable:
 
     def __init__(self, table: Table, tissue_column: str, donor_column: str | None, remedy: str = "") -> None:
         remedy = remedy or "Set input.tissue_column to the one with the tissues."
-        self.table = table
+        self.table = table = with_distinct_id_header(table)
         self._tissue_column = table.require(tissue_column, remedy)
         self._donor_column = donor_column
         labels = table.column(self._tissue_column)

@@ -2,6 +2,7 @@
 
 import difflib
 import glob
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -64,6 +65,8 @@ def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
     for config_key, path in {"input.annotation": given.annotation, **reference_files(config)}.items():
         if path:
             require_file(Path(path), config_key)
+    for path in given.gene_maps:
+        require_file(Path(path), "input.gene_map")
     gene_list_files(config)  # which refuses one that is missing
     return sources
 
@@ -89,7 +92,7 @@ def read_sample_table(config: Config, warn: Warn) -> SampleTable:
 def _other_inputs(config: Config) -> list[str]:
     """The paths of all that is not expression."""
     given = config.input
-    paths = [given.covariates, given.annotation, config.targets, config.genes.predictors]
+    paths = [given.covariates, given.annotation, *given.gene_maps, config.targets, config.genes.predictors]
     paths += reference_files(config).values()
     return [path for path in paths if isinstance(path, str) and path not in (given.expression, "all")]
 
@@ -183,6 +186,7 @@ def _with_covariates(config: Config, sources: list[Source]) -> dict[str, Source]
 def prepare_files(config: Config, source: Source) -> list[Path]:
     """What preparing one tissue reads, besides its part of a matrix."""
     paths = [None if source.in_matrix else source.expression, source.covariates, config.input.annotation]
+    paths += config.input.gene_maps
     return list(dict.fromkeys(Path(path) for path in paths if path))
 
 
@@ -201,6 +205,14 @@ def gene_list_files(config: Config) -> list[Path]:
             except AnchorrepError as error:
                 raise AnchorrepError(f"{error} If this is a gene, write it as a list: [{choice}].") from None
     return list(dict.fromkeys(paths))
+
+
+def as_target_list(targets: object) -> object:
+    """["TP53"] for "TP53", unless that is a file, looks like one, or is a number or all."""
+    if not isinstance(targets, str) or targets.strip() in ("", "all") or targets.strip().isdecimal():
+        return targets
+    looks_like_file = re.search(r"[/\\]|\.[A-Za-z]\w*$", targets) or os.path.exists(targets)
+    return targets if looks_like_file else [targets]
 
 
 def reference_files(config: Config) -> dict[str, str | None]:

@@ -16,6 +16,7 @@ from anchorrep.network.cost import count_parts, donor_test_cost, total_cost
 from anchorrep.pipeline.resources import Cost
 from anchorrep.prepare.cost import tissue_megabytes
 from anchorrep.prepare.tissue import Dropped, prepare_tissue
+from anchorrep.quality.lost_genes import describe_losses, find_losses
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.donors.find import find_shared_donors, take_fingerprints
@@ -67,6 +68,8 @@ def check(config: Config) -> str:
 
     sections = [
         _tissue_table(infos),
+        _chosen_normalisations(infos),
+        [f"{name} costs the study {genes}" for name, genes in describe_losses(find_losses(infos)).items()],
         [f"Dropped tissue {name}: {reason}" for name, reason in dropped.items()],
         [f"Warning: {text}" for text in dict.fromkeys(warnings + _grouped_warnings(infos))],
         plan,
@@ -104,6 +107,17 @@ def _tissue_table(infos: Sequence[TissueInfo]) -> list[str]:
             f"{info.anchor_rank:11}  {dropped or '-'}"
         )
     return lines
+
+
+def _chosen_normalisations(infos: Sequence[TissueInfo]) -> list[str]:
+    tissues_by_method = defaultdict(list)
+    for info in infos:
+        if info.auto_normalize:
+            tissues_by_method[info.auto_normalize].append(info.name)
+    return [
+        f"normalize: auto takes {method} for {', '.join(names)}."
+        for method, names in tissues_by_method.items()
+    ]
 
 
 def _grouped_warnings(infos: Sequence[TissueInfo]) -> list[str]:

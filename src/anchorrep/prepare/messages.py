@@ -13,7 +13,8 @@ def announce(prepared: Tissue | Dropped) -> None:
     info = prepared.info
     for warning in info.warnings:
         say(f"warning: {info.name}: {warning}")
+    chosen = f", normalised by {info.auto_normalize}" if info.auto_normalize else ""
     say(
         f"prepared {info.name}: {len(info.samples):,} samples, {len(info.genes):,} genes, "
-        f"anchors of rank {info.anchor_rank}"
+        f"anchors of rank {info.anchor_rank}{chosen}"
     )

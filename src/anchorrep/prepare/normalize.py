@@ -6,19 +6,38 @@ from scipy.stats import rankdata
 
 from anchorrep.helpers import blas
 from anchorrep.helpers.arrays import Floats
+from anchorrep.quality.scale import are_counts
 
 # The shares cut from each end of the log ratios and of the mean log levels, as in edgeR.
 _TRIM_RATIOS, _TRIM_LEVELS = 0.3, 0.05
 _GENES_AT_A_TIME = 2000
 
 
+def choose(setting: str, values: Floats) -> str:
+    """The normalisation of these values under the config's `normalize`."""
+    if setting != "auto":
+        return setting
+    return "tmm_inverse_normal" if are_counts(values.T) else "inverse_normal"
+
+
 def inverse_normal(values: Floats) -> Floats:
-    """Φ⁻¹(rank / (n + 1)) per gene, ties averaged."""
+    """Φ⁻¹(rank / (n + 1)) per gene, ties averaged. It ranks the n samples that have it, and gaps stay NaN."""
     scores = np.empty(values.shape)
     for start in range(0, len(values), _GENES_AT_A_TIME):
         some = slice(start, start + _GENES_AT_A_TIME)
-        scores[some] = ndtri(rankdata(values[some], axis=1) / (values.shape[1] + 1))
+        missing = np.isnan(values[some])
+        ranks = rankdata(np.where(missing, np.inf, values[some]), axis=1)
+        ranks[missing] = np.nan
+        n_measured = values.shape[1] - missing.sum(axis=1, keepdims=True)
+        scores[some] = ndtri(ranks / (n_measured + 1))
     return scores
+
+
+def effective_depths(counts: Floats) -> Floats:
+    """Each sample's total count times its TMM factor. TMM passes over zeros, and so over gaps."""
+    if np.isnan(counts).any():
+        counts = np.nan_to_num(counts)
+    return np.asarray(counts.sum(axis=0) * tmm_factors(counts))
 
 
 def tmm_factors(counts: Floats) -> Floats:

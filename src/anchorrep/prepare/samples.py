@@ -16,6 +16,7 @@ from anchorrep.join.donors import name_donors
 from anchorrep.join.raw import Dropped, RawSample, RawTissue
 from anchorrep.prepare.anchors import code_anchors, read_columns
 from anchorrep.prepare.exclude import excluded_samples
+from anchorrep.prepare.gaps import most_gaps
 from anchorrep.study.ids import key, key_order, renamed_copies
 
 _MOST_NAMED = 10
@@ -75,7 +76,7 @@ def choose_samples(config: Config, raw: RawTissue, warn: Warn) -> Samples | Drop
     exclusions = excluded_samples(config, raw.name, raw.samples.rows)
     excluded = _any_of(list(exclusions.values()), len(raw.samples.rows))
     left.drop(excluded[left.columns], _EXCLUDED)
-    _drop_unusable(raw, left)
+    _drop_unusable(config, raw, left)
     if len(left.columns) < least:
         return Dropped(raw.name, left.why_too_few(least))
     for sample in left.rows:
@@ -95,7 +96,7 @@ def choose_samples(config: Config, raw: RawTissue, warn: Warn) -> Samples | Drop
     if not raw.samples.confirmed:
         _warn_of_labels(names, raw.origin, warn)
     anchor_names, anchors = code_anchors(columns, ~incomplete, names, warn)
-    donors = name_donors([sample.donor for sample in left.rows], [sample.ids for sample in left.rows], warn)
+    donors = _donors(raw, left.rows, warn)
     donor_is_anchor = not config.input.donor_column and any(column.covariate.is_donor for column in columns)
     return Samples(
         columns=left.columns,
@@ -116,13 +117,13 @@ def _any_of(masks: Sequence[Bools], length: int) -> Bools:
     return found
 
 
-def _drop_unusable(raw: RawTissue, left: _Remaining) -> None:
+def _drop_unusable(config: Config, raw: RawTissue, left: _Remaining) -> None:
     """Drop the samples that have no values, no covariates, or too many gaps."""
     missing = ~np.isfinite(raw.values)
     left.drop(missing.sum(axis=0)[left.columns] == len(missing), "no values")
     unlisted = np.array([sample.lacks_covariates for sample in left.rows], dtype=bool)
     left.drop(unlisted, "no covariates", f" in {raw.samples.covariates_path}")
-    if missing.any() and len(left.columns):
+    if missing.any() and most_gaps(config, len(left.columns)) == 0:
         costly, n_saved = _costly_samples(missing[:, left.columns])
         left.drop(costly, "many missing values", f", which would have cost {n_saved} genes")
 
@@ -151,6 +152,14 @@ def _costly_samples(missing: Bools) -> tuple[Bools, int]:
     if n_whole_before < 0.75 * n_whole_best:
         return best, n_whole_best - n_whole_before
     return nobody, 0
+
+
+def _donors(raw: RawTissue, samples: Sequence[RawSample], warn: Warn) -> list[str]:
+    """Row 3 of one frame is not the donor of row 3 in another, unless a table says so."""
+    ids = [sample.ids for sample in samples]
+    if raw.samples.numbered:
+        ids = [[f"row {sample.name} of {raw.name}"] for sample in samples]
+    return name_donors([sample.donor for sample in samples], ids, warn)
 
 
 def _folds_by_donor(donors: Sequence[str], donor_is_anchor: bool, warn: Warn) -> bool:

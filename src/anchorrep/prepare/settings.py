@@ -30,6 +30,8 @@ def prepare_settings(config: Config, source: Source) -> dict[str, Any]:
                 "genes_in",
                 "measure",
                 "covariates_in",
+                "gene_map",
+                "missing_values",
             }
         ),
         "samples": config.samples.model_dump(),

@@ -5,6 +5,7 @@ whatever their order in the files. Nothing here depends on another tissue.
 """
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,21 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare import normalize
-from anchorrep.prepare.genes import GeneSet, filter_by_annotation, filter_by_level, keep_one_row_each
+from anchorrep.prepare.gaps import fill_with_centre
+from anchorrep.prepare.genes import (
+    GeneSet,
+    filter_by_annotation,
+    filter_by_level,
+    keep_one_row_each,
+    warn_of_shared_symbols,
+)
 from anchorrep.prepare.samples import Samples, choose_samples
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.scale import check_counts
 from anchorrep.quality.tissue import assess, draw_genes
+from anchorrep.quality.values import single_cells, zeros_as_gaps
 from anchorrep.study.ids import key, key_order
-from anchorrep.study.tissue import Tissue, TissueInfo
+from anchorrep.study.tissue import MISSING_VALUES, Tissue, TissueInfo
 
 _LARGEST_VALUE = 1e15
 
@@ -36,13 +45,28 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
     if isinstance(samples, Dropped):
         return samples
 
-    kept = _choose_genes(config, raw, samples, warn)
+    kept = _usable_genes(config, raw, samples, warn)
+    early_findings = [
+        zeros_as_gaps(kept.values.T),
+        single_cells(kept.values.T, samples.names, raw.samples.columns),
+    ]
+    method = normalize.choose(config.normalize, kept.values)
+    # Genes of every type and chromosome tell a sample's depth, so those are filtered afterwards.
+    if method == "tmm_inverse_normal":
+        check_counts(kept.values.T, raw.name, kept.ids, samples.names, raw.origin, warn)
+        kept.values /= normalize.effective_depths(kept.values)
+        kept.drop_constant()
+    filter_by_annotation(config, kept, raw.origin, warn)
+    _require_genes(kept, raw)
+    warn_of_shared_symbols(kept, raw.origin, warn)
+
     other_names = [[gene.symbol, *gene.other_ids.split()] for gene in kept.genes]
     drawn = draw_genes(kept.values.T, kept.ids, other_names)
-    if config.normalize == "none":
+    if method == "none":
         _refuse_huge_values(kept, raw.origin)
     else:
         kept.values = normalize.inverse_normal(kept.values)
+    missing = fill_with_centre(kept.values)
 
     components = _expression_pcs(config, kept, raw.name)
     anchors = np.ascontiguousarray(np.column_stack([samples.anchors, components]))
@@ -56,34 +80,40 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
         )
 
     info = _describe(raw, samples, kept, anchor_names, anchor_rank, warnings)
+    if config.normalize == "auto":
+        info = replace(info, auto_normalize=method)
     tissue = Tissue(info, np.ascontiguousarray(kept.values.T), anchors)
-    return assess(config, tissue, drawn, raw.origin)
+    if missing is not None:
+        tissue = replace(tissue, missing=np.ascontiguousarray(missing.T))
+    return assess(config, tissue, drawn, raw.origin, early_findings)
 
 
-def _choose_genes(config: Config, raw: RawTissue, samples: Samples, warn: Warn) -> GeneSet:
-    """The genes that pass every filter, in key order. Counts are scaled by each sample's depth."""
+def _usable_genes(config: Config, raw: RawTissue, samples: Samples, warn: Warn) -> GeneSet:
+    """One row for each gene that is measured well enough, in key order, with NaN in its gaps."""
     order = key_order([gene.id for gene in raw.genes])
     kept = GeneSet([raw.genes[i] for i in order], raw.take_values()[np.ix_(order, samples.columns)])
     kept.values += 0.0  # which makes −0 and 0 the same bits
-    keep_one_row_each(kept, raw.origin, warn)
+    keep_one_row_each(config, kept, raw.origin, warn)
     filter_by_level(config, kept)
-    # Genes of every type and chromosome tell a sample's depth, so those are filtered afterwards.
-    if config.normalize == "tmm_inverse_normal" and kept.genes:
-        check_counts(kept.values.T, raw.name, kept.ids, samples.names, raw.origin, warn)
-        kept.values /= kept.values.sum(axis=0) * normalize.tmm_factors(kept.values)
-        kept.drop_constant()
-    filter_by_annotation(config, kept, raw.origin, warn)
-    if not kept.genes:
-        reasons = ", ".join(f"{count} {reason}" for reason, count in kept.dropped.items())
-        raise AnchorrepError(
-            f"{raw.name} has no genes left, so there are no shared genes. Dropped from {raw.origin}: "
-            f"{reasons}. Loosen the settings under genes."
-        )
+    _require_genes(kept, raw)
     return kept
 
 
+def _require_genes(kept: GeneSet, raw: RawTissue) -> None:
+    if kept.genes:
+        return
+    reasons = ", ".join(f"{len(rows)} {reason}" for reason, rows in kept.dropped.items())
+    remedy = "Loosen the settings under genes."
+    if MISSING_VALUES in kept.dropped:
+        remedy += " To keep a gene that some samples lack, set genes.max_missing to a share such as 0.5."
+    raise AnchorrepError(
+        f"{raw.name} has no genes left, so there are no shared genes. Dropped from {raw.origin}: {reasons}. "
+        f"{remedy}"
+    )
+
+
 def _refuse_huge_values(kept: GeneSet, origin: str) -> None:
-    largest = np.abs(kept.values).max(axis=1)
+    largest = np.nanmax(np.abs(kept.values), axis=1)
     if largest.max() > _LARGEST_VALUE:
         raise AnchorrepError(
             f"{origin}: the gene {kept.genes[largest.argmax()].id} reaches {largest.max():g}, which is no "
@@ -129,7 +159,9 @@ def _describe(
         starts=[gene.locus.start for gene in kept.genes],
         ends=[gene.locus.end for gene in kept.genes],
         exact_genes=[name for name in kept.ids if n_spellings[key(name)] > 1],
-        dropped_genes=kept.dropped,
+        dropped_genes={reason: len(rows) for reason, rows in kept.dropped.items()},
+        dropped_rows=kept.dropped,
+        renamed_rows={gene.row: gene.id for gene in raw.genes if gene.id != gene.row},
         anchor_names=anchor_names,
         anchor_rank=anchor_rank,
         absent_covariates=raw.samples.absent_covariates,

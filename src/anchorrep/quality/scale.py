@@ -18,6 +18,9 @@ LEAST_GENES = 10
 _ABOVE_LOGS = 30
 # Before a logarithm, values are raised to this share of their gene's median.
 _FLOOR = 1 / 30
+# Of the log of depth. It is 0.4 in GTEx's counts, and 0.04 to 0.13 in its FPKM and in TCGA's.
+_LEAST_DEPTH_SPREAD = 0.2
+_NOT_FOR_TMM = "Set normalize: inverse_normal, or normalize: auto if other tissues are counts."
 
 
 def informative_genes(values: Floats) -> Bools:
@@ -66,14 +69,39 @@ def _look_like_counts(values: Floats) -> bool:
     return bool(some.size and some.min() > 0 and some.max() >= 20 and (some == np.rint(some)).mean() > 0.6)
 
 
+def are_counts(values: Floats) -> bool:
+    """Whether values are read counts: whole ones, or estimated as by Salmon or RSEM. They may have gaps."""
+    some = values[:, :: max(1, values.shape[1] // 1000)]
+    positive = some[some > 0]
+    # A mass spectrometer's intensities are whole numbers too, but none is small.
+    if not positive.size or np.nanmin(values) < 0 or positive.min() > 10_000:
+        return False
+    whole_share = np.mean(positive == np.rint(positive))
+    if whole_share > 0.99 or _look_like_counts(positive):
+        return True
+    # Estimated counts vary at least as a Poisson count does, are seldom between 0 and 1, and do not add up
+    # to a million.
+    too_steady = np.mean(np.nanvar(some, axis=0) < np.nanmean(some, axis=0) / 3) > 0.1
+    too_small = np.mean(positive < 1) > 0.1
+    per_million = np.allclose(np.nansum(values, axis=1), 0.98e6, rtol=0.025)
+    if too_steady or too_small or per_million:
+        return False
+    # Many are still whole, or else the samples differ in depth, which FPKM has divided out.
+    if whole_share > 0.15:
+        return True
+    detected = some[:, np.sum(some > 0, axis=0) == len(some)]
+    return bool(detected.size and levels(np.log(detected)).std() > _LEAST_DEPTH_SPREAD)
+
+
 def wrong_scale(normalize: str, values: Floats, unlogged: bool) -> Finding | None:
     """Whether counts or unlogged values are left as they are."""
-    if normalize == "tmm_inverse_normal":
+    if normalize in ("tmm_inverse_normal", "auto"):
         return None
     if _look_like_counts(values):
         return Finding(
             f"The values look like raw counts, but normalize is {normalize}, so sequencing depth will make "
-            "unrelated genes correlate. Set normalize: tmm_inverse_normal."
+            "unrelated genes correlate. Set normalize: auto, which gives tmm_inverse_normal to each tissue "
+            "of counts and inverse_normal to any other."
         )
     values = values[:, informative_genes(values)]
     if normalize != "none" or values.shape[1] < LEAST_GENES:
@@ -83,7 +111,7 @@ def wrong_scale(normalize: str, values: Floats, unlogged: bool) -> Finding | Non
     if unlogged or skewed_scores:
         return Finding(
             "The values look unlogged, as TPM and FPKM are, but normalize is none, so a few high values will "
-            "decide each fit. Set normalize: inverse_normal, or tmm_inverse_normal if they are counts."
+            "decide each fit. Set normalize: inverse_normal, or normalize: auto if any are counts."
         )
     return None
 
@@ -107,33 +135,27 @@ def uneven_depth(logs: Floats, covariates: Floats, samples: Sequence[str]) -> Fi
         f"Nearly all genes rise and fall together, from {samples[int(level.argmin())]} (lowest) to "
         f"{samples[int(level.argmax())]} (highest), as with uneven sequencing depth. That is "
         f"{share:.0%} of the typical gene's variance, and makes unrelated genes correlate. Give counts with "
-        "normalize: tmm_inverse_normal, or scale each sample by its depth first."
+        "normalize: auto, or scale each sample by its depth first."
     )
 
 
 def check_counts(
     counts: Floats, tissue: str, genes: Sequence[str], samples: Sequence[str], origin: str, warn: Warn
 ) -> None:
-    """Refuse what TMM cannot scale, and warn if it is not meant for these values."""
-    gene, sample = divmod(int(counts.T.argmin()), len(samples))
+    """Refuse what TMM cannot scale, and warn if it is not meant for these values. They may have gaps."""
+    gene, sample = divmod(int(np.nanargmin(counts.T)), len(samples))
     if counts[sample, gene] < 0:
         raise AnchorrepError(
             f"{origin}: {genes[gene]} is {counts[sample, gene]:g} in {samples[sample]}, but "
-            "tmm_inverse_normal is for counts, which are never negative. Set normalize: inverse_normal."
+            f"tmm_inverse_normal is for counts, which are never negative. {_NOT_FOR_TMM}"
         )
-    empty = list(compress(samples, counts.max(axis=1) == 0))
+    empty = list(compress(samples, np.sum(counts > 0, axis=1) == 0))
     if empty:
         raise AnchorrepError(
             f"{origin}: all counts are 0 in {examples(empty)}. Set {exclusion(tissue, empty)}."
         )
-    some = counts[:, :: max(1, len(genes) // 1000)]
-    # Estimated counts, such as Salmon's, are fractional. But they vary at least as a Poisson count does,
-    # are seldom between 0 and 1, and do not add up to a million.
-    too_steady = (some.var(axis=0) < some.mean(axis=0) / 3).mean() > 0.1
-    too_small = (some[some > 0] < 1).mean() > 0.1
-    per_million = np.allclose(counts.sum(axis=1), 0.98e6, rtol=0.025)
-    if not _look_like_counts(some) and (too_steady or too_small or per_million):
+    if not are_counts(counts):
         warn(
-            f"{origin}: the values do not look like raw counts, which tmm_inverse_normal is meant for. "
-            "If they are TPM, FPKM or logarithms, set normalize: inverse_normal."
+            f"{origin}: the values do not look like raw counts, which tmm_inverse_normal is meant for. They "
+            f"may be TPM, FPKM or logarithms. {_NOT_FOR_TMM}"
         )

@@ -1,4 +1,4 @@
-"""Each sample's place among the others, and what the quality checks found in it."""
+"""The tables about a study's inputs: its samples, the rows that became genes, and the genes it lost."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,7 +7,32 @@ import numpy as np
 import pandas as pd
 
 from anchorrep.quality.across import copies_across
+from anchorrep.quality.lost_genes import Loss, find_losses
 from anchorrep.study.tissue import TissueInfo
+
+# These drop genes by the thousand, as the config asks. lost_genes has those that cost the study anything.
+_FILTERS = ("below genes.min_value", "constant", "other type", "not in the annotation", "excluded chromosome")
+
+
+def input_tables(infos: Sequence[TissueInfo]) -> dict[str, list[pd.DataFrame]]:
+    """Each table by its name, in one part."""
+    return {
+        "samples": [sample_table(infos)],
+        "gene_map": [gene_map_table(infos)],
+        "lost_genes": [pd.DataFrame(find_losses(infos), columns=Loss._fields)],
+    }
+
+
+def gene_map_table(infos: Sequence[TissueInfo]) -> pd.DataFrame:
+    """Each row of a matrix that was renamed, merged or left out, with the gene that it became."""
+    lines = []
+    for info in infos:
+        fates = dict.fromkeys(info.renamed_rows, "kept")
+        for reason, rows in info.dropped_rows.items():
+            fates |= {row: reason for row in rows if reason not in _FILTERS or row in info.renamed_rows}
+        for row in sorted(fates):
+            lines.append((info.name, row, info.renamed_rows.get(row, ""), fates[row]))
+    return pd.DataFrame(lines, columns=["tissue", "row", "gene", "fate"])
 
 
 def sample_table(infos: Sequence[TissueInfo]) -> pd.DataFrame:

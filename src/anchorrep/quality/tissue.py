@@ -25,6 +25,7 @@ from anchorrep.study.tissue import Profile, Tissue
 # agree, and by every name that a gene has, so that they agree on many even in different systems of IDs.
 _GENES, _PROFILE_GENES = 1000, 256
 _LEAST_SAMPLES = 8
+_FEW_GAPS, _LEAST_WHOLE = 0.1, 50
 _LARGEST = 1e15  # whose square fits in single precision
 
 
@@ -37,14 +38,19 @@ class Drawn(NamedTuple):
 
 
 def draw_genes(values: Floats, genes: Sequence[str], other_names: Sequence[Sequence[str]]) -> Drawn:
-    """Draw the genes for the checks from `values`, which is samples × genes."""
+    """Draw the genes for the checks from `values`, which is samples × genes and may have gaps."""
+    gap_shares = np.isnan(values).mean(axis=0)
+    if gap_shares.any():
+        values = np.where(np.isnan(values), np.nanmedian(values, axis=0), values)
     keys, gene_of_key = [], []
     for i, gene in enumerate(genes):
         own = all_keys(gene, other_names[i])
         keys += own
         gene_of_key += [i] * len(own)
     shuffled = dict.fromkeys(gene_of_key[i] for i in seeded_order(keys, 0))
-    places = np.array(list(shuffled)[:_GENES])
+    # Samples that share their gaps would look alike, so genes with many are drawn only for want of others.
+    nearly_whole = [gene for gene in shuffled if gap_shares[gene] <= _FEW_GAPS]
+    places = np.array((nearly_whole if len(nearly_whole) >= _LEAST_WHOLE else list(shuffled))[:_GENES])
     skews = []
     for start in range(0, len(genes), _GENES):
         scores = standardised(values[:, start : start + _GENES].clip(-_LARGEST, _LARGEST))
@@ -53,12 +59,14 @@ def draw_genes(values: Floats, genes: Sequence[str], other_names: Sequence[Seque
     return Drawn(places, np.ascontiguousarray(values[:, places].clip(-_LARGEST, _LARGEST)), skews)
 
 
-def assess(config: Config, tissue: Tissue, drawn: Drawn, origin: str) -> Tissue:
-    """The same tissue, with its profile and the warnings of the checks."""
+def assess(
+    config: Config, tissue: Tissue, drawn: Drawn, origin: str, earlier: Sequence[Finding | None] = ()
+) -> Tissue:
+    """The same tissue, with its profile and the warnings of the checks, the `earlier` ones first."""
     info, given = tissue.info, drawn.values
     n_samples = len(given)
     refuse_empty(given, info.name, info.samples, origin)
-    scaled_by_depth = config.normalize == "tmm_inverse_normal"
+    scaled_by_depth = (info.auto_normalize or config.normalize) == "tmm_inverse_normal"
     informative = np.flatnonzero(scale.informative_genes(given))
     can_judge_samples = len(informative) >= scale.LEAST_GENES and n_samples >= _LEAST_SAMPLES
     if not can_judge_samples:
@@ -71,7 +79,7 @@ def assess(config: Config, tissue: Tissue, drawn: Drawn, origin: str) -> Tissue:
         basis, pcs = anchor_basis(tissue.anchors), components(prepared)
         anchor_share = anchors.explained(basis, prepared)
         wrong_scale = scale.wrong_scale(config.normalize, given, unlogged)
-        found = [wrong_scale]
+        found = [*earlier, wrong_scale]
         if can_judge_samples:
             logs = scale.logged(values, np.median(values, axis=0)) if unlogged else values
             far = outlying(logs, depth_matters=not scaled_by_depth)

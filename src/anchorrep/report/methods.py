@@ -87,7 +87,28 @@ def _describe_genes(study: Study) -> str:
 
 
 def _normalisation(tables: Tables) -> Iterator[str]:
-    yield _NORMALISED[tables.config.normalize]
+    config, infos = tables.config, tables.infos.values()
+    if any(info.renamed_rows for info in infos):
+        maps = listing([PurePath(path).name for path in config.input.gene_maps], 4)
+        yield (
+            f"Rows were assigned to genes by {maps or 'the symbols in their files'}. Of several rows for one "
+            "gene, that with the highest mean was kept, and rows that named several genes were left out."
+        )
+    if config.input.missing_values:
+        codes = listing([f"{code:g}" for code in config.input.missing_values], 9)
+        yield f"Values of {codes} were taken as missing."
+    if config.normalize == "auto":
+        with_counts = [info.name for info in infos if info.auto_normalize == "tmm_inverse_normal"]
+        if with_counts:
+            yield f"The counts of {listing(with_counts, 9)} were divided by TMM-scaled library sizes."
+        yield _NORMALISED["inverse_normal"]
+    else:
+        yield _NORMALISED[config.normalize]
+    if config.genes.max_missing:
+        yield (
+            f"A gene was kept in a tissue if it was missing in at most {100 * config.genes.max_missing:g}% "
+            "of the samples, and its gaps were then filled with its mean."
+        )
 
 
 def _anchors(tables: Tables) -> Iterator[str]:

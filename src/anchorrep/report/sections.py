@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from anchorrep.quality.lost_genes import Loss, describe_losses
 from anchorrep.report import findings
 from anchorrep.report.comparisons import comparisons
 from anchorrep.report.methods import methods
@@ -22,6 +23,13 @@ class PageSection(NamedTuple):
     facts: Callable[[Tables], Any] | None = None
 
 
+def lost_genes(tables: Tables) -> dict[str, str]:
+    """What each tissue costs the study, in words. Older results have no such table."""
+    if "lost_genes" not in tables.readers:
+        return {}
+    return describe_losses(Loss(*row) for row in tables["lost_genes"].itertuples(index=False))
+
+
 SECTIONS = [
     PageSection("replication", "Replication", "replication", comparisons),
     PageSection("network", "Network", "network", findings.known_pairs),
@@ -35,7 +43,7 @@ SECTIONS = [
     PageSection("diagnostics", "Fits", "r2"),
     PageSection("quality", "Samples", "samples"),
     PageSection("methods", "Methods", None, methods),
-    PageSection("inputs", "Inputs", None),
+    PageSection("inputs", "Inputs", None, lost_genes),
 ]
 
 

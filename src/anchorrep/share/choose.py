@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
+from anchorrep.quality.lost_genes import find_losses, odd_one_out_warnings
 from anchorrep.share.folds import check_folds
 from anchorrep.share.genes import share_genes
 from anchorrep.share.targets import find_predictors, find_targets
@@ -32,6 +33,9 @@ def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -
             "remove it to ask for all."
         )
     genes = share_genes(infos, warn, min_tissues)
+    untested = [loss for loss in find_losses(infos) if loss.n_tissues < (min_tissues or len(infos))]
+    for text in odd_one_out_warnings(untested):
+        warn(text)
     return SharedGenes(genes, [], _predictors(config, genes, infos, warn))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
+from anchorrep.quality.lost_genes import advice_on_unshared
 from anchorrep.study.gene_ids import parts
 from anchorrep.study.ids import key, r_key
 from anchorrep.study.tissue import TissueInfo
@@ -26,7 +27,8 @@ def share_genes(infos: Sequence[TissueInfo], warn: Warn, min_tissues: int | None
     if len(genes) < 2:
         raise AnchorrepError(_why_unshared(infos, genes))
     if len(genes) < smallest / 2:
-        warn(f"The tissues share only {len(genes)} genes, though each has at least {smallest}.")
+        problem = f"The tissues share only {len(genes)} genes, though each has at least {smallest}."
+        warn(f"{problem} {advice_on_unshared(infos)}".strip())
     return genes
 
 
@@ -122,9 +124,12 @@ def _why_unshared(infos: Sequence[TissueInfo], genes: list[str]) -> str:
     """Names the first tissue, and the one with which the shared genes run out."""
     end = next(end for end in range(2, len(infos) + 1) if len(_under_one_id(infos[:end], end)) < 2)
     first, last = infos[0], infos[end - 1]
+    advice = advice_on_unshared(infos) or (
+        "Use one kind of gene ID throughout, give an input.annotation or an input.gene_map that links them, "
+        "or loosen the settings under genes."
+    )
     return (
         f"the tissues have {'only one shared gene' if genes else 'no shared genes'}. {first.name} keeps "
         f"{len(first.genes)} ({examples(first.genes)}), and {last.name} keeps {len(last.genes)} "
-        f"({examples(last.genes)}). Use one kind of gene ID throughout, give an input.annotation that "
-        "links them, or loosen the settings under genes."
+        f"({examples(last.genes)}). {advice}"
     )

@@ -8,6 +8,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.across import copies_across
+from anchorrep.quality.lost_genes import find_losses, naming_warnings
 from anchorrep.study.tissue import TissueInfo
 
 
@@ -24,6 +25,8 @@ def survey_tissues(
     _require_named_covariates(infos)
     for _, finding in copies_across(infos):
         warn(finding.text)
+    for text in naming_warnings(find_losses(infos)):
+        warn(text)
 
 
 def _require_two_tissues(infos: Sequence[TissueInfo], dropped: Mapping[str, str]) -> None:

@@ -14,7 +14,7 @@ from anchorrep.study.ids import match
 
 # Reasons for dropping a row of a matrix, which later stages tell apart.
 MISSING_VALUES = "missing values"
-MERGED = "merged: another row has a higher mean"
+MERGED = "merged"  # into its gene, of which another row has a higher mean
 SEVERAL_GENES = "several genes"
 NO_GENE = "no gene"
 

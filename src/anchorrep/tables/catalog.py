@@ -67,6 +67,8 @@ TABLES = [
     TableFile("neighbours.tsv", "tally", _with_lists, "ranking"),
     TableFile("recovery.tsv", "tally", _with_true_network, "ranking"),
     TableFile("samples.tsv", "survey", _always, "tissue sample flags"),
+    TableFile("gene_map.tsv", "survey", _always, "tissue row gene fate"),
+    TableFile("lost_genes.tsv", "survey", _always, "tissue gene cause"),
     TableFile("donors.tsv", "survey", _always, "tissue sample other_tissue other_sample found_by"),
     TableFile("network.tsv.gz", "network", _with_network, "gene_a gene_b gene_a_symbol gene_b_symbol known"),
     TableFile("network_counts.tsv", "network", _with_network, "note"),

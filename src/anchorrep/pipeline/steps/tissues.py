@@ -60,7 +60,7 @@ def prepare(run: Run, tissue: str) -> None:
 
 def survey(run: Run) -> None:
     """Check the study as a whole. Its notes tell later steps which tissues were kept."""
-    from anchorrep.quality.table import sample_table
+    from anchorrep.quality.table import input_tables
     from anchorrep.share.donors.find import donor_table, find_shared_donors, take_fingerprints
     from anchorrep.share.survey import survey_tissues
     from anchorrep.store.scratch import write_donor_links
@@ -76,7 +76,7 @@ def survey(run: Run) -> None:
         links = find_shared_donors(take_fingerprints(run.config, tissues), receipt.warn)
         outdated.withdraw(run, outdated.STEPS_WITH_TABLES)
         write_donor_links(run.donor_links, links)
-        write_tables(run.layout, {"samples": [sample_table(infos)], "donors": [donor_table(links)]})
+        write_tables(run.layout, input_tables(infos) | {"donors": [donor_table(links)]})
         inputs = [file for note in prepared.values() for file in note["inputs"]]
         receipt.notes["inputs"] = inputs + describe_files(run.sheet_files())
         receipt.notes["dropped"] = dropped

@@ -1,0 +1,147 @@
+"""input.gene_map, on small tables in the layouts of GEO, HGNC, BioMart and MGI."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from anchorrep.config import parse_config
+from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.join.gene_map import GeneMap
+from anchorrep.quality.table import gene_map_table
+
+PLATFORM = """\
+#ID = the probe
+ID|GB_ACC|Gene Title|Gene Symbol|ENTREZ_GENE_ID
+1_at|U1|a kinase|OLD1|11
+2_s_at|U2|a kinase|OLD1|11
+3_at|U3|two genes|BBB /// CCC|12 /// 13
+4_at|U4||---|
+5_at|U5|a channel|DDD|14
+"""
+EXON_ARRAY = """\
+ID|seqname|gene_assignment
+11|chr1|NM_1 // AAA // a kinase // 1p36 // 12 /// NM_2 // AAA // a kinase // 1p36 // 12
+12|chr1|NM_3 // BBB // one/two // 1p36 // 11 /// NM_4 // CCC // other // 1p36 // 13
+13|chr1|---
+"""
+AGILENT = """\
+ID|NAME|GENE|GENE_NAME|GENE_SYMBOL
+1|A_23_P1|3|a kinase|AAA
+2|A_23_P2|1|a channel|BBB
+3|A_23_P3|70|a pump|CCC
+"""
+HGNC_CUSTOM = """\
+HGNC ID|Approved symbol|Approved name|Status|Previous symbols|Alias symbols|Ensembl gene ID
+HGNC:1|AAA|a kinase|Approved|OLD1, OLD2|BBB, P50, OLD3|ENSG00000000001
+HGNC:2|BBB|a channel|Approved|OLD3|P50|ENSG00000000002
+HGNC:3|CCC|a pump|Approved|DDD|P60|
+HGNC:4|DDD|a ligand|Approved|||
+HGNC:5|OLD1|symbol withdrawn, see [HGNC:1]|Symbol Withdrawn|||
+"""
+HGNC_COMPLETE = (
+    "hgnc_id\tsymbol\tname\talias_symbol\tprev_symbol\tentrez_id\n"
+    'HGNC:1\tAAA\ta kinase\t"BBB|P50"\t"OLD1|OLD2"\t11\nHGNC:2\tBBB\ta channel\tP50\t\t12\n'
+)
+BIOMART = """\
+Gene stable ID|Gene name|Mouse gene stable ID|Mouse gene name|Mouse homology type
+ENSG00000000001|AAA|ENSMUSG00000000001|Trp1|ortholog_one2one
+ENSG00000000002|C4A|ENSMUSG00000000002|C4b|ortholog_one2many
+ENSG00000000003|C4B|ENSMUSG00000000003|Slp|ortholog_one2many
+ENSG00000000004|DDD|ENSMUSG00000000003|Slp|ortholog_one2many
+ENSG00000000005||ENSMUSG00000000005|Gm5|ortholog_one2one
+"""
+MGI_CLASSES = """\
+DB Class Key|Common Organism Name|NCBI Taxon ID|Symbol|EntrezGene ID|Mouse MGI ID
+71|mouse, laboratory|10090|Trp1|21|MGI:1
+71|human|9606|AAA|11|
+72|mouse, laboratory|10090|Slp|22|MGI:2
+72|human|9606|BBB|12|
+72|human|9606|CCC|13|
+"""
+MGI_ONE_TO_ONE = "MGI:1|Trp1|21|HGNC:1|AAA|11\nMGI:2|Slp|22|HGNC:2|BBB|12\n"
+MGI_PHENOTYPES = "AAA|11|Trp1|MGI:1|MP:1, MP:2\nBBB|12|Slp|MGI:2|MP:1\n"
+
+
+def written(folder, *tables):
+    paths = [folder / f"map{i}.txt" for i in range(len(tables))]
+    for path, text in zip(paths, tables, strict=True):
+        path.write_text(text if "\t" in text else text.replace("|", "\t"))
+    return list(map(str, paths))
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ([PLATFORM], {"1_at": "OLD1", "X2_s_at": "OLD1", "3_at": "BBB CCC", "4_at": "", "BBB": "BBB"}),
+        ([PLATFORM], {"11": "OLD1", "14": "DDD", "99": None}),
+        ([EXON_ARRAY], {"11": "AAA", "12": "BBB CCC", "13": ""}),
+        ([AGILENT], {"1": "AAA", "2": "BBB", "3": "CCC"}),
+        ([AGILENT], {"1": "BBB", "3": "AAA", "70": "CCC"}),
+        ([HGNC_CUSTOM], {"OLD1": "AAA", "OLD3": "BBB", "P50": "AAA BBB", "P60": "CCC", "ZZZ": None}),
+        ([HGNC_CUSTOM], {"BBB": "BBB", "DDD": "DDD", "ENSG00000000001.7": "AAA", "old2": "AAA"}),
+        ([HGNC_CUSTOM], {"P60": None, "CCC": "CCC"}),
+        ([HGNC_COMPLETE], {"OLD2": "AAA", "BBB": "BBB", "P50": "AAA BBB", "OLD1|11": "AAA"}),
+        ([BIOMART], {"Trp1": "AAA", "C4b": "C4A", "C4B": "C4B", "Slp": "C4B DDD", "Gm5": "ENSG00000000005"}),
+        ([BIOMART], {"ENSMUSG00000000001.2": "AAA", "ENSG00000000001": "AAA"}),
+        ([MGI_CLASSES], {"Trp1": "AAA", "Slp": "BBB CCC", "BBB": "BBB"}),
+        ([MGI_CLASSES], {"21": "AAA", "12": "BBB"}),
+        ([MGI_ONE_TO_ONE], {"Trp1": "AAA", "Slp": "BBB"}),
+        ([MGI_PHENOTYPES], {"Trp1": "AAA", "Slp": "BBB"}),
+        (["old|new\nOLD1|AAA\nOLD2|BBB\n"], {"OLD1": "AAA", "AAA": "AAA"}),
+        (["1_at|AAA\n2_at|BBB\n3_at|BBB\n"], {"1_at": "AAA", "3_at": "BBB", "BBB": "BBB"}),
+        ([PLATFORM, HGNC_CUSTOM], {"1_at": "AAA", "5_at": "DDD", "OLD1": "AAA"}),
+        ([HGNC_CUSTOM, PLATFORM], {"1_at": "AAA", "5_at": "DDD", "OLD1": "AAA"}),
+        ([BIOMART, "ID|Gene Symbol\n1_at|Trp1\n2_at|Slp\n"], {"1_at": "AAA", "2_at": "C4B DDD"}),
+    ],
+)
+def test_each_name_leads_to_its_genes(tmp_path, tables, expected):
+    gene_map = GeneMap(parse_config({"input": {"gene_map": written(tmp_path, *tables)}}), list(expected))
+    found = {name: gene_map.genes_of(name) for name in expected}
+    assert {name: genes and " ".join(sorted(genes)) for name, genes in found.items() if genes} == {
+        name: genes for name, genes in expected.items() if genes
+    }
+    assert [name for name in found if found[name] is None] == [n for n in expected if expected[n] is None]
+
+
+def test_the_highest_probe_is_kept_and_the_table_accounts_for_the_rest(study):
+    frame = study.expression["A"]
+    frame.index = ["1_at", "2_s_at", "3_at", "4_at", "5_at", *(f"G{i}" for i in range(7))]
+    frame.iloc[1] += 5
+    tissue = study.tissue(input={"gene_map": written(Path(), PLATFORM, HGNC_CUSTOM)})
+    np.testing.assert_array_equal(tissue.columns(["AAA"])[:, 0], frame.iloc[1])
+    assert tissue.info.places(["2_s_at", "G0"]).tolist() == [0, 2]
+    assert gene_map_table([tissue.info]).drop(columns="tissue").to_numpy().tolist() == [
+        ["1_at", "AAA", "merged"],
+        ["2_s_at", "AAA", "kept"],
+        ["3_at", "", "several genes"],
+        ["4_at", "", "no gene"],
+        ["5_at", "DDD", "kept"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("form", "n_genes"), [("{}_at", 6), ("ENST{:011}", 6), ("spot{}", 6), ("ENSG{:011}", 12)]
+)
+def test_a_matrixs_own_symbols_merge_its_probes_but_not_ensembls_genes(study, form, n_genes):
+    labels = {"gene_id": map(form.format, range(12)), "gene_name": [f"S{i // 2}" for i in range(12)]}
+    study.expression["A"].index = pd.MultiIndex.from_frame(pd.DataFrame(labels))
+    info = study.tissue().info
+    assert (len(info.genes), len(info.warnings)) == (n_genes, int(n_genes == 6))
+
+
+def test_probes_that_are_one_to_a_gene_keep_their_ids(study):
+    labels = {"gene_id": [f"{i:02}_at" for i in range(12)], "gene_name": [f"S{i}" for i in range(12)]}
+    study.expression["A"].index = pd.MultiIndex.from_frame(pd.DataFrame(labels))
+    assert study.tissue().info.genes == labels["gene_id"]
+
+
+def test_a_map_that_cannot_serve(study):
+    assert (
+        "is in input.gene_map" in study.tissue(input={"gene_map": written(Path(), PLATFORM)}).info.warnings[0]
+    )
+    with pytest.raises(AnchorrepError, match=r"input\.gene_map: .* only the column"):
+        study.tissue(input={"gene_map": written(Path(), "symbol\nAAA\nBBB\n")})
+    with pytest.raises(AnchorrepError, match=r"input\.gene_map: absent.txt does not exist"):
+        study.tissue(input={"gene_map": "absent.txt"})

@@ -1,0 +1,52 @@
+"""Which genes each tissue costs, and the cause that is given."""
+
+import pytest
+
+from anchorrep.quality import lost_genes
+from anchorrep.quality.lost_genes import advice_on_unshared, describe_losses, find_losses
+from anchorrep.study.tissue import TissueInfo
+
+GENES = [f"GEN{i}" for i in range(20)]
+
+
+def loss_warnings(losses):
+    return [*lost_genes.naming_warnings(losses), *lost_genes.odd_one_out_warnings(losses)]
+
+
+def info(name, genes=GENES, symbols=None, **fields):
+    return TissueInfo(name, [], [], genes, symbols or [""] * len(genes), [], 0, **fields)
+
+
+@pytest.mark.parametrize(
+    ("odd", "cause"),
+    [
+        (info("C", GENES[1:]), lost_genes.ODD_ONE_OUT),
+        (info("C", ["OLD", *GENES[1:]]), lost_genes.FORMER_SYMBOLS),
+        (info("C", ["Trp53", *map(str.title, GENES[1:])]), lost_genes.SPECIES),
+        (info("C", ["Gen0", *GENES[1:]], exact_genes=["Gen0"]), lost_genes.LETTER_CASE),
+        (info("C", [f"{i}_at" for i in range(21)], ["GEN0", *GENES]), lost_genes.PROBES),
+    ],
+)
+def test_a_cause_that_can_be_mended_gets_a_warning(odd, cause):
+    losses = find_losses([odd, info("A"), info("B")])
+    assert losses == [("C", "GEN0", cause, 2)]
+    (warning,) = loss_warnings(losses)
+    assert "C costs the study 1 gene that other tissues keep (GEN0)" in warning
+
+
+def test_filters_are_counted_but_no_fault():
+    dropped = {"constant": ["GEN0", "GEN1"], "missing values": ["GEN2"]}
+    losses = find_losses([info("A"), info("B"), info("C", GENES[3:], dropped_rows=dropped)])
+    assert describe_losses(losses) == {"C": "3 genes. Constant: 2 (GEN0, GEN1). Missing values: 1 (GEN2)."}
+    assert loss_warnings(losses) == []
+
+
+def test_tissues_that_were_filtered_beforehand_are_no_fault():
+    losses = find_losses([info("A", GENES[2:]), info("B", GENES[:-3]), info("C", GENES[1:-2])])
+    assert {loss.cause for loss in losses} == {lost_genes.ABSENT}
+
+
+def test_two_tissues_with_no_gene_in_common():
+    human, mouse = ([f"{prefix}{i:011}" for i in range(9)] for prefix in ("ENSG", "ENSMUSG"))
+    assert "orthologues" in advice_on_unshared([info("A", human), info("B", mouse)])
+    assert "platform" in advice_on_unshared([info("A"), info("B", [f"{i}_at" for i in range(9)])])
