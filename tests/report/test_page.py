@@ -12,6 +12,7 @@ from anchorrep.study.references import Known
 
 MARKUP = "</script><img src=x onerror=document.title=1>"
 TISSUES = ["Liver", "Lung", "_Skin$^$皮膚<i>"]
+N_SHOWN = len(PLOTS) - 1  # no gene has a position, so there is no regional signal to show
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +59,8 @@ def test_opens_with_the_finding_and_warnings_and_shows_everything_offline(page):
     warnings = page.inner_text("#warnings")
     for text in ("did not converge", "global leaks", "3 samples dropped", "Kidney (4 samples)", "share 56%"):
         assert text in warnings
-    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * len(PLOTS)
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * N_SHOWN
+    assert page.locator("#regional").count() == 0
     assert "data/<b>counts</b>.tsv" in page.text_content("#inputs")
     assert "All pairs are on this page" in page.inner_text("#left-out")
     page.set_viewport_size({"width": 375, "height": 700})
@@ -130,7 +132,7 @@ def test_markup_in_a_name_stays_text(page):
     page.fill("#search", "onerror")
     assert MARKUP in page.text_content("#pair-table tbody tr")
     assert MARKUP in page.text_content("#detail h3")
-    assert page.locator("img").count() == len(PLOTS)
+    assert page.locator("img").count() == N_SHOWN
     assert TISSUES[2] in page.text_content("#tissue-table")
 
 

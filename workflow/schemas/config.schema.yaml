@@ -577,6 +577,14 @@ properties:
     - tmm_inverse_normal
     title: Normalize
     type: string
+  regional_signal:
+    default: keep
+    description: keep | remove (copy number, in tumours; needs the genes' positions)
+    enum:
+    - keep
+    - remove
+    title: Regional Signal
+    type: string
   anchors:
     $ref: '#/$defs/AnchorsSettings'
     default:

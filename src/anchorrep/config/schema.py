@@ -198,6 +198,9 @@ class Config(Section):
     normalize: Literal["none", "auto", "inverse_normal", "tmm_inverse_normal"] = Field(
         default="none", description="auto | inverse_normal | tmm_inverse_normal | none (the default)"
     )
+    regional_signal: Literal["keep", "remove"] = Field(
+        default="keep", description="keep | remove (copy number, in tumours; needs the genes' positions)"
+    )
     anchors: AnchorsSettings = AnchorsSettings()
     targets: Annotated[int | str | list[str], BeforeValidator(as_count_or_choice)] = Field(
         default=200, description="a number, all, a list of genes, or a file of them; 0 for the network alone"

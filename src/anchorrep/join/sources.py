@@ -12,6 +12,7 @@ from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
+from anchorrep.join.placed import require_positions
 from anchorrep.join.sample_table import SampleTable
 from anchorrep.join.tissues import choose_tissues, tissue_names
 from anchorrep.read import words
@@ -62,6 +63,7 @@ def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
     sources = _with_covariates(config, [sources[name] for name in chosen])
     for source in sources.values():
         require_file(source.expression, f"the expression of {source.name}")
+        require_positions(config, source.expression)
     for config_key, path in {"input.annotation": given.annotation, **reference_files(config)}.items():
         if path:
             require_file(Path(path), config_key)

@@ -38,6 +38,7 @@ def prepare_settings(config: Config, source: Source) -> dict[str, Any]:
         "min_samples": config.tissues.min_samples,
         "genes": config.genes.model_dump(exclude={"predictors"}),
         "normalize": config.normalize,
+        "regional_signal": config.regional_signal,
         "anchors": config.anchors.model_dump(),
         "prepare_version": PREPARE_VERSION,
     }

@@ -24,6 +24,7 @@ from anchorrep.prepare.genes import (
     keep_one_row_each,
     warn_of_shared_symbols,
 )
+from anchorrep.prepare.regional import treat_regional_signal
 from anchorrep.prepare.samples import Samples, choose_samples
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.scale import check_counts
@@ -67,6 +68,8 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
     else:
         kept.values = normalize.inverse_normal(kept.values)
     missing = fill_with_centre(kept.values)
+    loci = [gene.locus for gene in kept.genes]
+    regional = treat_regional_signal(config, kept.values, loci, samples.anchors, missing, raw.origin)
 
     components = _expression_pcs(config, kept, raw.name)
     anchors = np.ascontiguousarray(np.column_stack([samples.anchors, components]))
@@ -80,6 +83,7 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
         )
 
     info = _describe(raw, samples, kept, anchor_names, anchor_rank, warnings)
+    info = replace(info, regional=regional)
     if config.normalize == "auto":
         info = replace(info, auto_normalize=method)
     tissue = Tissue(info, np.ascontiguousarray(kept.values.T), anchors)

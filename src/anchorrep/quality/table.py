@@ -1,4 +1,4 @@
-"""The tables about a study's inputs: its samples, the rows that became genes, and the genes it lost."""
+"""The tables about a study's inputs: its samples, what became of its rows and genes, and its regional signal."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,6 +20,7 @@ def input_tables(infos: Sequence[TissueInfo]) -> dict[str, list[pd.DataFrame]]:
         "samples": [sample_table(infos)],
         "gene_map": [gene_map_table(infos)],
         "lost_genes": [pd.DataFrame(find_losses(infos), columns=Loss._fields)],
+        "regional_signal": [regional_table(infos)],
     }
 
 

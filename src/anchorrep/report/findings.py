@@ -5,6 +5,7 @@ import textwrap
 
 import numpy as np
 
+from anchorrep.quality.regional import is_like_a_tumour
 from anchorrep.report.cautions import cautions
 from anchorrep.report.comparisons import advice_on_short_lists, listed_pairs, verdict
 from anchorrep.report.words import bases, count, number, percent
@@ -107,12 +108,17 @@ def _one_chromosome(tables: Tables) -> list[str]:
     if n_distant - n_expected <= max(2 * n_expected, 0.1 * counts["n_pairs"], 20):
         return []
     share = counts["n_one_chromosome"] / counts["n_placed"]
+    finding = f"{percent(share)} join genes on one chromosome, where chance gives {percent(chance)}."
+    if tables.config.regional_signal == "keep":
+        return [f"{finding} Copy number can do that. To take it out, set regional_signal: remove."]
     longest = math.ceil(positions.end.max() / 10**7) * 10**7
     remedy = f"pairs: {{neighbours: {longest}, exclude_neighbours: true}}"
-    return [
-        f"{percent(share)} join genes on one chromosome, where chance gives {percent(chance)}. "
-        f"Copy number can do that. To set them aside, give {remedy}."
-    ]
+    return [f"{finding} That is after regional signal was removed. To set them all aside, give {remedy}."]
+
+
+def like_tumours(tables: Tables) -> list[str]:
+    """The tissues that had as much regional signal as tumours do."""
+    return [name for name, info in tables.infos.items() if is_like_a_tumour(info)]
 
 
 def known_pairs(tables: Tables) -> list[str]:

@@ -22,8 +22,8 @@ _NORMALISED = {
 
 def methods(tables: Tables) -> str:
     """The paragraph: the data, their preparation, and each analysis that ran."""
-    sentences = [*_samples(tables), *_genes(tables), *_normalisation(tables), *_anchors(tables)]
-    sentences += _excluded_pairs(tables)
+    sentences = [*_samples(tables), *_genes(tables), *_normalisation(tables)]
+    sentences += [*_regional_signal(tables), *_anchors(tables), *_excluded_pairs(tables)]
     if tables.network_counts.get("n_tests"):
         sentences += _network(tables)
     if tables.has_lists:
@@ -111,6 +111,14 @@ def _normalisation(tables: Tables) -> Iterator[str]:
         )
 
 
+def _regional_signal(tables: Tables) -> Iterator[str]:
+    if tables.config.regional_signal == "remove":
+        yield (
+            "To remove regional signal such as copy number, each gene with a known position was regressed on "
+            "the mean residuals of its nearest 10, 50 and 250 genes on either side, within each tissue."
+        )
+
+
 def _anchors(tables: Tables) -> Iterator[str]:
     covariates: list[str] = []
     n_components = []
@@ -168,8 +176,8 @@ def _network(tables: Tables) -> Iterator[str]:
     if counts.get("n_decoys"):
         yield (
             f"Pairs were kept to a false discovery rate of {rate}, the lower of the Benjamini–Hochberg rate "
-            f"and an estimate from {counts['n_decoys']:,} decoy pairs, which were made by shuffling the pairs "
-            "within each tissue and given the noise that the tissues share."
+            f"and an estimate from {counts['n_decoys']:,} decoy pairs, which were made by shuffling the "
+            "pairs within each tissue and given the noise that the tissues share."
         )
     else:
         yield f"The false discovery rate was controlled at {rate} by the Benjamini–Hochberg procedure."

@@ -21,6 +21,11 @@ class PageSection(NamedTuple):
     link: str  # its label at the top of the page, or "" for none
     table: str | None  # a run without this table has no such section; None if every run has it
     facts: Callable[[Tables], Any] | None = None
+    has_content: Callable[[Tables], bool] = lambda tables: True  # asked only if the run has the table
+
+
+def _has_regional_signal(tables: Tables) -> bool:
+    return bool(tables["regional_signal"]["signal"].notna().any())
 
 
 def lost_genes(tables: Tables) -> dict[str, str]:
@@ -36,6 +41,7 @@ SECTIONS = [
     PageSection("rankings", "Rankings", "replication"),
     PageSection("known", "Known", "known"),
     PageSection("neighbours", "Neighbours", "neighbours"),
+    PageSection("regional", "Copy number", "regional_signal", findings.like_tumours, _has_regional_signal),
     PageSection("recovery", "True network", "recovery"),
     PageSection("pooled", "", "pooled"),
     PageSection("tissues", "Tissues", "tissue_pairs"),
@@ -49,4 +55,5 @@ SECTIONS = [
 
 def wanted_sections(tables: Tables) -> list[PageSection]:
     """The sections that this run has something to show in."""
-    return [section for section in SECTIONS if section.table is None or section.table in tables.readers]
+    possible = [section for section in SECTIONS if section.table is None or section.table in tables.readers]
+    return [section for section in possible if section.has_content(tables)]

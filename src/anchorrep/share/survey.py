@@ -9,6 +9,7 @@ from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.across import copies_across
 from anchorrep.quality.lost_genes import find_losses, naming_warnings
+from anchorrep.quality.regional import regional_warnings
 from anchorrep.study.tissue import TissueInfo
 
 
@@ -26,6 +27,8 @@ def survey_tissues(
     for _, finding in copies_across(infos):
         warn(finding.text)
     for text in naming_warnings(find_losses(infos)):
+        warn(text)
+    for text in regional_warnings(config, infos):
         warn(text)
 
 

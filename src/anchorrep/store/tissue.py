@@ -10,6 +10,7 @@ import h5py
 
 from anchorrep.store import hdf5
 from anchorrep.store.version import restore
+from anchorrep.study.regional import RegionalSignal
 from anchorrep.study.tissue import Profile, Tissue, TissueInfo
 
 _LISTS = ("samples", "donors", "genes", "symbols", "anchor_names")
@@ -40,6 +41,8 @@ def read_tissue_info(path: Path) -> TissueInfo:
     with hdf5.read(path, "tissue") as file:
         lists = {name: hdf5.get_strings(file, name) for name in _LISTS if name in file}
         stored = json.loads(hdf5.get_text(file, "info")) | lists | {"profile": _profile(path, file)}
+        if stored.get("regional"):
+            stored["regional"] = restore(path, RegionalSignal, stored["regional"])
         return restore(path, TissueInfo, stored)
 
 

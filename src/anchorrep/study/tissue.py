@@ -11,6 +11,7 @@ from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.study.gene_ids import Aliases
 from anchorrep.study.ids import match
+from anchorrep.study.regional import RegionalSignal
 
 # Reasons for dropping a row of a matrix, which later stages tell apart.
 MISSING_VALUES = "missing values"
@@ -65,6 +66,7 @@ class TissueInfo:
     dropped_rows: dict[str, list[str]] = field(default_factory=dict)  # reason: their IDs in the matrix
     renamed_rows: dict[str, str] = field(default_factory=dict)  # the gene of each probe or former symbol
     auto_normalize: str = ""  # what `normalize: auto` chose
+    regional: RegionalSignal | None = None  # None if no gene has a position
     profile: Profile | None = field(default=None, compare=False, repr=False)
 
     @property

@@ -70,6 +70,7 @@ TABLES = [
     TableFile("gene_map.tsv", "survey", _always, "tissue row gene fate"),
     TableFile("lost_genes.tsv", "survey", _always, "tissue gene cause"),
     TableFile("donors.tsv", "survey", _always, "tissue sample other_tissue other_sample found_by"),
+    TableFile("regional_signal.tsv", "survey", _always, "tissue"),
     TableFile("network.tsv.gz", "network", _with_network, "gene_a gene_b gene_a_symbol gene_b_symbol known"),
     TableFile("network_counts.tsv", "network", _with_network, "note"),
     TableFile("network_decoys.tsv", "network", _with_network),

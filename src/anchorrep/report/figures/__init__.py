@@ -26,6 +26,7 @@ PLOTS = [
     Plot("curves:precision", "replication", "precision"),
     Plot("partners:known", "known", "known"),
     Plot("partners:neighbours", "neighbours", "neighbours"),
+    Plot("regional:regional_signal", "regional_signal", "regional"),
     Plot("curves:recovery", "recovery", "recovery"),
     Plot("curves:pooled", "pooled", "pooled"),
     Plot("curves:other_rankings", "replication", "rankings", lambda config: len(config.active_rankings) > 2),
