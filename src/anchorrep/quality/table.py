@@ -1,4 +1,4 @@
-"""The tables about a study's inputs: its samples, what became of its rows and genes, and its regional signal."""
+"""The tables about a study's inputs: its samples, the fate of its rows and genes, and regional signal."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import pandas as pd
 
 from anchorrep.quality.across import copies_across
 from anchorrep.quality.lost_genes import Loss, find_losses
+from anchorrep.quality.regional import regional_table
 from anchorrep.study.tissue import TissueInfo
 
 # These drop genes by the thousand, as the config asks. lost_genes has those that cost the study anything.
