@@ -47,6 +47,30 @@ def test_cores_chunks_and_the_form_of_the_input_change_nothing(data):
         assert one.table(name).equals(other.table(name)), name
 
 
+def test_exact_scores_are_the_least_of_the_path_and_of_a_fine_grid(data):
+    settings = {
+        "network": False,
+        "rankings": {"anchor_ridge": None, "filled": {"gamma": [0, 1], "fill": True}},
+    }
+    settings["cv"] = {"anchors": "global", "folds": 20}  # which selects many genes
+    exact = analyse(*data, targets=4, gamma={"points": 2, "exact": True}, **settings)
+    ends = analyse(*data, targets=4, gamma={"points": 2}, **settings)
+    fine = analyse(*data, targets=4, gamma={"points": 1001}, **settings)
+
+    def scores(results, ranking="anchor"):
+        rows = results.rankings[results.rankings.ranking == ranking]
+        return rows.set_index(["tissue", "target", "gene"]).score
+
+    assert scores(exact).sub(scores(fine), fill_value=0).abs().max() < 1e-4
+    assert scores(exact).sub(scores(ends), fill_value=0).abs().max() > 1e-3
+    assert scores(exact, "filled")[scores(exact).index].equals(scores(exact))
+    for (tissue, target), listed in scores(exact).groupby(["tissue", "target"]):
+        path = exact.coefficient_path(tissue, target)
+        assert path.index.is_monotonic_increasing
+        least = path[listed.index.get_level_values("gene")].abs().min()
+        np.testing.assert_allclose(least, listed.abs(), rtol=1e-5)
+
+
 def test_arrays_serve_as_lists_and_results_can_be_pickled(data):
     genes = data[0]["Lung"].columns
     results = analyse(*data, targets=genes[:2], genes={"predictors": genes.to_numpy()[:9]}, top_k=np.int64(3))
@@ -75,6 +99,12 @@ def test_mistakes_get_the_workflows_messages(data, options, message):
     [
         ({"rankings": {"r": {"correlation": True, "reduce": "mean"}}}, "rankings.r: reduce has no effect"),
         ({"rankings": {"r": {"gamma": 1, "reduce": "mean"}}}, "rankings.r: reduce has no effect"),
+        ({"gamma": {"exact": True}}, "gamma.exact does not cover rankings.anchor_ridge: it is for the Lasso"),
+        (
+            {"gamma": {"exact": True}, "rankings": {"r": {"gamma": [0, 1], "reduce": "mean"}}},
+            "gamma.exact does not cover rankings.r: it finds a minimum",
+        ),
+        ({"gamma": {"exact": True}, "rankings": {"anchor": None}}, "gamma.exact has no effect"),
         ({"genes": {"min_fraction": 0.5}}, "genes.min_fraction has no effect"),
         ({"input": {"expression": "{tissue}.tsv"}}, "input.expression is not read"),
     ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -164,6 +165,8 @@ class Results:
         -------
         DataFrame
             A row per γ, and a column per gene that is selected at any γ. All other coefficients are 0.
+            With ``gamma.exact``, the rows include each γ between the points at which a gene has its minimum,
+            so ``path.abs().idxmin()`` says where the scores lie.
         """
         self._refuse_skipped("a path of coefficients", "fits")
         if tissue not in self.tissues:
@@ -178,13 +181,17 @@ class Results:
             raise AnchorrepError(
                 f"the fit of {target} in {tissue} did not converge, and has no coefficients."
             )
-        selected = slice(fits.offsets[row], fits.offsets[row + 1])
+        selected = fits.gene[fits.offsets[row] : fits.offsets[row + 1]]
+        gammas, coef = next(islice(fits.paths(), row, None))
         path = pd.DataFrame(
-            fits.coef[selected].T.astype(float),
-            index=pd.Index(fits.gammas, name="gamma"),
-            columns=pd.Index([study.shared.genes[gene] for gene in fits.gene[selected]], name="gene"),
+            coef.T.astype(float),
+            index=pd.Index(gammas, name="gamma"),
+            columns=pd.Index([study.shared.genes[gene] for gene in selected], name="gene"),
         )
-        path = path.loc[study.config.gammas]  # a chunk may hold more
+        wanted = path.index.isin(study.config.gammas)  # a chunk may hold more
+        for low, high in study.config.exact_ranges:
+            wanted |= (low <= gammas) & (gammas <= high)
+        path = path.loc[wanted]
         return path.loc[:, path.any()]
 
 

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -25,6 +26,8 @@ CHUNK = ChunkHeader("same", SHARED.genes, [2, 0], plan().gammas, plan().settings
         (replace(SHARED, genes=["ENSG1.7", "ENSG2.7", "ENSG3.7"]), {}, None),
         (replace(SHARED, targets=[2, 0]), {}, None),
         (SHARED, {"rankings": {"far": {"gamma": 8}}}, "a ranking needs new values of gamma"),
+        (SHARED, {"gamma": {"exact": True}}, "settings changed (gamma)"),
+        (SHARED, {"gamma": {"exact": True}, "rankings": {"anchor": None}}, None),
         (SHARED, {"digest": "other"}, "the prepared data changed"),
         (
             SHARED,
@@ -43,3 +46,21 @@ CHUNK = ChunkHeader("same", SHARED.genes, [2, 0], plan().gammas, plan().settings
 )
 def test_why_a_chunk_is_stale(shared, settings, reason):
     assert plan(shared, **settings).why_stale(shared, "Lung", 0, CHUNK) == reason
+
+
+def test_fits_without_minima_have_the_settings_that_earlier_releases_stored():
+    assert plan().settings["gamma"] == {"points": 21, "spacing": "sqrt"}
+
+
+@pytest.mark.parametrize(
+    ("rankings", "reason"),
+    [
+        ({"filled": {"gamma": [0, 1], "fill": True}}, None),
+        ({"anchor": {"gamma": [0, 1], "reduce": "mean"}}, "settings changed (gamma)"),
+        ({"narrow": {"gamma": [0, 0.25]}}, "settings changed (gamma)"),
+    ],
+)
+def test_stored_minima_serve_only_their_own_ranges(rankings, reason):
+    exact = plan(gamma={"exact": True})
+    stored = replace(CHUNK, settings=json.loads(json.dumps(exact.settings)))
+    assert plan(gamma={"exact": True}, rankings=rankings).why_stale(SHARED, "Lung", 0, stored) == reason

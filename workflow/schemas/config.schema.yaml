@@ -142,6 +142,12 @@ $defs:
         - linear
         title: Spacing
         type: string
+      exact:
+        default: false
+        description: true takes the Lasso's minimum over the whole range, not over
+          its points
+        title: Exact
+        type: boolean
     title: GammaGrid
     type: object
   Genes:
@@ -625,6 +631,7 @@ properties:
     default:
       points: 21
       spacing: sqrt
+      exact: false
   rankings:
     additionalProperties:
       anyOf:

@@ -40,6 +40,9 @@ class GammaGrid(Section):
         default=21, ge=2, le=1001, description="values in each range of gamma, ends included"
     )
     spacing: Literal["sqrt", "linear"] = Field(default="sqrt", description="sqrt | linear")
+    exact: bool = Field(
+        default=False, description="true takes the Lasso's minimum over the whole range, not over its points"
+    )
 
 
 class Ranking(Section):
@@ -83,6 +86,24 @@ class Ranking(Section):
         else:
             values = np.linspace(self.gamma[0], self.gamma[1], grid.points)
         return sorted({float(f"{value:.12g}") for value in values})
+
+    def is_exact(self, grid: GammaGrid) -> bool:
+        """Whether its coefficients' minimum is sought between its values of γ too."""
+        return grid.exact and self.kind.reads_fits and self.reduce == "min" and len(self.gammas(grid)) > 1
+
+    def why_not_exact(self, grid: GammaGrid) -> str | None:
+        """What of this ranking's range `gamma.exact` cannot serve, if it was asked to."""
+        n_points = len(self.gammas(grid))
+        if not grid.exact or n_points == 1:
+            return None
+        points = f"the {n_points} values of gamma.points"
+        if not self.kind.reads_fits:
+            return f"it is for the Lasso, so {self.kind.chosen_by} uses {points}"
+        if self.reduce == "mean":
+            return f"it finds a minimum, so reduce: mean uses {points}"
+        if self.fill:
+            return f"the selected genes are exact, but those of fill: true use {points}"
+        return None
 
     def describe(self) -> str:
         """What it ranks by, such as "min |b| over γ in [0, 1]"."""

@@ -280,10 +280,25 @@ class Config(Section):
                 gammas.update(ranking.gammas(self.gamma))
         return sorted(gammas)
 
+    @property
+    def exact_ranges(self) -> list[tuple[float, float]]:
+        """The ranges of γ in which the fits seek minima between the points. Their ends are among `gammas`."""
+        ranges = set()
+        for ranking in self.active_rankings.values():
+            if ranking.is_exact(self.gamma):
+                points = ranking.gammas(self.gamma)
+                ranges.add((points[0], points[-1]))
+        return sorted(ranges)
+
     def doubts(self) -> Iterator[str]:
         """Settings that are accepted but change nothing, which is seldom what was meant."""
         for name, ranking in self.active_rankings.items():
             if ranking.reduce == "mean" and len(ranking.gammas(self.gamma)) == 1:
                 yield f"rankings.{name}: reduce has no effect without a range of gamma. Remove it."
+            reason = ranking.why_not_exact(self.gamma)
+            if reason:
+                yield f"gamma.exact does not cover rankings.{name}: {reason}."
+        if self.gamma.exact and not self.exact_ranges:
+            yield "gamma.exact has no effect without a ranking by the least |b| over a range. Remove it."
         if self.genes.min_value is None and self.genes.min_fraction != Genes().min_fraction:
             yield "genes.min_fraction has no effect without genes.min_value. Set that too."

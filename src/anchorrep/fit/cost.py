@@ -34,7 +34,9 @@ def fit_seconds(config: Config, n_samples: int, n_genes: int, n_targets: int) ->
     per_target = 0.003 + (verifying + solving) * share_of_grid
     # 1 for the defaults, which are 10 folds and 21 values of γ.
     amount = (config.cv.folds + 1) / 11 + max(0, len(config.gammas) - 21) / 50
-    return setting_up + n_targets * per_target * amount
+    # The search between the points works on small arrays, so much of it does not shrink with the data.
+    searching = 0.015 + per_target if config.exact_ranges else 0
+    return setting_up + n_targets * (per_target * amount + searching)
 
 
 def fit_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int, threads: int) -> float:
@@ -47,4 +49,9 @@ def fit_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int, 
     factors = 30 + (config.cv.folds + 17) * (6e-6 * k**2 + 3e-3 * k)
     # A target's stored coefficients are held three times over while its chunk is joined and written.
     coefficients = 12e-6 * len(config.gammas) * k * (2.5 if _walks_whole_grid(config) else 1.5)
+    if config.exact_ranges:
+        matrices += 28e-6 * n_samples * n_genes
+        gram *= 2
+        factors += 1e-4 * k**2
+        coefficients *= 1 + 0.1 * k * len(config.exact_ranges) / len(config.gammas)  # the minima's columns
     return _COMPILING_MEGABYTES + matrices + gram + views + threads * factors + n_targets * coefficients

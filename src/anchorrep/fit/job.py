@@ -30,6 +30,7 @@ def pose_problem(config: Config, tissue: Tissue, shared: SharedGenes) -> Problem
         cv_anchors=config.cv.anchors,
         rule=config.cv.rule,
         patience=config.cv.patience,
+        exact_ranges=tuple(config.exact_ranges),
     )
 
 

@@ -22,7 +22,11 @@ from anchorrep.study.shared import SharedGenes
 
 def chunk_settings(config: Config, shared: SharedGenes) -> dict[str, Any]:
     """All that shapes a fit, besides the tissue, the shared genes and the values of γ."""
-    return config.model_dump(include={"seed", "standardize", "cv", "gamma", "solver"}) | {
+    gamma = config.gamma.model_dump(exclude={"exact"})
+    if config.exact_ranges:  # with none, the fits that earlier releases stored still serve
+        gamma["exact"] = [list(ends) for ends in config.exact_ranges]
+    return config.model_dump(include={"seed", "standardize", "cv", "solver"}) | {
+        "gamma": gamma,
         "numerics_version": NUMERICS_VERSION,
         "predictors": "all" if shared.predictors is None else digest(shared.predictors),
     }

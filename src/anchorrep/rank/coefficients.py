@@ -17,7 +17,10 @@ def rank_by_coefficients(task: Task) -> Lists:
         # One entry for each row of `fits.coef`.
         target = np.repeat(fits.target, np.diff(fits.offsets))
         gene = fits.gene.astype(np.int64)
-        scores = coefficient_scores(fits, task.reduce, task.gammas)
+        if task.exact:
+            scores = exact_scores(fits, task.gammas[0], task.gammas[-1])
+        else:
+            scores = coefficient_scores(fits, task.reduce, task.gammas)
         scores[task.excluded.has(target, gene)] = 0
         lists.add(task.shared, row_of[target], gene, scores)
     return lists
@@ -28,3 +31,12 @@ def coefficient_scores(fits: Fits, reduce: str, gammas: Sequence[float]) -> Scor
     stored_gammas = fits.gammas.tolist()
     columns = [stored_gammas.index(gamma) for gamma in gammas]
     return over_gammas(fits.coef.T[columns], reduce)
+
+
+def exact_scores(fits: Fits, low: float, high: float) -> Scores:
+    """Each row's coefficient that is nearest to zero in a range of γ, whose minima the fits must hold."""
+    scores = []
+    for gammas, coef in fits.paths():
+        within = (low <= gammas) & (gammas <= high)
+        scores.append(over_gammas(coef[:, within].T, "min"))
+    return np.concatenate(scores)

@@ -23,3 +23,4 @@ class Task:
     shrinkage: float
     standardize: bool
     threads: int = 1
+    exact: bool = False  # the fits hold the minima between the first and the last of `gammas`

@@ -41,6 +41,7 @@ def rank_tissue(study: FittedStudy, name: str, excluded: PairSet, threads: int =
                 shrinkage=config.shrinkage,
                 standardize=config.standardize,
                 threads=threads,
+                exact=ranking.is_exact(config.gamma),
             )
             ranked[ranking_name] = RANKERS[ranking.kind.name](task)
     return ranked

@@ -202,4 +202,6 @@ def _lists(tables: Tables) -> Iterator[str]:
     if terms:
         sentence += f", where {listing(terms)}"
     yield f"{sentence}."
+    if config.exact_ranges:
+        yield "The minimum of |b| was taken over the whole range, by following the Lasso's path."
     yield f"The top {tables.top_k} were compared between tissues."

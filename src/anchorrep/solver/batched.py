@@ -59,28 +59,40 @@ class BatchedSolver:
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""
+        return self.along_gamma(targets, self.along_lambda(targets))
+
+    def along_lambda(self, targets: Sequence[int]) -> dict[int, tuple[Tuning, Solution]]:
+        """By target: its choice of λ, and its solution there at γ = 0. One with no variance has neither."""
+        lambda_max = self._cv_design.lambda_max(_ALL_ROWS, targets)
+        tuned = {}
+        for target, largest in zip(targets, lambda_max, strict=True):
+            if largest > 0:
+                tuned[target] = self._cross_validate(target, largest)
+        return tuned
+
+    def along_gamma(self, targets: Sequence[int], tuned: dict[int, tuple[Tuning, Solution]]) -> Fits:
+        """Go on from what `along_lambda` found to every γ."""
         n_gammas = len(self._gamma_views)
         paths = LassoPaths(self._gamma_design, len(targets), n_gammas)
-        lambda_max = self._cv_design.lambda_max(_ALL_ROWS, targets)
-        tunings: dict[int, Tuning] = {}
         for s, target in enumerate(targets):
-            if lambda_max[s] > 0:
-                tunings[s], at_gamma_zero = self._cross_validate(target, lambda_max[s])
-                paths.schedule(s, target, np.full(n_gammas, tunings[s].chosen_lambda), self._gamma_views)
+            if target in tuned:
+                tuning, at_gamma_zero = tuned[target]
+                paths.schedule(s, target, np.full(n_gammas, tuning.chosen_lambda), self._gamma_views)
                 paths.warm_start(s, at_gamma_zero)
         paths.walk()
 
         parts = []
         for s, target in enumerate(targets):
-            if s in tunings:
-                path = [paths.solution(s, step) for step in range(n_gammas)]
-                kkt = paths.batch.kkt[s].max()
-                minima = Minima()
-                if self._search is not None and kkt <= KKT_BOUND:
-                    minima = self._search.find(target, tunings[s].chosen_lambda, path)
-                parts.append(assemble(self.problem, target, tunings[s], path, kkt, minima))
-            else:
+            if target not in tuned:
                 parts.append(no_model(self.problem, target, Status.NO_VARIANCE))
+                continue
+            tuning, _ = tuned[target]
+            path = [paths.solution(s, step) for step in range(n_gammas)]
+            kkt = paths.batch.kkt[s].max()
+            minima = Minima()
+            if self._search is not None and kkt <= KKT_BOUND:
+                minima = self._search.find(target, tuning.chosen_lambda, path)
+            parts.append(assemble(self.problem, target, tuning, path, kkt, minima))
         return concatenate(parts)
 
     def _cross_validate(self, target: int, lambda_max: float) -> tuple[Tuning, Solution]:

@@ -1,6 +1,6 @@
 """The Lasso fits of a tissue's targets: what the solver returns, and the later stages read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
 
@@ -42,19 +42,24 @@ class Fits:
     gene: NDArray[np.int32]  # rows
     coef: NDArray[np.float32]  # rows × G, on the data's scale
     # With `gamma.exact`, a target also has solutions between those points: where some coefficient is nearest
-    # to zero over a range. `minima` reads them. Fits that were stored without them have all three empty.
+    # to zero over a range. `paths` reads them. Fits that were stored without them have all three empty.
     n_minima: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # T
     minimum_gammas: Floats = field(default_factory=lambda: np.empty(0))  # each target's in turn, ascending
     # Each target's rows × minima in turn, flattened.
     minimum_coef: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, dtype=np.float32))
 
-    def minima(self) -> list[tuple[Floats, NDArray[np.float32]]]:
-        """For each target, the γ of its minima, and its coefficients there: its rows × those."""
+    def paths(self) -> Iterator[tuple[Floats, NDArray[np.float32]]]:
+        """Each target's values of γ, ascending and with its minima, and its coefficients: rows × those."""
         n_rows = np.diff(self.offsets)
         n_minima = self.n_minima if self.n_minima.size > 0 else np.zeros_like(n_rows)
-        gammas = np.split(self.minimum_gammas, np.cumsum(n_minima)[:-1])
-        coef = np.split(self.minimum_coef, np.cumsum(n_rows * n_minima)[:-1])
-        return [(gammas[t], coef[t].reshape(n_rows[t], n_minima[t])) for t in range(len(n_rows))]
+        minimum_gammas = np.split(self.minimum_gammas, np.cumsum(n_minima)[:-1])
+        minimum_coef = np.split(self.minimum_coef, np.cumsum(n_rows * n_minima)[:-1])
+        for t in range(len(self.target)):
+            at_points = self.coef[self.offsets[t] : self.offsets[t + 1]]
+            at_minima = minimum_coef[t].reshape(n_rows[t], n_minima[t])
+            gammas = np.concatenate([self.gammas, minimum_gammas[t]])
+            order = np.argsort(gammas)
+            yield gammas[order], np.concatenate([at_points, at_minima], axis=1)[:, order]
 
     def chosen(self, curve: Floats) -> Floats:
         """A T × 100 array's value at each target's chosen λ; NaN where there is none."""

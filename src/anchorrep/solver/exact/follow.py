@@ -8,7 +8,6 @@ from anchorrep.solver.exact.outsiders import Outsiders
 from anchorrep.solver.exact.piece import FollowKinks, Model, solve_piece
 
 _TOLERANCE = 1e-5  # the KKT violation above which a piece is halved
-_SHORTEST_PIECE = 1e-9  # as a share of its interval
 _MOST_TRIES = 5000  # at the pieces of one interval
 
 # These set the speed only. A power series around γ converges within γ of it, and on real data a little more.
@@ -55,7 +54,6 @@ class PathFollower:
         signs = np.zeros(len(self._unit.norms))
         signs[self._stations.genes] = np.sign(self._stations.coef[interval])
         start, last = self._stations.gammas[interval : interval + 2].tolist()
-        shortest = _SHORTEST_PIECE * (last - start)
         ends = [last]  # of the pieces still to solve, with the next one last
         paths: list[Path] = []
         for _ in range(_MOST_TRIES):
@@ -74,7 +72,8 @@ class PathFollower:
                 movable = np.concatenate([movable, piece.flipped])
                 continue
             accurate = piece is not None and piece.violation <= _TOLERANCE
-            if not accurate and end - start > shortest:
+            can_halve = end - start > 1e-9 * start + 1e-15
+            if not accurate and can_halve:
                 ends.append((start + end) / 2)
                 continue
             if piece is None:

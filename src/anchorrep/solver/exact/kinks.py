@@ -68,7 +68,7 @@ def follow_kinks(
         times[point] = t
         is_kink[point] = changing != _NO_GENE
         for gene in range(n_genes):
-            has_coefficient = signs[gene] != 0 and gene != changing
+            has_coefficient = signs[gene] * outputs[gene] > 0 and gene != changing
             unknowns[point, gene] = outputs[gene] if has_coefficient else 0.0
         for anchor in range(n_genes, len(outputs)):
             unknowns[point, anchor] = -t * outputs[anchor]
