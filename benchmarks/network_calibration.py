@@ -46,6 +46,11 @@ SETTINGS = {
     "2 cohorts that share 20 batches": (cohorts(2, batches=20), 1),
     "3 cohorts that share 20 batches": (cohorts(3, batches=20), 1),
     "6 cohorts that share 20 batches": (cohorts(6, batches=20), 1),
+    "2 cohorts, values missing at random": (cohorts(2, gaps="random", link=0.5), 1),
+    "2 cohorts, values missing below a limit": (cohorts(2, gaps="low", link=0.5), 1),
+    "2 cohorts, whole runs missing": (cohorts(2, gaps="runs", link=0.5, driven=2), 1),
+    "6 cohorts, whole runs missing": (cohorts(6, gaps="runs", driven=2, anchors=10), 1),
+    "whole runs missing": (Setting(gaps="runs"), 1),
     "3 tissues, unnamed donors own 50%": (Setting(tissues=3, named=False), 1),
     "3 tissues, unnamed donors own 80%": (Setting(tissues=3, named=False, donor_share=0.8), 1),
     "unnamed donors own 25%": (Setting(named=False, donor_share=0.25), 1),
@@ -90,6 +95,7 @@ def made_up(studies):
     )
     for number, (name, (noise, share)) in enumerate(SETTINGS.items()):
         seeds, linked = range(max(round(share * studies), 2)), replace(noise, link=noise.link or LINK)
+        noise = replace(noise, link=0, module=0)
         alarms = sum(
             len(network_of(noise.tissues_of([number, 0, seed]), noise.shared()).z) > 0 for seed in seeds
         )

@@ -39,6 +39,7 @@ class Setting:
     batches: int = 0  # that all tissues share. They add a third to each gene's variance, and are no anchors
     expressed: float = 1.0  # the share of samples in which a gene is above 0
     driven: float = 0.0  # the variance that the first anchor adds to half of the genes
+    gaps: str = ""  # how half of the genes lose values: "random", "low" (below a limit), or "runs" (of 10)
 
     def tissues_of(self, seed):
         """One at a time."""
@@ -76,7 +77,22 @@ class Setting:
             samples = [f"S{i:04}" for i in range(len(X))]
             names = [f"D{donor}" for donor in donors] if self.named else [f"T{t}{name}" for name in samples]
             info = TissueInfo(f"T{t:02}", samples, names, genes, [""] * self.genes, [], self.anchors)
-            yield Tissue(info, X, anchors)
+            missing = self._missing(X, rng) if self.gaps else None
+            if missing is not None:
+                X = np.where(missing, X.mean(axis=0, where=~missing), X)
+            yield Tissue(info, X, anchors, missing)
+
+    def _missing(self, X, rng):
+        """Samples × genes. Genes 0 and 1, 4 and 5, and so on, lack up to half of their values."""
+        lost_share = rng.uniform(0.2, 0.5, self.genes) * (np.arange(self.genes) // 2 % 2 == 0)
+        if self.gaps == "random":
+            order = rng.random(X.shape)
+        elif self.gaps == "low":
+            order = X + rng.standard_normal((len(X), 1))  # some samples are measured less deeply
+        else:  # the same runs are poor for all genes
+            order = np.broadcast_to(np.arange(len(X))[:, None] // 10, X.shape)
+        limit = np.sort(order, axis=0)[(lost_share * len(X)).astype(int), np.arange(self.genes)]
+        return order < limit
 
     def shared(self):
         return SharedGenes([f"G{i:05}" for i in range(self.genes)], list(range(self.genes)), None)

@@ -14,7 +14,7 @@ from scipy.special import erfc
 
 from anchorrep.evidence.coverage import Coverage
 from anchorrep.evidence.donors import Donors, Singles
-from anchorrep.evidence.tissue import Layer, Rows, WhiteTissue, fisher
+from anchorrep.evidence.tissue import LARGEST_RHO, Layer, Rows, WhiteTissue, fisher
 from anchorrep.helpers.arrays import Bools, Floats, Ints
 
 _GENES_AT_ONCE = 1024
@@ -32,6 +32,7 @@ class Stack:
         self.layers = layers
         self.donors = donors
         self.coverage = coverage
+        self.has_gaps = any(layer.gaps is not None for layer in layers)
         weights = 1 / np.array([layer.sigma for layer in layers])
         self.squares = weights[:, None] ** 2  # ω², which turns artanh ρ into ω z
         scale = np.outer(weights, weights) * donors.scale([layer.removed for layer in layers])
@@ -45,6 +46,10 @@ class Stack:
         loadings = self.donors.concordance(slabs)
         loadings *= self._root_of_scale
         return loadings
+
+    def widening(self, i: Ints, j: Ints) -> Floats:
+        """Tissues × pairs: the factor by which gaps raise each R_tt. R_tu takes the root of two."""
+        return np.array([layer.widening(i, j) for layer in self.layers])
 
 
 def stacks(tissues: Sequence[WhiteTissue]) -> list[Stack]:
@@ -93,13 +98,20 @@ class Evidence(NamedTuple):
     own: Floats  # as in `leave_one_out`
     across: Floats
     skews: Floats  # of each tissue's z, were the genes unrelated
+    overlap: Floats  # as `Gaps.overlap` gives it, and 1 without gaps
 
-    def rho(self, is_tested: Bools) -> Floats:
-        """The overall ρ of the tissues that tested each pair (tissues × pairs), or NaN if none did."""
-        weights = self.squares * is_tested
+    def tissue_rho(self, is_tested: Bools) -> Floats:
+        """Tissues × pairs: ρ among the samples that have both genes, or NaN where the pair was not tested."""
+        rho = np.full(self.fisher.shape, np.nan)
+        np.divide(np.tanh(self.fisher), self.overlap, out=rho, where=is_tested & (self.overlap > 0))
+        return np.clip(rho, -LARGEST_RHO, LARGEST_RHO)
+
+    def rho(self, tissue_rho: Floats) -> Floats:
+        """The overall ρ of the tissues that tested each pair, or NaN if none did."""
+        weights = self.squares * self.overlap * ~np.isnan(tissue_rho)
         total = _total(weights)
         mean = np.full(len(total), np.nan)
-        np.divide(_total(self.fisher * weights), total, out=mean, where=total > 0)
+        np.divide(_total(np.arctanh(np.nan_to_num(tissue_rho)) * weights), total, out=mean, where=total > 0)
         return np.tanh(mean)
 
     def z(self) -> Floats:
@@ -156,7 +168,7 @@ class Combination:
             squares = self.stack.squares * self.stack.coverage.has_both(a, b)
             own, across = self._variances(a, b, squares)
             skews = self._skews[:, a] * self._skews[:, b]
-            yield part, Evidence(self._fisher(a, b), squares, own, across, skews)
+            yield part, Evidence(self._fisher(a, b), squares, own, across, skews, self._overlap(a, b))
 
     def _fisher(self, i: Ints, j: Ints) -> Floats:
         """Tissues × pairs: artanh ρ."""
@@ -167,8 +179,20 @@ class Combination:
         with ThreadPoolExecutor(self._threads) as pool:
             return np.array(list(pool.map(of_tissue, self.stack.layers)))
 
+    def _overlap(self, i: Ints, j: Ints) -> Floats:
+        """`Evidence.overlap`."""
+        overlap = np.ones((len(self.stack.layers), len(i) if self.stack.has_gaps else 1))
+        for row, layer in zip(overlap, self.stack.layers, strict=True):
+            if layer.gaps is not None:
+                row[:] = layer.gaps.overlap(i, j)
+        return overlap
+
     def _variances(self, i: Ints, j: Ints, squares: Floats) -> tuple[Floats, Floats]:
         """`own` and `across`, as `leave_one_out` takes them."""
+        widening = None
+        if self.stack.has_gaps:
+            widening = self.stack.widening(i, j)
+            squares = squares * widening
         if self.loadings is None:
             return squares, np.zeros_like(squares)
         n_tissues = len(squares)
@@ -177,6 +201,9 @@ class Combination:
         for start in range(0, len(i), step):
             part = slice(start, start + step)
             products = np.maximum(self.loadings[i[part]] * self.loadings[j[part]], 0).astype(np.float64)
+            if widening is not None:
+                roots = np.sqrt(widening[:, part].T)
+                products *= roots[:, :, None] * roots[:, None, :]
             own[:, part] = products.diagonal(axis1=1, axis2=2).T
             across[:, part] = np.einsum("ptu->pt", products).T
         across -= own

@@ -10,12 +10,12 @@ OUTLIER = 4.0  # standard deviations
 _MOST_ROUNDS = 100
 
 
-def pull_in_outliers(X: Floats, basis: Floats) -> Ints:
+def pull_in_outliers(X: Floats, basis: Floats, n_measured: Ints) -> Ints:
     """Change X (samples × genes) so that each gene's residuals lie within `OUTLIER` standard deviations.
 
     Two genes that are extreme in one donor would go together in all of that donor's tissues, far more often
     than a normal z allows. The residuals are what the anchors' `basis` leaves. Each round shrinks a gene's
-    deviation, and so may call for another.
+    deviation, and so may call for another. `n_measured` counts the samples that have each gene.
 
     Return the genes for which that never ends: those with one value in all but 1 / `OUTLIER`² of the samples.
     """
@@ -25,7 +25,7 @@ def pull_in_outliers(X: Floats, basis: Floats) -> Ints:
     limits = np.zeros(X.shape[1])
     genes = np.arange(X.shape[1])  # those that may still have an outlier
     for _ in range(_MOST_ROUNDS):
-        limit = OUTLIER * np.sqrt(np.einsum("ij,ij->j", residuals, residuals) / len(X))
+        limit = OUTLIER * np.sqrt(np.einsum("ij,ij->j", residuals, residuals) / n_measured[genes])
         limits[genes] = limit
         largest = np.maximum(residuals.max(axis=0), -residuals.min(axis=0))
         has_outlier = largest > 1.01 * limit

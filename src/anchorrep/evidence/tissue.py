@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from anchorrep.evidence.donors import Singles, replicate_variance
+from anchorrep.evidence.gaps import Gaps, zero_the_residuals_of_gaps
 from anchorrep.evidence.genes import GeneOrder
 from anchorrep.evidence.outliers import pull_in_outliers
 from anchorrep.helpers import blas
@@ -22,6 +23,7 @@ from anchorrep.study.tissue import Tissue
 
 GAMMAS = (0.0, 0.25, 1.0)
 NULL_GENES = 1000  # the pairs of so many genes give the null
+MIN_FREEDOM = 10  # that a tissue needs for a test, and that a gene with gaps needs
 
 _TISSUES_AT_ONCE = 4  # each takes several copies of its data
 
@@ -29,7 +31,7 @@ _TISSUES_AT_ONCE = 4  # each takes several copies of its data
 _LEAST_PENALTY = 1e-5
 
 # Copies of a gene have ρ = 1, and need a finite z.
-_LARGEST_RHO = 0.9999
+LARGEST_RHO = 0.9999
 
 # A normal's standard deviation over its median size, and that estimate's relative error × √(sample size).
 _MEDIAN_TO_SIGMA, _MEDIAN_ERROR = 1.4826, 1.17
@@ -50,11 +52,18 @@ class Layer:
     removed: Floats  # samples × what is regressed out in full: the intercept, and at γ = 0 the anchors
     sigma: float  # the standard deviation of artanh ρ for unrelated genes
     null_pairs: int  # how many pairs that rests on
+    gaps: Gaps | None = None  # the same at every γ, and None if no value is missing
 
     @property
     def freedom(self) -> int:
         """The degrees of freedom: the samples, less what is regressed out."""
         return len(self.removed) - self.removed.shape[1]
+
+    def widening(self, i: Ints, j: Ints) -> Floats:
+        """For the pairs of the rows i and j, the factor by which gaps raise the variance of their null."""
+        if self.gaps is None:
+            return np.ones(len(i))
+        return self.gaps.widening(i, j, self.removed.shape[1])
 
 
 @dataclass(frozen=True)
@@ -95,12 +104,13 @@ def whiten_tissue(
     X[:, is_absent] = 0.0
     predicts = (np.arange(len(columns)) < order.n_predictors) & ~is_absent
     shrinkage = max(shrinkage, _LEAST_PENALTY * len(X) / max(int(predicts.sum()), 1))
-    null = _Null(order.row[seeded_order(shared.genes, seed)], predicts, tissue.info.donors)
+    missing = np.zeros(X.shape, bool) if tissue.missing is None else tissue.missing[:, columns] & ~is_absent
+    gaps = Gaps.of(missing) if missing.any() else None
+    null = _Null(order.row[seeded_order(shared.genes, seed)], predicts, tissue.info.donors, gaps)
     layers = []
     with blas.one_thread():
         basis = anchor_basis(tissue.anchors)
-        rare = pull_in_outliers(X, basis)
-        X[:, rare] = 0.0
+        rare = _clean(X, missing, basis)
         for gamma in gammas:
             white = whiten(X, basis, predicts, gamma, shrinkage)
             varies = white.h > 0
@@ -110,14 +120,25 @@ def whiten_tissue(
             h = white.h * predicts
             removed = basis if gamma == 0 else basis[:, :1]
             sizes = null.sizes(w, h, varies, removed)
-            layers.append(Layer(w, h, removed, _sigma(sizes, len(X) - removed.shape[1]), len(sizes)))
+            sigma = _sigma(sizes, len(X) - removed.shape[1])
+            layers.append(Layer(w, h, removed, sigma, len(sizes), gaps))
     absent = np.flatnonzero(is_absent)
     return WhiteTissue(tissue.info.name, tissue.info.donors, layers, rare.tolist(), absent.tolist())
 
 
+def _clean(X: Floats, missing: Bools, basis: Floats) -> Ints:
+    """Make X (samples × genes) fit for the test, in place. Genes that cannot be become 0. Return those."""
+    n_measured = len(X) - missing.sum(axis=0)
+    too_many_gaps = np.flatnonzero((n_measured < len(X)) & (n_measured - basis.shape[1] < MIN_FREEDOM))
+    zero_the_residuals_of_gaps(X, missing, basis)
+    rare = np.union1d(pull_in_outliers(X, basis, n_measured), too_many_gaps)
+    X[:, rare] = 0.0
+    return rare
+
+
 def fisher(cosine: Floats, h_j: Floats, h_k: Floats) -> Floats:
     """Fisher's transform, artanh ρ, given the cosine of two whitened genes."""
-    return np.arctanh(np.clip(rho_from_cosine(cosine, h_j, h_k), -_LARGEST_RHO, _LARGEST_RHO))
+    return np.arctanh(np.clip(rho_from_cosine(cosine, h_j, h_k), -LARGEST_RHO, LARGEST_RHO))
 
 
 @dataclass(frozen=True)
@@ -127,6 +148,7 @@ class _Null:
     drawn: Ints  # all rows, in a seeded order
     predicts: Bools  # by row
     donors: list[str]
+    gaps: Gaps | None
 
     def sizes(self, w: Singles, h: Floats, varies: Bools, removed: Floats) -> Floats:
         """|artanh ρ| for each pair of one of the first predictors and one of the first genes that vary."""
@@ -136,6 +158,8 @@ class _Null:
         left, right = w[rows].astype(np.float64), w[columns].astype(np.float64)
         sizes = np.abs(fisher(left @ right.T, h[rows, None], h[columns]))
         sizes /= np.sqrt(replicate_variance(left, right, self.donors, removed))
+        if self.gaps is not None:
+            sizes /= np.sqrt(self.gaps.widening(rows[:, None], columns, removed.shape[1]))
         is_first_of_its_pair = (rows[:, None] < columns) | ~np.isin(rows, columns)[:, None]
         return sizes[is_first_of_its_pair]
 

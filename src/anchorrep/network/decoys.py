@@ -113,7 +113,7 @@ class _SampleAtGamma:
 
     def __init__(self, stack: Stack, sample: PairSample) -> None:
         self._sample = sample
-        self._coverage = stack.coverage
+        self._stack = stack
         self._squares = stack.squares.astype(np.float32)
         self._loadings = Combination(stack).loadings if stack.donors.count else None
         self.z = np.array([sample.z(layer) for layer in stack.layers])
@@ -155,17 +155,22 @@ class _SampleAtGamma:
         return self._combine(pairs, terms, covariance)
 
     def _covariance(self, pairs: Ints) -> Singles:
-        """Tissues × tissues × pairs: ω_t ω_u R_tu. Without shared donors, one matrix serves all pairs."""
+        """Tissues × tissues × pairs: ω_t ω_u R_tu. Without shared donors or gaps, one matrix serves all."""
+        i, j = self._sample.i[pairs], self._sample.j[pairs]
         covariance = np.diag(self._squares[:, 0])[:, :, None]
-        if self._loadings is None:
-            return covariance
-        products = self._loadings[self._sample.i[pairs]] * self._loadings[self._sample.j[pairs]]
-        return covariance + np.ascontiguousarray(np.maximum(products, 0).transpose(1, 2, 0))
+        if self._loadings is not None:
+            products = self._loadings[i] * self._loadings[j]
+            covariance = covariance + np.ascontiguousarray(np.maximum(products, 0).transpose(1, 2, 0))
+        if self._stack.has_gaps:
+            roots = np.sqrt(self._stack.widening(i, j), dtype=np.float32)
+            covariance = covariance * roots[:, None] * roots
+        return covariance
 
     def _combine(self, pairs: Ints, terms: Singles, covariance: Singles) -> Singles:
         """Rounds × pairs: the weakest z with any tissue left out, from ω z (tissues × rounds × pairs)."""
         across = covariance.sum(axis=1) - _diagonal(covariance)
-        own = _diagonal(covariance) * self._coverage.has_both(self._sample.i[pairs], self._sample.j[pairs])
+        has_both = self._stack.coverage.has_both(self._sample.i[pairs], self._sample.j[pairs])
+        own = _diagonal(covariance) * has_both
         z = leave_one_out(terms, own[:, None], across[:, None])
         return nearest_zero(z.min(axis=0), z.max(axis=0))
 

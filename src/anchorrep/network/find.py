@@ -203,8 +203,9 @@ def _statistics(tissues: Sequence[WhiteTissue], i: Ints, j: Ints, threads: int) 
             high[part] = np.maximum(high[part], z.max(axis=0))
             if number == 0:
                 is_tested = can_test[:, i[part]] & can_test[:, j[part]]
-                rho[part] = evidence.rho(is_tested)
-                tissue_rho[:, part] = np.where(is_tested, np.tanh(evidence.fisher), np.nan)
+                by_tissue = evidence.tissue_rho(is_tested)
+                tissue_rho[:, part] = by_tissue
+                rho[part] = evidence.rho(by_tissue)
     return _Statistics(nearest_zero(low, high), rho, tissue_rho)
 
 

@@ -44,6 +44,8 @@ class PairSample:
         cosines = [(w[strip.rows] @ w[strip.partners].T).take(strip.cells) for strip in self._strips]
         h = layer.h.astype(np.float32)
         z = fisher(np.concatenate(cosines), h[self.i], h[self.j]) / layer.sigma
+        if layer.gaps is not None:
+            z /= np.sqrt(layer.widening(self.i, self.j))
         return z.astype(np.float32, copy=False)
 
 

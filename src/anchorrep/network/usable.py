@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 from anchorrep.evidence.genes import GeneOrder
-from anchorrep.evidence.tissue import WhiteTissue
+from anchorrep.evidence.tissue import MIN_FREEDOM, WhiteTissue
 from anchorrep.helpers.wording import examples
 from anchorrep.study.shared import SharedGenes
 
 MIN_NULL_PAIRS = 190  # those of 20 genes
-MIN_FREEDOM = 10
 
 _FEW_SAMPLES = f"too few samples for the null, which needs {MIN_FREEDOM + 1} more than there are anchors"
 _FEW_GENES = (

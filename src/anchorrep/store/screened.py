@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from anchorrep.evidence.donors import Singles
+from anchorrep.evidence.gaps import Gaps
 from anchorrep.evidence.tissue import Layer, WhiteTissue
 from anchorrep.network.find import Network
 from anchorrep.network.screen import Candidates
@@ -32,6 +33,8 @@ def write_white(path: Path, tissue: WhiteTissue) -> None:
     about = {"name": tissue.name, "nulls": nulls, "rare": tissue.rare, "absent": tissue.absent}
     with hdf5.create(path, "whitened", about) as file:
         hdf5.put_strings(file, "donors", tissue.donors)
+        if tissue.layers[0].gaps is not None:
+            hdf5.put(file, "measured", tissue.layers[0].gaps.bits)
         for number, layer in enumerate(tissue.layers):
             w = layer.w[:]
             chunks = (min(_GENES_IN_CHUNK, len(w)), w.shape[1])
@@ -44,13 +47,14 @@ def open_white(path: Path) -> WhiteTissue:
     """The whitened genes stay in the file until their rows are asked for."""
     with hdf5.read(path, "whitened") as file:
         about = json.loads(hdf5.get_text(file, "settings"))
+        donors = hdf5.get_strings(file, "donors")
+        gaps = Gaps(file["measured"][:], len(donors)) if "measured" in file else None
         layers = []
         for number, (sigma, null_pairs) in enumerate(about["nulls"]):
             w = _StoredRows(path, f"{number}/w")
-            layers.append(Layer(w, file[f"{number}/h"][:], file[f"{number}/removed"][:], sigma, null_pairs))
-        return WhiteTissue(
-            about["name"], hdf5.get_strings(file, "donors"), layers, about["rare"], about["absent"]
-        )
+            h, removed = file[f"{number}/h"][:], file[f"{number}/removed"][:]
+            layers.append(Layer(w, h, removed, sigma, null_pairs, gaps))
+        return WhiteTissue(about["name"], donors, layers, about["rare"], about["absent"])
 
 
 def write_candidates(path: Path, candidates: Candidates) -> None:
