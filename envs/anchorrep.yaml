@@ -26,7 +26,7 @@ dependencies:
   - rdata >=1.1,<1.2
   - scikit-learn >=1.6
   - scipy >=1.13
-  - snakemake-minimal >=9.27,<9.28
+  - snakemake-minimal >=9.0,<10
   - snakemake-executor-plugin-slurm >=2.6.1,<3
   - threadpoolctl >=3.5
   - tqdm >=4.66

@@ -5,6 +5,7 @@ import shlex
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from anchorrep._version import __version__
@@ -20,17 +21,16 @@ _STUDY_OPTIONS = {
 
 
 def _demo(args: argparse.Namespace) -> None:
-    from anchorrep.pipeline.launch import launch
     from anchorrep.simulate import simulate_demo
 
     print(f"simulating a study in {args.directory}", file=sys.stderr)
-    launch(simulate_demo(args.directory), args.cores, [], args.snakemake, args.slurm)
+    _launch(simulate_demo(args.directory), [], args)
 
 
 def _simulate(args: argparse.Namespace) -> None:
     from anchorrep.simulate import simulate_study
 
-    given = {name: value for name in _STUDY_OPTIONS if (value := getattr(args, name)) is not None}
+    given = {name: getattr(args, name) for name in _STUDY_OPTIONS if getattr(args, name) is not None}
     config = simulate_study(args.directory, realistic=args.realistic, **given)
     print(f"Wrote the data, the true network and a config. Next: anchorrep run {shlex.quote(str(config))}")
 
@@ -59,15 +59,27 @@ def _check(args: argparse.Namespace) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from anchorrep.pipeline.launch import launch
+    _launch(args.config, args.rerun, args)
 
-    launch(args.config, args.cores, args.rerun, args.snakemake, args.slurm)
+
+def _launch(config: Path, rerun: list[str], args: argparse.Namespace) -> None:
+    from anchorrep.pipeline import warm
+
+    # If the jobs will run here, their libraries can load on another core while Snakemake does.
+    is_local = not args.slurm and not args.snakemake
+    with warm.serving() if is_local else nullcontext():
+        from anchorrep.pipeline.launch import launch
+
+        launch(config, args.cores, rerun, args.snakemake, args.slurm)
 
 
 def _cores(text: str) -> int | None:
-    if text != "all" and not (text.isdecimal() and int(text) > 0):
+    """The value of `--cores`, where None is all."""
+    if text == "all":
+        return None
+    if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"expected a whole number from 1, or all, not {text!r}")
-    return None if text == "all" else int(text)
+    return int(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -120,10 +132,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or the process's own, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    cut = words.index("--") if words[:1] in (["run"], ["demo"]) and "--" in words else len(words)
+    for_snakemake = []
+    if "--" in words and words[0] in ("run", "demo"):
+        cut = words.index("--")
+        words, for_snakemake = words[:cut], words[cut + 1 :]
     parser = _parser()
-    args = parser.parse_args(words[:cut], argparse.Namespace(action=None, snakemake=words[cut + 1 :]))
+    args = parser.parse_args(words, argparse.Namespace(action=None, snakemake=for_snakemake))
     if args.action is None:
         parser.print_help(sys.stderr)
         return 2

@@ -73,14 +73,14 @@ def test_a_second_run_is_refused_while_the_first_lives(fresh):
 def test_jobs_end_when_only_the_scheduler_is_killed(fresh):
     fresh.configure(solver="sklearn", targets="all", cv={"patience": 0})
     with running(fresh, until="logs/fit/*/*.log") as process:
-        (job,) = psutil.Process(process.pid).children()
+        left = psutil.Process(process.pid).children(recursive=True)
+        assert len(left) == 3  # the server, its fork for the job, and the job's client
         process.kill()
-        job.resume()
-        with suppress(psutil.NoSuchProcess):
-            deadline = time.monotonic() + 60
-            while job.status() != psutil.STATUS_ZOMBIE:
-                assert time.monotonic() < deadline
-                time.sleep(0.05)
+        os.killpg(process.pid, signal.SIGCONT)
+        deadline = time.monotonic() + 60
+        while any(is_alive_in(process.pid, other) for other in left):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
     assert not fresh.files("fits/*/*.h5")
 
 
@@ -120,7 +120,7 @@ def test_a_signal_ends_the_jobs_and_gets_one_message(fresh, send, number, argume
 
 def test_a_job_that_is_killed_is_named(fresh):
     with running(fresh, "logs/prepare/*.log") as process:
-        (job,) = psutil.Process(process.pid).children()
+        (job,) = [fork for child in psutil.Process(process.pid).children() for fork in child.children()]
         job.kill()
         status, said = thawed(fresh, process)
     assert status == 1

@@ -210,19 +210,22 @@ def test_a_tissue_renamed_with_its_fits_is_not_fitted_again(finished):
     assert load_results(finished.results).tissues == ["Adipose_Subcutaneous", "Vessel"]
 
 
-def test_a_rerun_on_format_1_fits_nothing_and_changes_no_number(empty, repo):
-    frozen = repo / "tests" / "fixtures" / "format1"
+@pytest.mark.parametrize("release", ["format1", "release_0.2"])
+def test_a_rerun_on_a_releases_results_fits_nothing_and_changes_no_number(empty, repo, release):
+    frozen = repo / "tests" / "fixtures" / release
     shutil.copytree(frozen, empty.root, dirs_exist_ok=True)
     empty.run(ok=False)  # for want of its inputs, which must not cost the results
     assert len(load_results(empty.results).fits) == 6
     simulate_study(empty.root / "sim", tissues=2, samples=40, genes=20, anchors=2)
-    assert empty.refits(empty.tally) == set()
+    assert empty.refits(lambda: empty.run("--", "tally")) == set()  # as the releases were asked
     old, new = load_results(frozen / "results"), load_results(empty.results)
     for path in frozen.glob("results/tables/*.tsv*"):
+        if path.name.startswith("network"):  # which has no fits, and whose false discovery rate may sharpen
+            continue
         before, after = (results.table(path.name.partition(".")[0]) for results in (old, new))
         assert list(after.columns[: len(before.columns)]) == list(before.columns)
         for column in after.columns.intersection(["ranking", "discovery", "validation"]):
-            after = after[after[column].isin(["lasso", "anchor"])].reset_index(drop=True)
+            after = after[after[column].isin(before[column])].reset_index(drop=True)
         pd.testing.assert_frame_equal(after[before.columns], before, check_exact=True, check_dtype=False)
 
 

@@ -30,6 +30,21 @@ def test_requests_grow_with_the_data_and_double_on_a_retry(cost):
 
 
 @pytest.mark.parametrize(
+    "cost",
+    [
+        lambda config, plan: resources.rank_cost(config, plan, "a", 1),
+        resources.tally_cost,
+        lambda config, plan: resources.conclude_cost(config, plan, None),
+    ],
+    ids=["rank", "tally", "conclude"],
+)
+def test_a_huge_top_k_asks_for_no_more_than_lists_of_all_genes(cost):
+    small = plan(targets=200, genes=500)
+    huge = cost(Config(top_k=10**9), small)
+    assert huge == cost(Config(top_k=500), small) and huge.mem_mb(1) < 2000
+
+
+@pytest.mark.parametrize(
     ("jobs", "cores", "threads"), [(1, 8, 8), (2, 8, 4), (8, 8, 1), (160, 8, 1), (3, 2, 2)]
 )
 def test_local_jobs_fill_the_cores(jobs, cores, threads):

@@ -7,6 +7,7 @@ that sets limits or looks at imports, uses the real interpreter.
 """
 
 import atexit
+import fcntl
 import gc
 import importlib
 import marshal
@@ -18,14 +19,19 @@ import signal
 import socket
 import sys
 import traceback
+from contextlib import suppress
 from pathlib import Path
 
+MOST_STREAMS = 64
 CLIENT = """#!{python} -IS
 import _socket, array, marshal, os, sys
+if sys.argv[1] == "-IS":  # such a script imports nothing, and is quicker by itself
+    os.execv({python!r}, [{python!r}, *sys.argv[1:]])
+streams = [number for number in range({most_streams}) if os.path.exists(f"/dev/fd/{{number}}")]
 link = _socket.socket(_socket.AF_UNIX)
 link.connect({address!r})
-link.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, array.array("i", [0, 1, 2]))])
-link.sendall(marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ), os.getpgrp())))
+link.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, array.array("i", streams))])
+link.sendall(marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ), os.getpgrp(), streams)))
 link.shutdown(_socket.SHUT_WR)
 os._exit((link.recv(1) or [99])[0])
 """
@@ -42,8 +48,7 @@ def preload():
         if "__main__" not in module.name and "estimators" not in module.name:
             importlib.import_module(module.name)
     snakemake.cli.get_argument_parser()
-    for name in ("api", "workflow", "scheduling.milp"):
-        importlib.import_module(f"snakemake.{name}")
+    importlib.import_module("snakemake.workflow")
     ensure_compiled()
     # Embedding TrueType fonts is half of what a report costs. tests/report does it; these runs need not.
     style._SETTINGS["pdf.fonttype"] = 3
@@ -76,14 +81,23 @@ def interpret(words):
     return 0
 
 
+def out_of_the_way(descriptor):
+    """Move it above the numbers that the client's streams have."""
+    moved = fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, MOST_STREAMS)
+    os.close(descriptor)
+    return moved
+
+
 def answer(link):
     code = 1
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        for number, stream in enumerate(socket.recv_fds(link, 1, 3)[1]):
+        link = socket.socket(fileno=out_of_the_way(link.detach()))
+        streams = [out_of_the_way(stream) for stream in socket.recv_fds(link, 1, MOST_STREAMS)[1]]
+        words, folder, environment, group, numbers = marshal.loads(link.makefile("rb").read())
+        for stream, number in zip(streams, numbers, strict=True):
             os.dup2(stream, number)
             os.close(stream)
-        words, folder, environment, group = marshal.loads(link.makefile("rb").read())
         os.setpgid(0, group)
         os.chdir(folder)
         os.environ.clear()
@@ -98,15 +112,22 @@ def answer(link):
         os._exit(0)
 
 
+def reap(number, frame):
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG) != (0, 0):
+            pass
+
+
 def serve(folder):
     preload()
     client = folder / "python"
-    client.write_text(CLIENT.format(python=sys.executable, address=str(folder / "socket")))
+    address = str(folder / "socket")
+    client.write_text(CLIENT.format(python=sys.executable, address=address, most_streams=MOST_STREAMS))
     client.chmod(0o755)
     sys.executable = str(client)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, reap)  # and not ignored, so that `time` counts the forks
     gc.freeze()
-    with socket.create_server(str(folder / "socket"), family=socket.AF_UNIX) as server:
+    with socket.create_server(address, family=socket.AF_UNIX) as server:
         print("ready", flush=True)
         # The tests hold our standard input, so we end with them.
         while server in select.select([server, sys.stdin], [], [])[0]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 # In a clone, the dependencies are enough: the package itself need not be installed.
 if find_spec("anchorrep") is None:
-    sys.path.append(str(Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "src"))
+    sys.path.append(str(Path(str(workflow.current_basedir)).parents[1] / "src"))
 
 try:
     from anchorrep.pipeline.resources import FETCH_COST, PLAN_COST, requests
@@ -28,15 +28,12 @@ wildcard_constraints:
 
 def wait_for_inputs():
     """The tissues are known once their files are there."""
-    with one_message():
-        awaits = wiring.awaits_inputs
-    if awaits:
+    if wiring.awaits_inputs():
         checkpoints.fetch.get()
 
 
 def fetch_inputs(wildcards):
-    with one_message():
-        return wiring.markers("fetch")
+    return wiring.markers("fetch")
 
 
 def split_inputs(wildcards):

@@ -94,7 +94,12 @@ def prepare_all(
 
 
 def _counts(what: str, reasons: Mapping[str, int]) -> list[str]:
-    return [f"{count} {what}{'s' * (count != 1)}: {reason}" for reason, count in reasons.items()]
+    """A phrase such as "2 samples: no covariates" for each reason."""
+    phrases = []
+    for reason, count in reasons.items():
+        noun = what if count == 1 else f"{what}s"
+        phrases.append(f"{count} {noun}: {reason}")
+    return phrases
 
 
 def _tissue_table(infos: Sequence[TissueInfo]) -> list[str]:
@@ -123,23 +128,39 @@ def _chosen_normalisations(infos: Sequence[TissueInfo]) -> list[str]:
 def _grouped_warnings(infos: Sequence[TissueInfo]) -> list[str]:
     """The findings of the quality checks come first. Any other that many tissues get is shown for one."""
     grave = {text for info in infos if info.profile for text in info.profile.warnings}
+    warnings = [(text, info.name) for info in infos for text in info.warnings]
+    warnings.sort(key=lambda warning: warning[0] not in grave)
+
+    # Warnings of one kind differ only in their details. By kind, then by text: the tissues that got it.
     kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for text, name in sorted(
-        ((t, i.name) for i in infos for t in i.warnings), key=lambda w: w[0] not in grave
-    ):
-        kinds[text if text in grave else _DETAILS.sub("", text.replace(name, ""))][text].append(name)
+    for text, tissue in warnings:
+        kind = text if text in grave else _DETAILS.sub("", text.replace(tissue, ""))
+        kinds[kind][text].append(tissue)
+
     lines = []
-    for texts in kinds.values():
-        own = [t if len(names) == len(infos) else f"[{examples(names)}] {t}" for t, names in texts.items()]
-        others = [name for names in list(texts.values())[1:] for name in names]
-        lines += own if len(own) <= _MOST_ALIKE else [f"{own[0]} Likewise in {', '.join(others)}."]
+    for tissues_by_text in kinds.values():
+        lines += _lines_of_one_kind(tissues_by_text, len(infos))
     return lines
+
+
+def _lines_of_one_kind(tissues_by_text: Mapping[str, list[str]], n_tissues: int) -> list[str]:
+    """A line for each text, or if there are many, one line that names the other tissues."""
+    lines = []
+    for text, tissues in tissues_by_text.items():
+        lines.append(text if len(tissues) == n_tissues else f"[{examples(tissues)}] {text}")
+    if len(lines) <= _MOST_ALIKE:
+        return lines
+    _, *other_groups = tissues_by_text.values()
+    others = [tissue for group in other_groups for tissue in group]
+    return [f"{lines[0]} Likewise in {', '.join(others)}."]
 
 
 def _duration(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} seconds"
-    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} minutes"
+    return f"{seconds / 3600:.1f} hours"
 
 
 def _doubts_about_fits(config: Config, shared: SharedGenes) -> list[str]:

@@ -16,11 +16,12 @@ def _is_example(expression: str | None) -> bool:
 
 
 def is_missing(config: Config) -> bool:
+    """Whether the config reads the example, and that has yet to be simulated."""
     return _is_example(config.input.expression) and not (FOLDER / "truth.tsv").exists()
 
 
 def spare_other_results(config: Config) -> None:
-    """Forgetting `--configfile` runs the example, in the folder that a user's study has by default too."""
+    """Refuse to run the example over a user's results, as forgetting `--configfile` would."""
     layout = Layout(Path(config.results))
     if not _is_example(config.input.expression):
         return

@@ -5,6 +5,7 @@ Snakemake waits for a job's declared inputs. Most of ours are receipts, so a job
 
 import os
 import re
+from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from anchorrep.store.layout import Layout
 
 
 def is_receipt(layout: Layout, path: Path) -> bool:
+    """Judged by its name, since the file may not have arrived."""
     has_stamp = re.fullmatch(r".+\.[0-9a-f]{16}\.json", path.name) is not None
     return has_stamp and path.is_relative_to(layout.work)
 
@@ -27,26 +29,35 @@ def wait_for(layout: Layout, paths: Iterable[Path], seconds: float) -> None:
     When the time is up the job goes on, since it can best say what is wrong with a file that it needs.
     """
     deadline = monotonic() + seconds
-    sizes: dict[Path, int | None] = dict.fromkeys(paths)
-    queue = list(sizes)
-    for path in queue:
-        told = False
-        while not _is_there(path, sizes[path]):
-            if monotonic() >= deadline:
-                say(f"warning: {path} did not arrive in {seconds:g} s. Try a longer --latency-wait.")
-                return
-            if not told:
-                told = True
-                say(f"waiting for the file system to show {path}")
-            sleep(0.5)
-            with suppress(OSError):
-                os.listdir(path.parent)  # NFS remembers that a file was missing until its folder is read
-        if is_receipt(layout, path):
-            with suppress(AnchorrepError):
-                for listed, size in listed_sizes(path).items():
-                    if listed not in sizes and listed.is_relative_to(layout.root):
-                        sizes[listed] = size
-                        queue.append(listed)
+    sizes: dict[Path, int | None] = dict.fromkeys(paths)  # None where any size will do
+    queue = deque(sizes)
+    while queue:
+        path = queue.popleft()
+        if not _arrives(path, sizes[path], deadline):
+            say(f"warning: {path} did not arrive in {seconds:g} s. Try a longer --latency-wait.")
+            return
+        if not is_receipt(layout, path):
+            continue
+        with suppress(AnchorrepError):
+            for listed, size in listed_sizes(path).items():
+                if listed not in sizes and listed.is_relative_to(layout.root):
+                    sizes[listed] = size
+                    queue.append(listed)
+
+
+def _arrives(path: Path, size: int | None, deadline: float) -> bool:
+    """Wait until the file is there with this size. Return False if the deadline comes first."""
+    told = False
+    while not _is_there(path, size):
+        if monotonic() >= deadline:
+            return False
+        if not told:
+            told = True
+            say(f"waiting for the file system to show {path}")
+        sleep(0.5)
+        with suppress(OSError):
+            os.listdir(path.parent)  # NFS remembers that a file was missing until its folder is read
+    return True
 
 
 def _is_there(path: Path, size: int | None) -> bool:

@@ -1,106 +1,114 @@
 """`anchorrep run`: Snakemake, with a lock on the results, progress, and one message if a job fails."""
 
 import io
-import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import chdir, nullcontext, redirect_stderr
+from contextlib import ExitStack, chdir, redirect_stderr
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from anchorrep.helpers.atomic import write_bytes
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import say
-from anchorrep.pipeline import example, lock, outdated, resources, stopping
-from anchorrep.pipeline.engine import Command, listening
+from anchorrep.pipeline import example, lock, outdated, receipts, resources, slurm, stopping
+from anchorrep.pipeline.engine.command import Command
+from anchorrep.pipeline.engine.events import listening
 from anchorrep.pipeline.follow import following
 from anchorrep.pipeline.run import Run
 from anchorrep.read.config_file import load_config
 
 
 def launch(
-    path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str], slurm: bool = False
+    path: Path, cores: int | None, rerun: Sequence[str], extra: Sequence[str], on_slurm: bool = False
 ) -> None:
-    """Run the workflow and print its summary. Snakemake's own output is shown if it is given arguments."""
+    """Run the workflow on the config at `path`, and print its summary.
+
+    `rerun` are tissues to fit again. `extra` are arguments for Snakemake, whose own output is shown only
+    if there are any.
+    """
     config = load_config(path)
-    command = Command(extra, slurm)
+    command = Command(extra, on_slurm)
     config = command.overridden(config)
+    # Scripts ask for `tally` to get results that `load_results` opens, without the time for the figures.
+    command.add_target("conclude", beside="tally")
     _suit_the_machine(command, cores)
     command.workdir.mkdir(parents=True, exist_ok=True)
-    with chdir(command.workdir), stopping.on_signals():
+    with chdir(command.workdir), stopping.on_signals(), ExitStack() as held:
         run = Run(config)
-        with lock.locked(run.layout) if command.runs_jobs or command.tidies else nullcontext():
-            if command.runs_jobs:
-                _run_jobs(run, command, rerun, quiet=not extra)
-            else:
-                _run_no_jobs(run, command, rerun)
+        if command.runs_jobs or command.tidies:
+            held.enter_context(lock.locked(run.layout))
+        if command.runs_jobs:
+            _clear_the_way(run, rerun)
+            _run_jobs(run, command, quiet=not extra)
+            _print_summary(run)
+        else:
+            _run_no_jobs(run, command, rerun)
 
 
 def _suit_the_machine(command: Command, cores: int | None) -> None:
+    """Add the options that this machine or cluster needs."""
     if cores:
-        command.set_cores(cores)
+        command.add("--cores", cores)
     if command.executor == "local":
-        from joblib import cpu_count
+        if not cores:
+            from joblib import cpu_count
 
-        command.default_cores(cpu_count())
-        command.default_memory(resources.local_budget(cores or cpu_count()))
+            cores = cpu_count()
+            if command.args.cores is None and command.args.jobs is None:
+                command.add("--cores", cores)
+        command.suggest_memory(resources.local_budget(cores))
+        # The default starts a solver for every choice, and gains nothing on jobs that are so alike.
+        command.suggest("--scheduler", "greedy")
     elif command.executor == "slurm" and command.runs_jobs:
-        if not shutil.which("sbatch"):
-            raise AnchorrepError(
-                "there is no sbatch here, so jobs cannot be sent to Slurm. "
-                "Run this on the cluster's login node, with Slurm's module loaded if it has one."
-            )
-        if not _has_accounting():
-            command.watch_by_squeue()
+        slurm.require_sbatch()
+        first_pause = command.whole_number("slurm_init_seconds_before_status_checks") or slurm.FIRST_PAUSE
+        for option, value in slurm.watching_options(first_pause).items():
+            command.add(option, value)
         say("sending the jobs to Slurm, where they may have to queue")
 
 
-def _has_accounting() -> bool:
-    """Without it, the Slurm plugin asks sacct for ever whether the jobs have ended."""
-    try:
-        return not subprocess.run(["sacct", "--starttime=now"], capture_output=True, timeout=60).returncode
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-
-
-def _run_jobs(run: Run, command: Command, rerun: Sequence[str], quiet: bool) -> None:
+def _clear_the_way(run: Run, rerun: Sequence[str]) -> None:
+    """Remove what is out of date, as the Snakefile will. Here the warnings are seen, and `rerun` is known."""
     example.spare_other_results(run.config)
     outdated.withdraw_other_results(run)
     _check_tissues(run, rerun)
     for tissue in rerun:
-        chunks = [*run.layout.fits(tissue).glob("*.h5"), *run.layout.set_aside(tissue).glob("*.h5")]
-        for path in [run.receipt("prepare", tissue), *chunks]:
-            path.unlink(missing_ok=True)
+        run.receipt("prepare", tissue).unlink(missing_ok=True)
+        for folder in (run.layout.fits(tissue), run.layout.set_aside(tissue)):
+            for chunk in list(folder.glob("*.h5")):
+                chunk.unlink(missing_ok=True)
     if not run.must_fetch():
-        outdated.clear_outdated(run)  # as the Snakefile will, but here its warnings are seen
-    with (
-        following(run, sys.stderr) as follower,
-        listening(follower.watch, follower.tell if quiet and command.executor != "local" else None) as events,
-        redirect_stderr(io.StringIO()) if quiet else nullcontext(),
-    ):
-        # In this process, so that the lock's owner and the scheduler live and die together.
-        succeeded = command.execute(_copy_config(run, Path(".snakemake", "anchorrep")))
+        outdated.clear_outdated(run)
+
+
+def _run_jobs(run: Run, command: Command, quiet: bool) -> None:
+    config_file = _copy_config(run, run.job_config.parent)
+    with ExitStack() as stack:
+        follower = stack.enter_context(following(run, sys.stderr))
+        # A cluster's plugin says by warnings which jobs it has sent, and what keeps them waiting.
+        passes_warnings = quiet and command.executor != "local"
+        events = stack.enter_context(listening(follower.tell if passes_warnings else None))
+        if quiet:
+            stack.enter_context(redirect_stderr(io.StringIO()))
+        succeeded = command.execute(config_file)
     stopping.raise_if_stopping()
     if not succeeded:
         raise AnchorrepError(follower.failure() or events.failure())
-    if run.receipt("report").exists():
-        from anchorrep.results import Results
-
-        print(f"\n{Results(run.config.results).summary()}\n")
-        print(f"Report: {run.layout.report}")
-        print(f"Plots:  {_main_plot(run)} and others")
-        print(f"Tables: {run.layout.tables}")
 
 
-def _main_plot(run: Run) -> Path:
-    """The paper's figure if the run has lists, or else the first plot."""
+def _print_summary(run: Run) -> None:
+    if not run.receipt("report").exists():  # Snakemake was asked for less
+        return
     plots = run.plot_files()
-    replication = run.layout.plots / "replication.png"
-    return replication if replication in plots else plots[0]
+    papers_figure = run.layout.plots / "replication.png"
+    print(f"\n{receipts.notes(run.receipt('report'))['summary']}\n")
+    print(f"Report: {run.layout.report}")
+    print(f"Plots:  {papers_figure if papers_figure in plots else plots[0]} and others")
+    print(f"Tables: {run.layout.tables}")
 
 
 def _run_no_jobs(run: Run, command: Command, rerun: Sequence[str]) -> None:
+    """Let Snakemake list, draw, unlock or tidy."""
     if command.unlocks:
         lock.break_lock(run.layout)
     _check_tissues(run, rerun)
@@ -114,13 +122,15 @@ def _run_no_jobs(run: Run, command: Command, rerun: Sequence[str]) -> None:
 
 
 def _check_tissues(run: Run, rerun: Sequence[str]) -> None:
+    """Find the tissues, which fails if an input is missing, and refuse to rerun an unknown one."""
     if run.must_fetch():
         return
     tissues = run.sources
-    if unknown := [tissue for tissue in rerun if tissue not in tissues]:
-        raise AnchorrepError(
-            f"--rerun: there is no tissue {unknown[0]}. The tissues are {', '.join(tissues)}."
-        )
+    for tissue in rerun:
+        if tissue not in tissues:
+            raise AnchorrepError(
+                f"--rerun: there is no tissue {tissue}. The tissues are {', '.join(tissues)}."
+            )
 
 
 def _copy_config(run: Run, folder: Path) -> Path:

@@ -24,7 +24,7 @@ from anchorrep.store.layout import Layout
 
 
 def _started(pid: int) -> float:
-    # Linux counts from boot, and its idea of when that was moves whenever the clock is set.
+    """Seconds from boot to the process's start. A time of day would move whenever the clock is set."""
     return psutil.Process(pid).create_time() - psutil.boot_time()
 
 
@@ -38,6 +38,8 @@ def _process_table() -> str:
 
 @dataclass(frozen=True)
 class Owner:
+    """The process that holds a lock. Its time of start tells it from a later one with the same number."""
+
     host: str
     process_table: str
     pid: int
@@ -71,6 +73,7 @@ def _folder(layout: Layout) -> Path:
 
 
 def _owners(layout: Layout) -> Iterator[tuple[Path, Owner | None]]:
+    """Each file in the lock with its owner, who is None if the file cannot be read."""
     for path in _folder(layout).glob("*"):
         try:
             yield path, Owner(**json.loads(path.read_bytes()))
@@ -89,7 +92,8 @@ def _remove_snakemake_locks(layout: Layout, workdir: Path) -> None:
     root = layout.root.resolve()
     for path in (workdir / ".snakemake" / "locks").glob("*.lock"):
         with suppress(OSError):
-            if any((workdir / file).resolve().is_relative_to(root) for file in path.read_text().splitlines()):
+            locked_files = [(workdir / name).resolve() for name in path.read_text().splitlines()]
+            if any(file.is_relative_to(root) for file in locked_files):
                 path.unlink()
 
 
@@ -106,6 +110,7 @@ def clear_if_dead(layout: Layout) -> bool:
 
 
 def refusal(layout: Layout) -> AnchorrepError:
+    """The error that tells who holds the lock, and what the user can do."""
     owner = next((owner for _, owner in _owners(layout)), None)
     if owner is not None and owner.is_alive():
         return AnchorrepError(
@@ -132,12 +137,22 @@ def break_lock(layout: Layout) -> None:
         _folder(layout).rmdir()
 
 
+def _remove_partial_files(layout: Layout) -> None:
+    """Only in our own folders: the results of another run may lie within these."""
+    all_fits = layout.fits("")
+    all_tissues = layout.tissue("any").parent
+    for folder in (all_fits, all_tissues, layout.tables, layout.plots, layout.work):
+        remove_partial_files(folder)
+
+
 @contextmanager
 def locked(layout: Layout) -> Iterator[None]:
     """Hold the lock, or refuse."""
     clear_if_dead(layout)
-    folder, name = _folder(layout).absolute(), uuid.uuid4().hex
-    claim, new = folder.with_name(f".lock.{name}"), not layout.root.exists()
+    folder = _folder(layout).absolute()
+    name = uuid.uuid4().hex
+    claim = folder.with_name(f".lock.{name}")
+    results_are_new = not layout.root.exists()
     try:
         claim.mkdir(parents=True)
         (claim / name).write_text(json.dumps(asdict(Owner.this_process())))
@@ -148,18 +163,11 @@ def locked(layout: Layout) -> Iterator[None]:
             raise refusal(layout) from None
         raise AnchorrepError(f"cannot write {_folder(layout)}: {error.strerror}") from None
     try:
-        for written in (
-            layout.fits(""),
-            layout.tissue("any").parent,
-            layout.tables,
-            layout.plots,
-            layout.work,
-        ):
-            remove_partial_files(written)
+        _remove_partial_files(layout)
         yield
     finally:
         with suppress(OSError):
             (folder / name).unlink()
             folder.rmdir()
-            if new:  # a run that was refused leaves no empty folder
+            if results_are_new:  # a run that was refused leaves no empty folder
                 layout.root.rmdir()

@@ -98,6 +98,7 @@ def withdraw_other_results(run: Run) -> None:
         if changed or not same_config:
             withdraw(run, {*_unfinished_steps(run), *_steps_that_read(run, changed)})
         elif place is not layout and present != recorded["inputs"]:
+            # The config of the withdrawn tables is back, and they cannot be made again.
             for path in _results_of(run, STEPS_WITH_TABLES):
                 _move(_place_in(layout.withdrawn, run, path), path)
 
@@ -164,6 +165,7 @@ def _set_aside(run: Run, path: Path) -> None:
 
 
 def _place_in(other: Layout, run: Run, path: Path) -> Path:
+    """Where this file of the run's results would lie in another folder."""
     return other.root / path.relative_to(run.layout.root)
 
 

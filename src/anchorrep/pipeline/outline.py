@@ -32,6 +32,8 @@ class _Files(PosixPath):
 
 
 class _Run:
+    """Stands in for `run.Run`."""
+
     layout = Layout(Path("results"))
 
     def __getattr__(self, name: str) -> _Files:
@@ -39,7 +41,10 @@ class _Run:
 
 
 class Wiring:
+    """Stands in for `wiring.Wiring`: each of its functions of a job gives 1."""
+
     run = _Run()
+    is_module = False
 
     def __init__(self, workflow: Any, config: Any) -> None:
         pass

@@ -35,6 +35,7 @@ def chunk_settings(config: Config, shared: SharedGenes) -> dict[str, Any]:
 def make_plan(
     config: Config, shared: SharedGenes, digests: Mapping[str, str], n_samples: Mapping[str, int]
 ) -> Plan:
+    """`digests` and `n_samples` are of the prepared tissues, by name."""
     return Plan(
         digests=dict(digests),
         n_samples=dict(n_samples),
@@ -52,13 +53,7 @@ def set_stale_chunks_aside(layout: Layout, plan: Plan, shared: SharedGenes) -> d
 
     Stale chunks are kept until a run finishes, so that undoing a slip in the config brings them back.
     """
-    stale = [
-        (tissue, path, reason)
-        for tissue in plan.tissues
-        for path in sorted(layout.fits(tissue).glob("*.h5"))
-        if path.stem.isdecimal()
-        and (reason := plan.why_stale(shared, tissue, int(path.stem), read_chunk_header(path)))
-    ]
+    stale = _stale_chunks(layout, plan, shared)
     waiting = {tissue: sorted(layout.set_aside(tissue).glob("*.h5")) for tissue in plan.tissues}
     for tissue, path, _ in stale:
         layout.set_aside(tissue).mkdir(parents=True, exist_ok=True)
@@ -67,11 +62,24 @@ def set_stale_chunks_aside(layout: Layout, plan: Plan, shared: SharedGenes) -> d
         for path in paths:
             _bring_back_if_current(layout, plan, shared, tissue, path)
     missing = set(plan.missing_chunks(layout))
-    tissues: dict[str, dict[str, None]] = defaultdict(dict)
+    tissues: dict[str, list[str]] = defaultdict(list)
     for tissue, path, reason in stale:
-        if (tissue, int(path.stem)) in missing:
-            tissues[reason][tissue] = None
-    return {reason: list(names) for reason, names in tissues.items()}
+        if (tissue, int(path.stem)) in missing and tissue not in tissues[reason]:
+            tissues[reason].append(tissue)
+    return dict(tissues)
+
+
+def _stale_chunks(layout: Layout, plan: Plan, shared: SharedGenes) -> list[tuple[str, Path, str]]:
+    """The tissue, the file and the reason, for each stored chunk that does not fit the plan."""
+    stale = []
+    for tissue in plan.tissues:
+        for path in sorted(layout.fits(tissue).glob("*.h5")):
+            if not path.stem.isdecimal():
+                continue
+            reason = plan.why_stale(shared, tissue, int(path.stem), read_chunk_header(path))
+            if reason:
+                stale.append((tissue, path, reason))
+    return stale
 
 
 def _bring_back_if_current(layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, path: Path) -> None:

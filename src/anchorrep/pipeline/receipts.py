@@ -30,6 +30,8 @@ class Receipt:
 
 
 def _states(paths: Iterable[Path | str]) -> dict[str, list[int] | None]:
+    """The size and the time of change of each file, or None for one that is missing."""
+
     def state(path: Path) -> list[int] | None:
         try:
             status = path.stat()
@@ -48,7 +50,8 @@ def _sizes(paths: Iterable[Path | str]) -> dict[str, int | None]:
 @contextmanager
 def issuing(path: Path, inputs: Iterable[Path]) -> Iterator[Receipt]:
     """Withdraw the step's receipts for any settings, and issue this one if the block ends well."""
-    for earlier in path.parent.glob(f"{path.name.partition('.')[0]}.*.json"):
+    name_without_stamp = path.name.partition(".")[0]
+    for earlier in path.parent.glob(f"{name_without_stamp}.*.json"):
         earlier.unlink(missing_ok=True)
     before = _states(inputs)
     receipt = Receipt()
@@ -57,13 +60,14 @@ def issuing(path: Path, inputs: Iterable[Path]) -> Iterator[Receipt]:
 
 
 def notes(path: Path) -> dict[str, Any]:
+    """What the step of this receipt has noted for later ones."""
     return dict(read_document(path)["notes"])
 
 
 def listed_sizes(path: Path) -> dict[Path, int]:
     """The size that each of a step's inputs and products had."""
     receipt = read_document(path)
-    sizes = {name: state and state[0] for name, state in receipt["inputs"].items()} | receipt["products"]
+    sizes = {name: state[0] for name, state in receipt["inputs"].items() if state} | receipt["products"]
     return {Path(name): size for name, size in sizes.items() if size is not None}
 
 

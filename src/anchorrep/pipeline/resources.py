@@ -27,6 +27,8 @@ _TARGETS_PER_THREAD = 16
 
 @dataclass(frozen=True)
 class Cost:
+    """What a job is expected to use. Its requests add a margin, and double with each attempt."""
+
     seconds: float
     megabytes: float
 
@@ -34,18 +36,21 @@ class Cost:
         return math.ceil((_MEMORY_MARGIN * self.megabytes + _WRAPPER_MEGABYTES) * 2 ** (attempt - 1))
 
     def runtime(self, attempt: int) -> int:
+        """In minutes."""
         return math.ceil(_START_MINUTES + _TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
 
 
-# These two run where Snakemake does, so their requests only tell the local scheduler what to expect.
+# These jobs run where Snakemake does, so their requests only tell the local scheduler what to expect.
 FETCH_COST = Cost(seconds=3600, megabytes=300)
 PLAN_COST = Cost(seconds=10, megabytes=300)
 
 
 def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
-    size = (config, plan.n_samples[tissue], plan.n_genes, plan.chunk_size(chunk))
-    start = fit_seconds(*size[:3], 0)
-    return Cost(start + (fit_seconds(*size) - start) / threads, fit_megabytes(*size, threads))
+    n_samples, n_targets = plan.n_samples[tissue], plan.chunk_size(chunk)
+    set_up = fit_seconds(config, n_samples, plan.n_genes, 0)  # which threads do not share
+    fitting = fit_seconds(config, n_samples, plan.n_genes, n_targets) - set_up
+    megabytes = fit_megabytes(config, n_samples, plan.n_genes, n_targets, threads)
+    return Cost(set_up + fitting / threads, megabytes)
 
 
 def _useful_threads(plan: Plan, chunk: int) -> int:
@@ -73,9 +78,11 @@ def local_threads(config: Config, plan: Plan, jobs: int, cores: int, megabytes: 
     largest = max(plan.tissues, key=plan.n_samples.__getitem__)
 
     def outcome(threads: int) -> tuple[float, float]:
+        """The megabytes beyond the machine's, which count first, and the seconds."""
         cost = fit_cost(config, plan, largest, 0, min(threads, _useful_threads(plan, 0)))
         at_once = cores // threads
-        return max(megabytes, min(jobs, at_once) * cost.megabytes), math.ceil(jobs / at_once) * cost.seconds
+        excess = max(0, min(jobs, at_once) * cost.megabytes - megabytes)
+        return excess, math.ceil(jobs / at_once) * cost.seconds
 
     return min(range(1, cores + 1), key=outcome)
 
@@ -86,13 +93,16 @@ def rank_cost(config: Config, plan: Plan, tissue: str, threads: int) -> Cost:
 
 
 def rank_threads(config: Config, plan: Plan, tissue: str, local_cores: int | None) -> int:
+    """The tissues share one machine's cores. On a cluster (None), only a long job is widened."""
     if local_cores:
         return min(max(1, local_cores // len(plan.tissues)), _MOST_THREADS)
     return min(math.ceil(rank_cost(config, plan, tissue, 1).seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
 
 
 def _list_entries(config: Config, plan: Plan) -> int:
-    return len(plan.tissues) * plan.n_targets * config.top_k * len(config.active_rankings)
+    """The places in all lists. No list outgrows the genes, whatever `top_k` is."""
+    length = min(config.top_k, plan.n_genes)
+    return len(plan.tissues) * plan.n_targets * length * len(config.active_rankings)
 
 
 def tally_cost(config: Config, plan: Plan) -> Cost:

@@ -39,6 +39,9 @@ class Run:
         self.stamps = step_stamps(config)
         self.stamp = self.stamps["conclude"]  # that of the whole config
 
+        # The jobs read this copy, so that editing the config cannot reach a run that is under way.
+        self.job_config = Path(".snakemake", "anchorrep", f"{self.stamp}.json")
+
         work = self.layout.work
         self.fetch_marker = work / "fetched.json"
         self.parts = work / "parts"

@@ -11,7 +11,8 @@ import psutil
 from anchorrep.helpers.errors import Stopped
 from anchorrep.pipeline import job
 
-_signals: list[int] = []  # those that we handle
+_is_handling = False
+_signals: list[int] = []  # those that we handle: a shell's background job ignores Ctrl-C, and so do we
 _received: list[int] = []
 
 
@@ -28,10 +29,12 @@ def _stop(number: int, frame: object) -> None:
 
 
 def is_handling() -> bool:
-    return bool(_signals)
+    """Whether we are inside `on_signals`, as `anchorrep run` is and a plain `snakemake` is not."""
+    return _is_handling
 
 
 def is_stopping() -> bool:
+    """Whether a signal has come."""
     return bool(_received)
 
 
@@ -42,7 +45,7 @@ def raise_if_stopping() -> None:
 
 
 def keep_signals() -> None:
-    """Snakemake's scheduler takes SIGTERM for itself, to wait for all jobs, which can take hours."""
+    """Take the signals back. Snakemake's scheduler answers SIGTERM by waiting for all jobs, for hours."""
     if threading.current_thread() is threading.main_thread():
         for number in _signals:
             signal.signal(number, _stop)
@@ -51,15 +54,18 @@ def keep_signals() -> None:
 @contextmanager
 def on_signals() -> Iterator[None]:
     """Raise `Stopped` if a signal comes during the block, whoever catches it first."""
+    global _is_handling
     before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     if threading.current_thread() is threading.main_thread():
         _signals.extend(number for number, handler in before.items() if handler != signal.SIG_IGN)
     keep_signals()
+    _is_handling = True
     try:
         yield
         raise_if_stopping()
     finally:
         for number in _signals:
             signal.signal(number, before[signal.Signals(number)])
+        _is_handling = False
         _signals.clear()
         _received.clear()

@@ -13,10 +13,9 @@ from tempfile import NamedTemporaryFile
 from typing import Any
 
 from anchorrep.helpers.errors import AnchorrepError
-from anchorrep.pipeline import example, latency, lock, outdated, resources, stopping
-from anchorrep.pipeline.engine import Workflow, listening
+from anchorrep.pipeline import example, job, latency, lock, outdated, resources, stopping, warm
+from anchorrep.pipeline.engine.workflow import Workflow
 from anchorrep.pipeline.follow import Follower, following
-from anchorrep.pipeline.job import FOLLOWED
 from anchorrep.pipeline.resources import Cost
 from anchorrep.pipeline.run import Run
 from anchorrep.prepare.cost import prepare_cost, split_cost
@@ -29,7 +28,7 @@ _refusals: list[str] = []
 
 @contextmanager
 def one_message() -> Iterator[None]:
-    """Snakemake adds a traceback to any exception from a Snakefile, but lets an exit pass."""
+    """Turn a user's mistake into an exit. Snakemake would add a traceback to any exception."""
     try:
         yield
     except (AnchorrepError, OSError) as error:
@@ -38,70 +37,83 @@ def one_message() -> Iterator[None]:
 
 
 class Wiring:
-    """Made once each time that Snakemake reads the workflow, which on a cluster it does in every job."""
+    """The rules' link to the package: their further inputs, their command, and their threads and costs.
+
+    One is made each time that Snakemake reads the workflow, which on a cluster it does in every job.
+    """
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         _refusals.clear()
         self._workflow = Workflow(workflow)
-        if not stopping.is_handling():  # or else `anchorrep run` has looked
+        self.is_module = self._workflow.is_module
+        # `anchorrep run` checks the profile, locks the results and follows the jobs by itself.
+        self._is_launched = stopping.is_handling()
+        if not self._is_launched:
             self._workflow.refuse_unknown_profile(sys.argv[1:])
-        self._running = ExitStack()
-        atexit.register(self._running.close)
+        self.run = Run(self._workflow.config(config))
+        self._plan_marker = self.run.job_config.with_name(f"{self.run.stamps['plan']}.outdated")
+        self._is_ready = False
         self._follower: Follower | None = None
-        self.run = run = Run(self._workflow.config(config))
-        self._config_file = Path(".snakemake", "anchorrep", f"{run.stamp}.json")
-        self._plan_marker = self._config_file.with_name(f"{run.stamps['plan']}.outdated")
-        self._settled = False
-        self._workflow.before_jobs(self._settle)
+        self._held = ExitStack()  # until the run ends
+        atexit.register(self._held.close)
 
-    @one_message()
-    def _settle(self) -> None:
-        run, self._settled = self.run, True
-        if self._workflow.schedules:  # a job on a cluster is told what to do, and need not look
-            if not lock.clear_if_dead(run.layout):
-                raise lock.refusal(run.layout)
-            example.spare_other_results(run.config)
-            outdated.withdraw_other_results(run)
-            if self.awaits_inputs:
-                outdated.await_inputs(run)
-            else:
-                outdated.clear_outdated(run)
-        else:  # to find its job, Snakemake may read the plan
-            receipts = [path for path in self._workflow.awaited if latency.is_receipt(run.layout, path)]
-            latency.wait_for(run.layout, receipts, self._workflow.latency)
-        if not self._config_file.exists():
-            write_document(self._config_file, {"config": run.config.model_dump(mode="json")})
-        # Snakemake overlooks a missing receipt when it is asked for a file further on that exists.
-        if self._workflow.schedules and not run.receipt("plan").exists():
-            self._plan_marker.write_text(uuid.uuid4().hex)  # it also compares checksums
+    # Before Snakemake chooses the jobs
+
+    def _get_ready(self) -> None:
+        """Prepare for a real run, once. The rules' input functions lead here.
+
+        That is the first moment at which a run can be told from a listing, and the last before Snakemake
+        looks at our files. `onstart` comes only once the jobs are chosen.
+        """
+        if self._is_ready or not self._workflow.runs_jobs:
+            return
+        self._is_ready = True
+        run = self.run
+        with one_message():
+            if self._workflow.schedules:
+                self._clear_outdated()
+            else:  # to find its job, Snakemake may read the plan
+                receipts = [path for path in self._workflow.awaited if latency.is_receipt(run.layout, path)]
+                latency.wait_for(run.layout, receipts, self._workflow.latency)
+            self._update_plan_marker()
+        if self._forks_jobs:
+            self._held.enter_context(warm.serving())
+
+    def _clear_outdated(self) -> None:
+        run = self.run
+        if not lock.clear_if_dead(run.layout):
+            raise lock.refusal(run.layout)
+        example.spare_other_results(run.config)
+        outdated.withdraw_other_results(run)
+        if self._inputs_are_missing:
+            outdated.await_inputs(run)
+        else:
+            outdated.clear_outdated(run)
+        self._write_job_config()
+
+    def _write_job_config(self) -> None:
+        if not self.run.job_config.exists():
+            write_document(self.run.job_config, {"config": self.run.config.model_dump(mode="json")})
+
+    def _update_plan_marker(self) -> None:
+        """Renew an input of `plan` if its receipt is missing.
+
+        Snakemake overlooks a missing receipt when it is asked for a file further on that exists, as fits do.
+        """
+        if self._workflow.schedules and not self.run.receipt("plan").exists():
+            self._plan_marker.write_text(uuid.uuid4().hex)  # Snakemake compares checksums too
         elif not self._plan_marker.exists():
             self._plan_marker.touch()
-            os.utime(self._plan_marker, (1, 1))
+            os.utime(self._plan_marker, (1, 1))  # older than any plan
 
-    def markers(self, step: str, tissue: str = "") -> list[Path | str]:
-        """Further inputs of a step, which are new if Snakemake must count the step as out of date.
-
-        A run removes void receipts. A listing may not, so it gets a scratch file to show the same jobs.
-        """
-        found: list[Path | str] = [self._plan_marker] * (
-            step in ("fetch", "plan") and self._plan_marker.exists()
-        )
-        if not self._settled and (
-            self.awaits_inputs or (step != "fetch" and self.run.receipt(step, tissue) in self._void)
-        ):
-            found.append(self._scratch.name)
-        return found
-
-    @cached_property
-    def _void(self) -> set[Path]:
-        return set(outdated.void_receipts(self.run))
-
-    @cached_property
-    def _scratch(self) -> Any:
-        return self._running.enter_context(NamedTemporaryFile())
-
-    @cached_property
     def awaits_inputs(self) -> bool:
+        """Whether the tissues will be known only after the `fetch` job."""
+        self._get_ready()
+        with one_message():
+            return self._inputs_are_missing
+
+    @cached_property
+    def _inputs_are_missing(self) -> bool:
         if not self._workflow.schedules:
             return False
         if self.run.must_fetch():
@@ -110,40 +122,76 @@ class Wiring:
             return not self.run.sources
         except AnchorrepError:
             # The Snakefile that uses us as a module may have rules that make the inputs.
-            if not self._workflow.is_module:
+            if not self.is_module:
                 raise
             return True
 
+    def markers(self, step: str, job_name: str = "") -> list[Path | str]:
+        """Further inputs of a job, which are new if Snakemake must count it as out of date.
+
+        `job_name` is the tissue or the part. A run removes the void receipts. A listing may not, so it gets
+        a scratch file to show the same jobs.
+        """
+        awaits_inputs = self.awaits_inputs()
+        markers: list[Path | str] = []
+        if step in ("fetch", "plan") and self._plan_marker.exists():
+            markers.append(self._plan_marker)
+        if not self._is_ready and (awaits_inputs or self._has_void_receipt(step, job_name)):
+            markers.append(self._scratch_file)
+        return markers
+
+    def _has_void_receipt(self, step: str, job_name: str) -> bool:
+        return step != "fetch" and self.run.receipt(step, job_name) in self._void_receipts
+
+    @cached_property
+    def _void_receipts(self) -> set[Path]:
+        with one_message():
+            return set(outdated.void_receipts(self.run))
+
+    @cached_property
+    def _scratch_file(self) -> str:
+        return self._held.enter_context(NamedTemporaryFile()).name
+
+    # The Snakefile's handlers
+
     def start(self) -> None:
-        """Lock the results and follow the jobs, unless `anchorrep run` is doing both."""
-        if FOLLOWED not in os.environ:
-            with one_message():
-                self._running.enter_context(lock.locked(self.run.layout))
-            self._follower = self._running.enter_context(following(self.run, sys.stderr))
-            self._running.enter_context(listening(self._follower.watch))
+        """For `onstart`: lock the results and follow the jobs."""
+        stopping.keep_signals()
+        with one_message():
+            self._write_job_config()
+            if not self._is_launched:
+                self._held.enter_context(lock.locked(self.run.layout))
+                self._follower = self._held.enter_context(following(self.run, sys.stderr))
 
     def finish(self) -> None:
-        """If a job failed, its reason comes last, where Snakemake's own messages do not bury it."""
-        self._running.close()
+        """For `onsuccess` and `onerror`. The reason for a failure comes last, where it is not buried."""
+        self._held.close()
         stopping.raise_if_stopping()
-        if failure := _refusals.pop() if _refusals else self._follower and self._follower.failure():
-            sys.exit(f"error: {failure}")
+        if _refusals:
+            sys.exit(f"error: {_refusals.pop()}")
+        if self._follower and self._follower.failure():
+            sys.exit(f"error: {self._follower.failure()}")
+
+    # The jobs
+
+    @property
+    def _forks_jobs(self) -> bool:
+        """Whether the jobs run on this machine, with the software that Snakemake has."""
+        return self._workflow.local_cores is not None and not self._workflow.deployment
 
     def command(self, wildcards: Any, input: Iterable[str]) -> str:
         """How a job starts. Since it takes `input`, Snakemake does not rerun jobs when it changes."""
-        run, inputs = self.run, list(map(Path, input))
-        after = [path for path in inputs if latency.is_receipt(run.layout, path)]
+        run = self.run
+        inputs = [Path(name) for name in input]
+        awaited = [path for path in inputs if latency.is_receipt(run.layout, path)]
         if run.parts in inputs:
-            after.append(run.part(wildcards.tissue) or run.parts)
-        # Last on the path, so that a conda environment lends the libraries and we lend only ourselves.
-        start = (
-            "import sys; sys.path.append(sys.argv.pop(1)); import anchorrep.pipeline.job as job; job.main()"
-        )
-        python = "python" if self._workflow.in_conda else sys.executable
-        words = [python, "-P", "-c", start, str(Path(__file__).parents[2]), str(self._config_file)]
-        return shlex.join(
-            [*words, f"--wait={self._workflow.latency}", *(f"--after={path}" for path in after)]
-        )
+            awaited.append(run.part(wildcards.tissue) or run.parts)
+
+        words = warm.prefix() if self._forks_jobs else []
+        words += job.python_command("python" if "conda" in self._workflow.deployment else sys.executable)
+        words += [str(run.job_config), f"--wait={self._workflow.latency}"]
+        words += [f"--after={path}" for path in awaited]
+        return shlex.join(words)
 
     def fit_threads(self, wildcards: Any) -> int:
         if self._workflow.local_cores:

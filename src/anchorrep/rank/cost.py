@@ -43,6 +43,7 @@ def rank_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int,
     n_gammas = max((search.n_gammas for search in _searches(config)), default=0)
     matrices = 40e-6 * n_samples * n_genes
     decompositions = 8e-6 * n_gammas * (n_samples**2 + 6 * n_genes)
-    lists = 2e-5 * n_targets * config.top_k * len(config.rankings)
+    length = min(config.top_k, n_genes)  # no list outgrows the genes
+    lists = 2e-5 * n_targets * length * len(config.rankings)
     per_thread = 60 + 24e-6 * n_samples * n_genes + 256e-6 * (16 * n_genes + 8 * n_gammas * n_samples)
     return 250 + matrices + decompositions + lists + threads * per_thread

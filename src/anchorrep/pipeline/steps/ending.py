@@ -76,12 +76,15 @@ def _provenance(run: Run) -> dict[str, Any]:
 
 def report(run: Run) -> None:
     """Draw the plots and write report.html, from the tables alone."""
+    from anchorrep.report.findings import summary
     from anchorrep.report.render import make_report
 
     with issuing(run.receipt("report"), [run.receipt("conclude")]) as receipt:
         say("drawing the plots and the report")
-        page, plots = make_report(open_tables(run.layout), PLOT_FORMATS)
+        tables = open_tables(run.layout)
+        page, plots = make_report(tables, PLOT_FORMATS)
         for name, content in plots.items():
             write_bytes(run.layout.plots / name, content)
         write_bytes(run.layout.report, page.encode())
+        receipt.notes["summary"] = summary(tables)  # for `anchorrep run` to print
         receipt.products += [*run.plot_files(), run.layout.report]
