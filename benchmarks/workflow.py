@@ -1,49 +1,86 @@
 """What the workflow itself costs, and whether its jobs ask for enough.
 
+    python benchmarks/workflow.py start STUDY --before CHECKOUT   # a small study, beside another version
     python benchmarks/workflow.py planning    # 13 tissues × 12,948 targets, up to the first fit
     python benchmarks/workflow.py requests    # each rule's use beside its request, at the paper's size
 
-Both simulate their data in a temporary folder.
+STUDY is a folder with config.yaml and its inputs. The other two simulate their data. All work in a temporary
+folder.
 """
 
 import argparse
+import compileall
 import os
 import re
 import resource
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import chdir, suppress
-from types import SimpleNamespace
+from contextlib import chdir
+from pathlib import Path
 
-import psutil
-
-from anchorrep.pipeline import resources
+from anchorrep.pipeline import job, resources
 from anchorrep.pipeline.run import Run
 from anchorrep.prepare.cost import prepare_cost
 from anchorrep.read.config_file import load_config
 from anchorrep.simulate import simulate_study
-from anchorrep.solver.kernels.compile import ensure_compiled
+from anchorrep.store.documents import write_document
 
 GENES = 12_948
 RUN = [sys.executable, "-m", "anchorrep", "run", "config.yaml"]
+COMPILE = "from anchorrep.solver.kernels.compile import ensure_compiled; ensure_compiled()"
+
+
+def children_cpu():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(command, **options):
+    """The command's seconds, its CPU seconds with those of all its jobs, and its output."""
+    wall, cpu = time.perf_counter(), children_cpu()
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - wall, children_cpu() - cpu, done.stdout + done.stderr
+
+
+def start(study, before, repeats):
+    """Time whole runs of each version in turn, with its solver and its modules compiled."""
+    sources = {"now": Path(__file__).resolve().parents[1] / "src"}
+    if before:
+        sources["before"] = before / "src"
+    environments = {name: os.environ | {"PYTHONPATH": str(source)} for name, source in sources.items()}
+    for name, source in sources.items():
+        compileall.compile_dir(source, quiet=2)
+        measure([sys.executable, "-c", COMPILE], env=environments[name])
+
+    walls = {name: [] for name in sources}
+    for repeat in range(repeats):
+        for name, environment in environments.items():
+            folder = shutil.copytree(study, f"{name}{repeat}")
+            os.chmod(folder, 0o755)  # the study may be read-only
+            wall, cpu, _ = measure(RUN, cwd=folder, env=environment)
+            walls[name].append(wall)
+            print(f"{name:6} {wall:5.1f} s, {cpu:5.1f} CPU s", flush=True)
+    if before:
+        share = statistics.median(walls["now"]) / statistics.median(walls["before"])
+        print(f"the median run takes {share:.2f} of the time that it took before")
 
 
 def timed(label, *arguments):
-    def cpu():
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    wall, used = time.perf_counter(), cpu()
-    done = subprocess.run([*RUN, "--", *arguments], check=True, capture_output=True, text=True)
-    print(f"{label}: {time.perf_counter() - wall:.1f} s, {cpu() - used:.1f} CPU s", flush=True)
-    return done.stdout + done.stderr
+    wall, cpu, output = measure([*RUN, "--", *arguments])
+    print(f"{label}: {wall:.1f} s, {cpu:.1f} CPU s", flush=True)
+    return output
 
 
 def planning():
     # Planning reads no expression values, so few samples will do.
     simulate_study(".", tissues=13, samples=40, genes=GENES, anchors=2)
-    timed("preparing 13 tissues and planning", "plan")
+    timed("preparing 13 tissues and planning", "plan", "plan_network")
     for per_job in (1000, 100):
         settings = ["--config", "targets=all", f"targets_per_job={per_job}"]
         timed(f"planning again, for all genes at {per_job} a job", "plan", *settings)
@@ -51,58 +88,99 @@ def planning():
         print("  fit jobs:", re.findall(r"^fit +(\d+)", said, re.MULTILINE)[0])
 
 
-def watch_run():
-    """Run on one core. Return each job's seconds, peak memory and, for a fit, seconds until it fits."""
-    jobs = {}
-    with subprocess.Popen([*RUN, "--cores", "1"], stdout=subprocess.DEVNULL) as run:
-        while run.poll() is None:
-            with suppress(psutil.Error, OSError):
-                for process in psutil.Process(run.pid).children():
-                    words = process.cmdline()
-                    if "-P" not in words:
-                        continue
-                    step = next(word for word in words[6:] if not word.startswith("--"))
-                    new = SimpleNamespace(step=step, born=time.monotonic(), peak=0, ready=None)
-                    job = jobs.setdefault(process.pid, new)
-                    job.seconds, job.cpu = time.monotonic() - job.born, sum(process.cpu_times()[:2])
-                    job.peak = max(job.peak, process.memory_info().rss / 1e6)
-                    with open(words[-1].removeprefix("--log=")) as log:
-                        if job.ready is None and "fitting" in log.read():
-                            job.ready = (job.seconds, job.cpu)
-            time.sleep(0.02)
-    if run.returncode:
-        sys.exit(run.returncode)
-    return jobs.values()
-
-
-def requests():
-    ensure_compiled()
-    files = Run(load_config(simulate_study(".", tissues=2, samples=360, genes=GENES, anchors=65)))
-    jobs = watch_run()
-    config, plan, (tissue, source) = files.config, files.read_plan(), next(iter(files.sources.items()))
+def expected_cost(run, options):
+    """What the workflow expects of the job with these options."""
+    config, plan, network_plan = run.config, run.read_plan(), run.read_network_plan()
+    tissue = options.tissue
     costs = {
-        "prepare": resources.Cost(*prepare_cost(config, source)),
-        "plan": resources.PLAN_COST,
-        "fit": resources.fit_cost(config, plan, tissue, 0, 1),
-        "rank": resources.rank_cost(config, plan, tissue, 1),
-        "tally": resources.tally_cost(config, plan),
-        "report": resources.report_cost(plan, None),
+        "prepare": lambda: resources.Cost(*prepare_cost(config, run.sources[tissue])),
+        "survey": lambda: resources.PLAN_COST,
+        "plan": lambda: resources.PLAN_COST,
+        "fit": lambda: resources.fit_cost(config, plan, tissue, options.chunk, 1),
+        "rank": lambda: resources.rank_cost(config, plan, tissue, 1),
+        "tally": lambda: resources.tally_cost(config, plan),
+        "plan_network": lambda: resources.PLAN_COST,
+        "whiten": lambda: resources.whiten_cost(network_plan, tissue),
+        "screen": lambda: resources.screen_cost(network_plan),
+        "network": lambda: resources.network_cost(config, network_plan),
+        "conclude": lambda: resources.conclude_cost(config, plan, network_plan),
+        "report": lambda: resources.report_cost(plan, network_plan),
     }
-    print("rule     used: s  CPU s     MB   expected: s     MB   asks: min     MB")
-    for job in jobs:
-        if not (cost := costs.get(job.step)):
-            continue
-        ready = "   fitting after {:.1f} s, {:.1f} CPU s".format(*job.ready) if job.step == "fit" else ""
+    return costs[options.step]()
+
+
+def job_arguments(run):
+    """Yield each job in an order in which they can run. The later ones are known once the plans are made."""
+    for tissue in run.sources:
+        yield ["prepare", f"--tissue={tissue}"]
+    yield from (["survey"], ["plan"], ["plan_network"])
+    plan, network_plan = run.read_plan(), run.read_network_plan()
+    for tissue in plan.tissues:
+        for chunk in range(plan.n_chunks):
+            yield ["fit", f"--tissue={tissue}", f"--chunk={chunk}", "--threads=1"]
+        yield ["rank", f"--tissue={tissue}", "--threads=1"]
+    yield ["tally"]
+    if network_plan.n_parts:
+        for tissue in network_plan.tissues:
+            yield ["whiten", f"--tissue={tissue}"]
+    for part in range(network_plan.n_parts):
+        yield ["screen", f"--chunk={part}"]
+    yield from (["network"], ["conclude"], ["report"])
+
+
+def requests(genes):
+    """Run each job in a new process, as on a cluster, and print its use beside its request."""
+    # In other processes, since a child's peak memory starts from its parent's.
+    measure([sys.executable, "-c", COMPILE])
+    size = ["--tissues=2", "--samples=360", f"--genes={genes}", "--anchors=65"]
+    measure([sys.executable, "-m", "anchorrep", "simulate", ".", *size])
+    run = Run(load_config(Path("config.yaml")))
+    write_document(run.job_config, {"config": run.config.model_dump(mode="json")})
+    used = []
+    for arguments in job_arguments(run):
+        words = [str(run.job_config), *arguments, "--log=job.log"]
+        started = time.perf_counter()
+        pid = os.posix_spawn(sys.executable, [*job.python_command(sys.executable), *words], os.environ)
+        _, status, usage = os.wait4(pid, 0)
+        if status:
+            sys.exit(f"{arguments[0]} failed")
+        used.append((job.parse_arguments(words), time.perf_counter() - started, usage))
+
+    print("rule         used: s  CPU s     MB   expected: s     MB   asks: min     MB")
+    for options, seconds, usage in used:
+        cost = expected_cost(run, options)
         print(
-            f"{job.step:8} {job.seconds:7.1f} {job.cpu:6.1f} {job.peak:6.0f} {cost.seconds:13.0f} "
-            f"{cost.megabytes:6.0f} {cost.runtime(1):11} {cost.mem_mb(1):6}{ready}"
+            f"{options.step:12} {seconds:7.1f} {usage.ru_utime + usage.ru_stime:6.1f} "
+            f"{usage.ru_maxrss * 1024 / 1e6:6.0f} {cost.seconds:13.0f} "
+            f"{cost.megabytes:6.0f} {cost.runtime(1):11} {cost.mem_mb(1):6}"
         )
 
 
-if __name__ == "__main__":
+def absolute(text):
+    return Path(text).resolve()
+
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("what", choices=["planning", "requests"])
-    what = {"planning": planning, "requests": requests}[parser.parse_args().what]
+    parser.add_argument("what", choices=["start", "planning", "requests"])
+    parser.add_argument("study", nargs="?", type=absolute, help="for start")
+    parser.add_argument(
+        "--before", type=absolute, help="for start: a checkout of the version to compare with"
+    )
+    parser.add_argument("--repeats", type=int, default=3, help="for start")
+    parser.add_argument("--genes", type=int, default=GENES, help="for requests")
+    args = parser.parse_args()
+    if args.what == "start" and args.study is None:
+        parser.error("start needs a study")
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        what()
+        if args.what == "start":
+            start(args.study, args.before, args.repeats)
+        elif args.what == "planning":
+            planning()
+        else:
+            requests(args.genes)
     print(f"load average at the end: {os.getloadavg()[0]:.1f}")
+
+
+if __name__ == "__main__":
+    main()

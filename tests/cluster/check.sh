@@ -116,8 +116,8 @@ anchorrep run config.yaml --slurm
 anchorrep run config.yaml -- --config results=local --quiet >local.log 2>&1
 
 diff --recursive --exclude='*.xlsx' local/tables results/tables
-# Every job has a log. Planning is no cluster job, and none may have needed a retry.
-expected=$(find results/logs -name '*.log' ! -name plan.log | wc -l)
+# Every job has a log. The survey and the planning are no cluster jobs, and none may have needed a retry.
+expected=$(find results/logs -name '*.log' ! -name survey.log ! -name 'plan*.log' | wc -l)
 tail -n +$((cancelled + 1)) "$scratch/jobs.txt" | tee jobs.txt
 [[ $(grep -c JobState=COMPLETED jobs.txt) == "$expected" && $(wc -l <jobs.txt) == "$expected" ]] ||
     fail "expected $expected Slurm jobs, all completed."
