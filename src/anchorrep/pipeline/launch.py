@@ -16,6 +16,7 @@ from anchorrep.pipeline.engine.events import listening
 from anchorrep.pipeline.follow import following
 from anchorrep.pipeline.run import Run
 from anchorrep.read.config_file import load_config
+from anchorrep.store.key_files import key_files
 
 
 def launch(
@@ -99,12 +100,8 @@ def _run_jobs(run: Run, command: Command, quiet: bool) -> None:
 def _print_summary(run: Run) -> None:
     if not run.receipt("report").exists():  # Snakemake was asked for less
         return
-    plots = run.plot_files()
-    papers_figure = run.layout.plots / "replication.png"
     print(f"\n{receipts.notes(run.receipt('report'))['summary']}\n")
-    print(f"Report: {run.layout.report}")
-    print(f"Plots:  {papers_figure if papers_figure in plots else plots[0]} and others")
-    print(f"Tables: {run.layout.tables}")
+    print(key_files(run.layout, run.config))
 
 
 def _run_no_jobs(run: Run, command: Command, rerun: Sequence[str]) -> None:
