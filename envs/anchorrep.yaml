@@ -31,3 +31,5 @@ dependencies:
   - threadpoolctl >=3.5
   - tqdm >=4.66
   - xlsxwriter >=3.2
+  - pip:
+      - graspologic-native >=1.3.1  # conda-forge has only older ones

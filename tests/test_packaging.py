@@ -29,7 +29,8 @@ def by_name(lines):
 
 
 def test_the_conda_environment_has_the_same_dependencies(repo, project):
-    conda = by_name(yaml.safe_load((repo / "envs" / "anchorrep.yaml").read_text())["dependencies"])
+    *listed, from_pip = yaml.safe_load((repo / "envs" / "anchorrep.yaml").read_text())["dependencies"]
+    conda = by_name(listed + from_pip["pip"])
     wanted = by_name([*project["dependencies"], f"python{project['requires-python']}", "pip"])
     assert conda == {CONDA_NAMES.get(name, name): versions for name, versions in wanted.items()}
 

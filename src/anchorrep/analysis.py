@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -21,6 +22,7 @@ from anchorrep.helpers.progress import Warn, progress, say
 from anchorrep.join.frames import frame_tissues
 from anchorrep.join.load import load_tissues
 from anchorrep.join.sources import as_target_list, gene_list_files, input_files, reference_files
+from anchorrep.modules.tables import module_tables
 from anchorrep.network.find import study_network
 from anchorrep.network.tables import network_tables
 from anchorrep.prepare.messages import announce
@@ -30,6 +32,7 @@ from anchorrep.rank.tissue import rank_tissue
 from anchorrep.results import Results
 from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.donors.find import donor_table, find_shared_donors, take_fingerprints
+from anchorrep.share.held_out import discovery_tissues
 from anchorrep.share.references import read_references
 from anchorrep.share.survey import survey_tissues
 from anchorrep.study.donor_links import DonorLink
@@ -114,16 +117,18 @@ def analyse(
     lists_plan = network_plan = None
     if settings.makes_lists:
         shared = genes_for_lists(settings, list(infos.values()), warn)
-        lists_plan = _plan(settings, tissues, links, shared, warn)
+        lists_plan = _plan(settings, tissues, list(infos), links, shared, warn)
     if settings.network:
         shared = genes_for_network(settings, list(infos.values()), warn)
-        network_plan = _plan(settings, tissues, links, shared, warn, earlier=lists_plan)
+        discovery = [info.name for info in discovery_tissues(settings, list(infos.values()))]
+        network_plan = _plan(settings, tissues, discovery, links, shared, warn, earlier=lists_plan)
 
     tally = found = None
     if lists_plan:
         tally = rank_study(_fit(lists_plan.study, threads), lists_plan.references, threads)
     if network_plan:
         found = network_of(network_plan.study, network_plan.references, threads)
+        found = with_modules(found, list(infos), warn)
 
     paths = [settings.input.annotation, *settings.input.gene_maps, *reference_files(settings).values()]
     named = [Path(path) for path in paths if path]
@@ -153,18 +158,19 @@ class _Plan(NamedTuple):
 def _plan(
     config: Config,
     tissues: dict[str, Tissue],
+    names: list[str],
     links: list[DonorLink],
     shared: SharedGenes,
     warn: Warn,
     earlier: _Plan | None = None,
 ) -> _Plan:
-    """The references of an `earlier` plan serve again if it has the same genes."""
+    """The analysis runs on the tissues `names`. An `earlier` plan of the same study lends its references."""
     infos = {name: tissues[name].info for name in sorted(tissues)}
     # No lambda, here or below, so that the results can be pickled.
-    study = Study(config, shared, list(infos), infos.__getitem__, tissues.__getitem__, donor_links=links)
-    if earlier and earlier.study.shared.genes == shared.genes:
+    study = Study(config, shared, names, infos.__getitem__, tissues.__getitem__, donor_links=links)
+    if earlier and earlier.study.shared.genes == shared.genes and earlier.study.tissues == names:
         return _Plan(study, earlier.references)
-    return _Plan(study, read_references(config, shared, list(infos.values()), warn))
+    return _Plan(study, read_references(config, shared, list(study.infos.values()), warn))
 
 
 def _fit(study: Study, threads: int) -> FittedStudy:
@@ -212,6 +218,12 @@ def network_of(study: Study, references: References, threads: int = 1) -> FoundN
     return FoundNetwork(study, references, network)
 
 
+def with_modules(found: FoundNetwork, all_tissues: Sequence[str], warn: Warn) -> FoundNetwork:
+    """Add the tables of the modules and of the held-out tissues, as far as the config asks for them."""
+    tables = module_tables(found.study, all_tissues, found.references, found.network, warn)
+    return replace(found, module_tables={name: list(parts) for name, parts in tables.items()})
+
+
 def all_tables(
     conclusion: Conclusion, infos: Sequence[TissueInfo], links: Sequence[DonorLink] = ()
 ) -> dict[str, Parts]:
@@ -222,6 +234,7 @@ def all_tables(
     if conclusion.found:
         found = conclusion.found
         tables |= network_tables(found.study, found.references, found.network)
+        tables |= found.module_tables
     return tables | conclusion.tables()
 
 

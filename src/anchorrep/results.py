@@ -132,13 +132,25 @@ class Results:
                 f"{what} belongs to the targets' lists, which this run skipped with targets: 0. "
                 "Raise targets, and run it again."
             )
-        if step == "network" and not self._tables.config.network:
+        if step in ("network", "modules") and not self._tables.config.network:
             raise AnchorrepError("this run skipped the network. Remove network: false, and run it again.")
         if step == "network" and not self._tables.has_network:
             raise AnchorrepError(
                 "these results were made by a version that had no network. Rerun the workflow with the same "
                 "config to add it, which fits nothing again."
             )
+        if step == "modules":
+            raise AnchorrepError(f"this run lacks {what}. {self._remedy_for_modules(table)}")
+
+    def _remedy_for_modules(self, table: str) -> str:
+        """How to get a table of the `modules` step, or a figure that draws it."""
+        if table.startswith("held_out"):
+            return "Name some tissues under network.held_out, and run it again."
+        if table in self._tables.readers:
+            return "Name some covariates under modules.traits, and run it again."
+        if not self._tables.config.modules:
+            return "Remove modules: false, and run it again."
+        return "It was made by a version that had no modules. Rerun the workflow, which fits nothing again."
 
     def summary(self) -> str:
         """What each analysis found and the warnings, as ``anchorrep run`` prints them."""

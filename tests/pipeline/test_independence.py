@@ -7,7 +7,7 @@ import pandas as pd
 from anchorrep import load_results
 
 LISTS = {"plan", "fit", "rank", "tally"}
-NETWORK = {"plan_network", "network"}
+NETWORK = {"plan_network", "network", "modules"}
 WIDE = {"fdr": 0.9}  # so that the tiny study has pairs
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from anchorrep.analysis import all_tables, as_results, network_of, rank_study
+from anchorrep.analysis import all_tables, as_results, network_of, rank_study, with_modules
 from anchorrep.conclude.tables import Conclusion
 from anchorrep.config import parse_config
 from anchorrep.store.tables import write_table
@@ -38,7 +38,9 @@ class MadeUp:
 
     def _conclusion(self, study):
         tally = rank_study(study, self.references) if study.config.makes_lists else None
-        found = network_of(study, self.references) if study.config.network else None
+        found = None
+        if study.config.network:
+            found = with_modules(network_of(study, self.references), study.tissues, print)
         return Conclusion(tally, found)
 
     def table(self, name):

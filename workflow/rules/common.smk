@@ -100,6 +100,11 @@ def network_inputs(wildcards):
     return files.network_inputs() + wiring.markers("network")
 
 
+def modules_inputs(wildcards):
+    checkpoints.plan_network.get()
+    return files.modules_inputs() + wiring.markers("modules")
+
+
 def conclude_inputs(wildcards):
     return files.conclude_inputs() + wiring.markers("conclude")
 

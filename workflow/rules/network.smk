@@ -75,3 +75,23 @@ rule network:
         job=wiring.command,
     shell:
         "exec {params.job} network --log={log:q}"
+
+
+# Find the network's modules, test both in any held-out tissues, and write their tables.
+rule modules:
+    input:
+        modules_inputs,
+    output:
+        receipt=files.receipt("modules"),
+        tables=files.table_files("modules"),
+    log:
+        layout.logs / "modules.log",
+    conda:
+        "../../envs/anchorrep.yaml"
+    threads: 1
+    resources:
+        **requests(wiring.modules_cost),
+    params:
+        job=wiring.command,
+    shell:
+        "exec {params.job} modules --log={log:q}"

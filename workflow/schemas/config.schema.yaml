@@ -340,6 +340,43 @@ $defs:
         type: object
     title: Input
     type: object
+  ModulesSettings:
+    additionalProperties: false
+    description: The network's modules.
+    properties:
+      resolution:
+        default: 0.05
+        description: higher gives smaller and denser modules
+        exclusiveMinimum: 0
+        title: Resolution
+        type: number
+      min_size:
+        default: 5
+        description: the fewest genes of a module
+        minimum: 2
+        title: Min Size
+        type: integer
+      min_firmness:
+        default: 0.7
+        description: keep a gene that stays in this share of noisy repeats
+        maximum: 1
+        minimum: 0
+        title: Min Firmness
+        type: number
+      traits:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: columns of the covariates to test the modules against
+        title: Traits
+    title: ModulesSettings
+    type: object
   NetworkSettings:
     additionalProperties: false
     description: The network of all genes.
@@ -360,6 +397,18 @@ $defs:
         description: test a pair where this many tissues have both genes; null for
           all
         title: Min Tissues
+      held_out:
+        anyOf:
+        - items:
+            anyOf:
+            - type: string
+            - type: integer
+          type: array
+        - type: string
+        - type: integer
+        default: []
+        description: tissues that find nothing, and test what the others found
+        title: Held Out
       pairs_per_job:
         default: 20000000
         description: the size of a job; results do not depend on it
@@ -677,9 +726,22 @@ properties:
     default:
       fdr: 0.05
       min_tissues: null
+      held_out: []
       pairs_per_job: 20000000
     description: false skips it
     title: Network
+  modules:
+    anyOf:
+    - $ref: '#/$defs/ModulesSettings'
+    - const: false
+      type: boolean
+    default:
+      resolution: 0.05
+      min_size: 5
+      min_firmness: 0.7
+      traits: []
+    description: false skips them
+    title: Modules
   pairs:
     $ref: '#/$defs/PairsSettings'
     default:

@@ -1,7 +1,7 @@
 """Make the tables that wait for every analysis of a run."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,18 @@ from anchorrep.tally.context import Tally
 
 _EXPORTED_CELLS = 720_000  # the network has a column for each tissue
 
+# The tables that follow the network's in its workbook, if the run has them.
+_SHEETS = [
+    "module_summary",
+    "modules",
+    "module_enrichment",
+    "module_traits",
+    "module_scores",
+    "held_out",
+    "held_out_modules",
+]
+_SHEET_ROWS = 60_000
+
 
 @dataclass(frozen=True)
 class FoundNetwork:
@@ -29,6 +41,7 @@ class FoundNetwork:
     study: Study
     references: References
     network: Network
+    module_tables: Mapping[str, Parts] = field(default_factory=dict)  # with those of the held-out tissues
 
 
 @dataclass(frozen=True)
@@ -54,16 +67,25 @@ class Conclusion:
             return {}
         network = self.found.network
         first_part = next(self._network_rows(self.found))
-        best = first_part.head(min(export.EXPORTED_PAIRS, _EXPORTED_CELLS // first_part.shape[1]))
-        # By way of their text, or 0.1 in single precision would become 0.10000000149.
-        best = best.assign(**best.select_dtypes(np.float32).astype(str).astype(float))
+        best = _first_rows([first_part], min(export.EXPORTED_PAIRS, _EXPORTED_CELLS // first_part.shape[1]))
         note = f"{len(best):,} of the {len(network.z):,} rows of network.tsv.gz, the surest. {network.note}"
         note = note.strip()
+
+        tables = self.found.module_tables
+        sheets = {name: _first_rows(tables[name], _SHEET_ROWS) for name in _SHEETS if name in tables}
+        full = [name for name, sheet in sheets.items() if len(sheet) == _SHEET_ROWS]
+        cut_notes = [
+            f"The sheet {name} stops at {_SHEET_ROWS:,} rows, and its file has all." for name in full
+        ]
+        modules = None
+        if "modules" in sheets:
+            modules = dict(zip(sheets["modules"]["gene"], sheets["modules"]["module"], strict=True))
+        ends = ("gene_a", "gene_b")
         return {
             "network.graphml": export.as_graphml(
-                "network", best, ("gene_a", "gene_b"), directed=False, note=note
+                "network", best, ends, directed=False, note=note, modules=modules
             ),
-            "network.xlsx": export.as_workbook({"network": best}, note),
+            "network.xlsx": export.as_workbook({"network": best} | sheets, " ".join([note, *cut_notes])),
         }
 
     def _network_rows(self, found: FoundNetwork) -> Iterator[pd.DataFrame]:
@@ -83,3 +105,16 @@ class Conclusion:
         if self.tally is None or pairs is None:
             return None
         return count_anchor_tissues(self.tally, pairs[:, 0], pairs[:, 1])
+
+
+def _first_rows(parts: Parts, count: int) -> pd.DataFrame:
+    """The start of a table, ready to be exported. No more parts are read than that takes."""
+    read = []
+    for part in parts:
+        read.append(part)
+        if sum(map(len, read)) >= count:
+            break
+    filled = [part for part in read if len(part)] or read[:1]
+    rows = pd.concat(filled, ignore_index=True).head(count)
+    # By way of their text, or 0.1 in single precision would become 0.10000000149.
+    return rows.assign(**rows.select_dtypes(np.float32).astype(str).astype(float))

@@ -171,9 +171,23 @@ class NetworkSettings(Section):
     min_tissues: Whole | None = Field(
         default=None, ge=2, description="test a pair where this many tissues have both genes; null for all"
     )
+    held_out: Names = Field(
+        default=[], description="tissues that find nothing, and test what the others found"
+    )
     pairs_per_job: Whole = Field(
         default=20_000_000, ge=1, description="the size of a job; results do not depend on it"
     )
+
+
+class ModulesSettings(Section):
+    """The network's modules."""
+
+    resolution: Number = Field(default=0.05, gt=0, description="higher gives smaller and denser modules")
+    min_size: Whole = Field(default=5, ge=2, description="the fewest genes of a module")
+    min_firmness: Number = Field(
+        default=0.7, ge=0, le=1, description="keep a gene that stays in this share of noisy repeats"
+    )
+    traits: Names = Field(default=[], description="columns of the covariates to test the modules against")
 
 
 DEFAULT_RANKINGS = {
@@ -181,6 +195,17 @@ DEFAULT_RANKINGS = {
     "anchor": Ranking(gamma=(0, 1)),
     "anchor_ridge": Ranking(gamma=(0, 1), penalty="ridge"),
 }
+
+
+def _section_or_false(section: type[Section], given: Any, example: str) -> Section | bool:
+    """A section that can be switched off. True gives its defaults."""
+    if isinstance(given, dict | section):
+        return section.model_validate(given)
+    try:
+        is_on = TypeAdapter(bool).validate_python(given)
+    except ValidationError:
+        raise ValueError(f"expected false, or keys such as {example}") from None
+    return section() if is_on else False
 
 
 class Config(Section):
@@ -219,6 +244,9 @@ class Config(Section):
         default=0.5, gt=0, description="the ridge's penalty, above 0; less gives more direct partners"
     )
     network: NetworkSettings | Literal[False] = Field(default=NetworkSettings(), description="false skips it")
+    modules: ModulesSettings | Literal[False] = Field(
+        default=ModulesSettings(), description="false skips them"
+    )
     pairs: PairsSettings = PairsSettings()
     top_k: Whole = Field(default=20, ge=1, description="the length of the lists that are compared")
     solver: Literal["batched", "sklearn"] = Field(
@@ -230,14 +258,13 @@ class Config(Section):
 
     @field_validator("network", mode="before")
     @classmethod
-    def _on_or_off(cls, given: Any) -> NetworkSettings | bool:
-        if isinstance(given, dict | NetworkSettings):
-            return NetworkSettings.model_validate(given)
-        try:
-            is_on = TypeAdapter(bool).validate_python(given)
-        except ValidationError:
-            raise ValueError("expected false, or keys such as {fdr: 0.05}") from None
-        return NetworkSettings() if is_on else False
+    def _network_on_or_off(cls, given: Any) -> Section | bool:
+        return _section_or_false(NetworkSettings, given, "{fdr: 0.05}")
+
+    @field_validator("modules", mode="before")
+    @classmethod
+    def _modules_on_or_off(cls, given: Any) -> Section | bool:
+        return _section_or_false(ModulesSettings, given, "{min_size: 5}")
 
     @field_validator("rankings")
     @classmethod
@@ -265,6 +292,16 @@ class Config(Section):
     def makes_lists(self) -> bool:
         """Whether the paper's analysis runs: fitting the targets, ranking, and tallying the lists."""
         return self.targets != 0
+
+    @property
+    def makes_modules(self) -> bool:
+        """Whether there is a network, and its modules are sought."""
+        return bool(self.network and self.modules)
+
+    @property
+    def holds_out(self) -> bool:
+        """Whether there is a network, and some tissues are kept back to test it."""
+        return bool(self.network and self.network.held_out)
 
     @property
     def active_rankings(self) -> dict[str, Ranking]:
@@ -302,3 +339,5 @@ class Config(Section):
             yield "gamma.exact has no effect without a ranking by the least |b| over a range. Remove it."
         if self.genes.min_value is None and self.genes.min_fraction != Genes().min_fraction:
             yield "genes.min_fraction has no effect without genes.min_value. Set that too."
+        if not self.network and self.modules and self.modules != ModulesSettings():
+            yield "modules has no effect with network: false, since they are made of its pairs. Remove one."

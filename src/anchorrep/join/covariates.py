@@ -132,7 +132,7 @@ def pick_covariates(config: Config, table: CovariateTable, warn: Warn) -> Picked
     def pick(patterns: Sequence[str], config_key: str) -> set[int]:
         found: set[int] = set()
         for pattern in patterns:
-            hits = _matching(pattern, names)
+            hits = match_names(pattern, names)
             found |= hits
             if hits:
                 continue
@@ -161,7 +161,7 @@ def pick_covariates(config: Config, table: CovariateTable, warn: Warn) -> Picked
     return Picked([int(i) for i in key_order(names) if i in anchors], categorical, donors[:1], absent)
 
 
-def _matching(pattern: str, names: Sequence[str]) -> set[int]:
+def match_names(pattern: str, names: Sequence[str]) -> set[int]:
     """The names that equal a pattern, or else fit it as a glob, in any case, or as R would spell it."""
     return (
         {i for i, name in enumerate(names) if name == pattern}

@@ -39,8 +39,8 @@ def tissue_names(labels: Iterable[str], where: str | Path) -> dict[str, str]:
 
 def choose_tissues(config: Config, names: list[str]) -> list[str]:
     """Apply tissues.include and tissues.exclude to the names of all tissues."""
-    included = _matching(config.tissues.include, names, "tissues.include") or set(names)
-    chosen = sorted(included - _matching(config.tissues.exclude, names, "tissues.exclude"))
+    included = match_tissues(config.tissues.include, names, "tissues.include") or set(names)
+    chosen = sorted(included - match_tissues(config.tissues.exclude, names, "tissues.exclude"))
     if len(chosen) < 2:
         raise AnchorrepError(
             f"replication needs at least two tissues, but the config gives {len(chosen)} "
@@ -51,7 +51,7 @@ def choose_tissues(config: Config, names: list[str]) -> list[str]:
     return chosen
 
 
-def _matching(patterns: Sequence[str], names: Sequence[str], config_key: str) -> set[str]:
+def match_tissues(patterns: Sequence[str], names: Sequence[str], config_key: str) -> set[str]:
     """The names that any of these labels or globs means. One that means none is refused."""
     found: set[str] = set()
     for pattern in patterns:

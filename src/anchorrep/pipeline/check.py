@@ -12,6 +12,7 @@ from anchorrep.fit.cost import fit_megabytes, fit_seconds
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.load import load_tissues
+from anchorrep.modules.cost import modules_cost
 from anchorrep.network.cost import count_parts, donor_test_cost, total_cost
 from anchorrep.pipeline.resources import Cost
 from anchorrep.prepare.cost import tissue_megabytes
@@ -21,8 +22,11 @@ from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.donors.find import find_shared_donors, take_fingerprints
 from anchorrep.share.donors.likeness import Fingerprints
+from anchorrep.share.held_out import count_shared_donors, discovery_tissues
 from anchorrep.share.references import read_references
 from anchorrep.share.survey import survey_tissues
+from anchorrep.share.traits import read_traits
+from anchorrep.study.donor_links import DonorLink, linked_donors
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
 
@@ -42,7 +46,7 @@ def check(config: Config) -> str:
     infos, dropped = prepare_all(config, warnings.append, fingerprints)
     costs = [_preparing_cost(infos, time.process_time() - started)]
     survey_tissues(config, infos, dropped, warnings.append)
-    find_shared_donors(fingerprints, warnings.append)
+    links = find_shared_donors(fingerprints, warnings.append)
 
     plan = []
     lists_genes = None
@@ -54,13 +58,17 @@ def check(config: Config) -> str:
         costs.append(_lists_cost(config, infos, lists_genes))
     if config.network:
         shared = genes_for_network(config, infos, warnings.append)
+        discovery = discovery_tissues(config, infos)
         if lists_genes is None or shared.genes != lists_genes.genes:
-            read_references(config, shared, infos, warnings.append)
-        costs.append(Cost(*total_cost(config, [len(info.samples) for info in infos], len(shared.genes))))
+            read_references(config, shared, discovery, warnings.append)
+        costs.append(Cost(*total_cost(config, [len(info.samples) for info in discovery], len(shared.genes))))
         if lists_genes is None:
-            plan.append(f"{len(infos)} tissues share {len(shared.genes)} genes.")
+            plan.append(f"{len(discovery)} tissues share {len(shared.genes)} genes.")
             plan.append(f"A run fits nothing, since targets is 0, and writes to {config.results}.")
         plan.append(_describe_network(config, shared, costs[-1]))
+        if config.makes_modules or config.holds_out:
+            plan += _describe_modules(config, infos, links, warnings.append)
+            costs.append(Cost(*modules_cost([len(info.samples) for info in infos], len(shared.genes))))
     plan.append(
         f"Estimated time: about {_duration(sum(cost.seconds for cost in costs))} on one core. "
         f"Estimated memory: up to {max(cost.megabytes for cost in costs) / 1000:.1f} GB a job."
@@ -192,6 +200,24 @@ def _describe_network(config: Config, shared: SharedGenes, cost: Cost) -> str:
     return (
         f"The network tests {GeneOrder.of(shared).n_pairs} pairs{jobs}, in about {_duration(cost.seconds)}."
     )
+
+
+def _describe_modules(
+    config: Config, infos: Sequence[TissueInfo], links: Sequence[DonorLink], warn: Warn
+) -> list[str]:
+    """A line on the held-out tissues and one on how each trait was read, if there are any."""
+    lines = []
+    discovery = [info.name for info in discovery_tissues(config, infos)]
+    donors = linked_donors({info.name: info for info in infos}, links)
+    held_out = count_shared_donors(donors, discovery, warn)
+    if held_out:
+        lines.append(f"Held out, to test what the others find: {', '.join(held_out)}.")
+    traits = []
+    for trait in read_traits(config, infos, warn):
+        traits.append(f"{trait.name} ({examples(trait.groups, 4) if trait.groups else 'numbers'})")
+    if traits:
+        lines.append(f"The modules are tested against {', '.join(traits)}.")
+    return lines
 
 
 def _preparing_cost(infos: Sequence[TissueInfo], measured_seconds: float) -> Cost:

@@ -48,7 +48,7 @@ def void_receipts(run: Run) -> Iterator[Path]:
     any_part = run.receipt("screen", "*")  # only the network's plan knows how many there should be
     for receipt in any_part.parent.glob(any_part.name):
         expected[receipt] = None
-    for step in ("tally", "network", "conclude", "report"):
+    for step in ("tally", "network", "modules", "conclude", "report"):
         expected[run.receipt(step)] = None
 
     for receipt, inputs in expected.items():

@@ -9,6 +9,7 @@ from anchorrep.config import Config
 from anchorrep.fit.cost import fit_megabytes, fit_seconds
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.memory import memory_bytes
+from anchorrep.modules import cost as modules
 from anchorrep.network import cost as network
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.store.plan import NetworkPlan, Plan
@@ -123,6 +124,10 @@ def screen_cost(plan: NetworkPlan) -> Cost:
 
 def network_cost(config: Config, plan: NetworkPlan) -> Cost:
     return Cost(*network.finish_cost(config, plan.n_samples.values(), plan.n_genes))
+
+
+def modules_cost(plan: NetworkPlan) -> Cost:
+    return Cost(*modules.modules_cost(plan.n_samples.values(), plan.n_genes))
 
 
 def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:

@@ -166,6 +166,9 @@ class Run:
         parts = range(self.read_network_plan().n_parts)
         return [self.receipt("plan_network"), *(self.receipt("screen", str(part)) for part in parts)]
 
+    def modules_inputs(self) -> list[Path]:
+        return [self.receipt("network")]
+
     # Both
 
     def conclude_inputs(self) -> list[Path]:
@@ -174,6 +177,8 @@ class Run:
             steps.append("tally")
         if self.config.network:
             steps.append("network")
+        if self.table_files("modules"):
+            steps.append("modules")
         return [self.receipt(step) for step in steps]
 
 

@@ -22,7 +22,8 @@ _OF_THE_LISTS = [
     "targets_per_job",
     "input.truth",
 ]
-_OF_THE_NETWORK = ["network"]
+_OF_THE_MODULES = ["modules"]
+_OF_THE_NETWORK = ["network", *_OF_THE_MODULES]
 _OF_BOTH_ANALYSES = ["seed", "shrinkage", "pairs", "genes.predictors", "input.known"]
 _OF_ANY_ANALYSIS = _OF_THE_LISTS + _OF_THE_NETWORK + _OF_BOTH_ANALYSES
 
@@ -33,10 +34,11 @@ _IGNORED_KEYS = {
     "plan": _OF_THE_NETWORK,
     "rank": _OF_THE_NETWORK,
     "tally": _OF_THE_NETWORK,
-    "plan_network": _OF_THE_LISTS,
-    "whiten": _OF_THE_LISTS,
-    "screen": _OF_THE_LISTS,
-    "network": _OF_THE_LISTS,
+    "plan_network": _OF_THE_LISTS + _OF_THE_MODULES,
+    "whiten": _OF_THE_LISTS + _OF_THE_MODULES,
+    "screen": _OF_THE_LISTS + _OF_THE_MODULES,
+    "network": _OF_THE_LISTS + _OF_THE_MODULES,
+    "modules": _OF_THE_LISTS,
     "conclude": [],
     "report": [],
 }

@@ -238,6 +238,9 @@ class Wiring:
     def network_cost(self, wildcards: Any, threads: int) -> Cost:
         return resources.network_cost(self.run.config, self.run.read_network_plan())
 
+    def modules_cost(self, wildcards: Any, threads: int) -> Cost:
+        return resources.modules_cost(self.run.read_network_plan())
+
     def conclude_cost(self, wildcards: Any, threads: int) -> Cost:
         return resources.conclude_cost(self.run.config, *self._plans())
 

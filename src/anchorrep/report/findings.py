@@ -8,6 +8,7 @@ import numpy as np
 from anchorrep.quality.regional import is_like_a_tumour
 from anchorrep.report.cautions import cautions
 from anchorrep.report.comparisons import advice_on_short_lists, listed_pairs, verdict
+from anchorrep.report.modules import held_out_findings, module_findings
 from anchorrep.report.words import bases, count, number, percent
 from anchorrep.tables.finished import Tables
 
@@ -39,7 +40,13 @@ def of_network(tables: Tables) -> list[str]:
         return []
     if not tables.network_counts["n_tests"]:
         return ["No network could be tested. The warnings say why."]
-    return [_size_of_network(tables), *_neighbours(tables), *_decoys(tables)]
+    return [
+        _size_of_network(tables),
+        *_neighbours(tables),
+        *_decoys(tables),
+        *module_findings(tables),
+        *held_out_findings(tables),
+    ]
 
 
 def _size_of_network(tables: Tables) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from anchorrep.helpers.arrays import Bools, Ints
 from anchorrep.report.embed import as_json, names_of, pack
+from anchorrep.report.modules import module_data
 from anchorrep.tables.finished import Tables
 
 MOST_PARTNERS = 25  # of a gene, among its neighbours and again among the rest
@@ -64,6 +65,7 @@ def lookup_data(tables: Tables, room: int) -> dict[str, Any]:
     gene_type = "<u4" if needs_32_bits else "<u2"
     about_genes = {
         **names_of(study),
+        **module_data(tables),
         "degree": pack(surest.degree, "<u4"),
         "placed": pack(study.positions.placed, "u1"),
         "predicts": pack(study.shared.is_predictor(), "u1"),

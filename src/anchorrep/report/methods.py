@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from anchorrep.report.modules import module_methods
 from anchorrep.report.words import bases, count, listing
 from anchorrep.study.study import Study
 from anchorrep.tables.finished import Tables
@@ -26,6 +27,7 @@ def methods(tables: Tables) -> str:
     sentences += [*_regional_signal(tables), *_anchors(tables), *_excluded_pairs(tables)]
     if tables.network_counts.get("n_tests"):
         sentences += _network(tables)
+        sentences += module_methods(tables)
     if tables.has_lists:
         sentences += _lists(tables)
     return " ".join(sentences)

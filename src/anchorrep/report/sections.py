@@ -7,6 +7,7 @@ from anchorrep.quality.lost_genes import Loss, describe_losses
 from anchorrep.report import findings
 from anchorrep.report.comparisons import comparisons
 from anchorrep.report.methods import methods
+from anchorrep.report.modules import module_facts
 from anchorrep.tables.finished import Tables
 
 
@@ -38,6 +39,8 @@ def lost_genes(tables: Tables) -> dict[str, str]:
 SECTIONS = [
     PageSection("replication", "Replication", "replication", comparisons),
     PageSection("network", "Network", "network", findings.known_pairs),
+    PageSection("modules", "Modules", "module_summary", module_facts),
+    PageSection("held_out", "Held out", "held_out"),
     PageSection("rankings", "Rankings", "replication"),
     PageSection("known", "Known", "known"),
     PageSection("neighbours", "Neighbours", "neighbours"),

@@ -8,7 +8,9 @@ from anchorrep.helpers.progress import Warn
 from anchorrep.quality.lost_genes import find_losses, odd_one_out_warnings
 from anchorrep.share.folds import check_folds
 from anchorrep.share.genes import share_genes
+from anchorrep.share.held_out import discovery_tissues
 from anchorrep.share.targets import find_predictors, find_targets
+from anchorrep.share.traits import read_traits
 from anchorrep.study.ids import seeded_order
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
@@ -17,6 +19,7 @@ from anchorrep.study.tissue import TissueInfo
 def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
     """The genes of all tissues, with the targets among them. A study that cannot be fitted is refused."""
     infos = sorted(infos, key=lambda info: info.name)
+    _refuse_unknown_names(config, infos)
     for info in infos:
         check_folds(config, info, warn)
     genes = share_genes(infos, warn)
@@ -24,8 +27,9 @@ def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> 
 
 
 def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
-    """The genes whose pairs the network tests. It has no targets."""
-    infos = sorted(infos, key=lambda info: info.name)
+    """The genes whose pairs the network tests. It has no targets. Held-out tissues have no say."""
+    _refuse_unknown_names(config, infos)
+    infos = discovery_tissues(config, infos)
     min_tissues = config.network.min_tissues if config.network else None
     if min_tissues is not None and min_tissues > len(infos):
         raise AnchorrepError(
@@ -37,6 +41,12 @@ def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -
     for text in odd_one_out_warnings(untested):
         warn(text)
     return SharedGenes(genes, [], _predictors(config, genes, infos, warn))
+
+
+def _refuse_unknown_names(config: Config, infos: Sequence[TissueInfo]) -> None:
+    """The held-out tissues and the traits are needed last, but a slip in one should cost neither analysis."""
+    discovery_tissues(config, infos)
+    read_traits(config, infos, lambda _: None)
 
 
 def _targets(config: Config, genes: list[str], infos: Sequence[TissueInfo], warn: Warn) -> list[int]:

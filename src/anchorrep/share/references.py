@@ -20,7 +20,7 @@ from anchorrep.study.finder import GeneFinder
 from anchorrep.study.ids import match
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.positions import Positions
-from anchorrep.study.references import Known, References
+from anchorrep.study.references import GeneSets, Known, References
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
 
@@ -102,8 +102,9 @@ class _Names:
 
 def _read_file(path: Path, role: str, names: _Names, warn: Warn) -> Known:
     """The pairs in a table or a file of gene sets. `role` is its config key."""
+    sets = None
     if is_gmt(require_file(path, role)):
-        parts = _pairs_in_sets(path, role, names)
+        sets, parts = _read_sets(path, role, names)
     else:
         parts = _pairs_in_rows(path, names, warn)
     pairs = PairSet.of(len(names.genes), parts)
@@ -123,7 +124,7 @@ def _read_file(path: Path, role: str, names: _Names, warn: Warn) -> Known:
         say(f"{role}: {counts}, in {len(pairs):,} pairs")
     else:
         warn(f"{role}: {counts}, but {path} pairs none of them. {form}")
-    return Known(pairs, n_listed, len(matched))
+    return Known(pairs, n_listed, len(matched), sets)
 
 
 def _check_names(path: Path, names: _Names, n_more: int = 0) -> None:
@@ -132,21 +133,30 @@ def _check_names(path: Path, names: _Names, n_more: int = 0) -> None:
         limits.refuse(path, "genes", limits.GENES)
 
 
-def _pairs_in_sets(path: Path, role: str, names: _Names) -> Iterator[tuple[Ints, Ints]]:
-    """For each set of a GMT file, the first and second genes of all its pairs."""
-    sets = read_gmt(path).values()
-    sizes = [len(members) for members in sets if len(members) <= LARGEST_SET]
-    if sum(math.comb(size, 2) for size in sizes) > limits.PAIRS:
+def _read_sets(path: Path, role: str, names: _Names) -> tuple[GeneSets, Iterator[tuple[Ints, Ints]]]:
+    """The sets of a GMT file, and for each that is small enough, the first and second genes of its pairs."""
+    listed = read_gmt(path)
+    small = [name for name, members in listed.items() if len(members) <= LARGEST_SET]
+    if sum(math.comb(len(listed[name]), 2) for name in small) > limits.PAIRS:
         limits.refuse(path, "pairs within its sets", limits.PAIRS)
-    for members in sets:
+    if len(small) < len(listed):
+        share = f"{len(listed) - len(small):,} of {len(listed):,} sets"
+        say(f"{role}: {share} have over {LARGEST_SET} genes, and are not used as pairs")
+
+    found: dict[str, Ints] = {}
+    for name, members in listed.items():
         _check_names(path, names, len(members))
-        genes = names.matrix(members).indices.astype(np.int64)
-        if len(members) <= LARGEST_SET:
-            first, second = np.triu_indices(len(genes), 1)
-            yield genes[first], genes[second]
-    n_large = len(sets) - len(sizes)
-    if n_large:
-        say(f"{role}: {n_large:,} of {len(sets):,} sets have over {LARGEST_SET} genes, and are not used")
+        genes = np.unique(names.matrix(members).indices).astype(np.int64)
+        if len(genes) >= 2:
+            found[name] = genes
+    ends = np.cumsum([0, *map(len, found.values())])
+    sets = GeneSets(list(found), ends, np.concatenate([np.empty(0, np.int64), *found.values()]))
+    return sets, (_all_pairs(found[name]) for name in small if name in found)
+
+
+def _all_pairs(genes: Ints) -> tuple[Ints, Ints]:
+    first, second = np.triu_indices(len(genes), 1)
+    return genes[first], genes[second]
 
 
 def _pairs_in_rows(path: Path, names: _Names, warn: Warn) -> Iterator[tuple[Ints, Ints]]:

@@ -10,6 +10,8 @@ _MAIN_TABLES = {
     "pairs": "Pairs that replicate",
     "network": "Network",
     "network.graphml": "Network, for Cytoscape",
+    "module_summary": "Modules",
+    "held_out": "Held-out tissues",
 }
 
 

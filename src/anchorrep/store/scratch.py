@@ -10,7 +10,7 @@ from anchorrep.store import hdf5
 from anchorrep.store.documents import read_document, write_document
 from anchorrep.study.donor_links import DonorLink
 from anchorrep.study.pair_set import PairSet
-from anchorrep.study.references import Known, References
+from anchorrep.study.references import GeneSets, Known, References
 
 
 def write_lists(path: Path, rankings: Mapping[str, Lists]) -> None:
@@ -41,10 +41,15 @@ def read_donor_links(path: Path) -> list[DonorLink]:
 
 def write_references(path: Path, references: References) -> None:
     counts = [(name, known.n_listed, known.n_matched) for name, known in references.known.items()]
-    with hdf5.create(path, "references", {"n_genes": references.excluded.n_genes, "known": counts}) as file:
+    set_names = {name: known.sets.names for name, known in references.known.items() if known.sets}
+    about = {"n_genes": references.excluded.n_genes, "known": counts, "set_names": set_names}
+    with hdf5.create(path, "references", about) as file:
         hdf5.put(file, "excluded", references.excluded.keys)
         for name, known in references.known.items():
             hdf5.put(file, f"known/{name}", known.pairs.keys)
+            if known.sets:
+                hdf5.put(file, f"sets/{name}/ends", known.sets.ends)
+                hdf5.put(file, f"sets/{name}/genes", known.sets.genes)
         if references.truth is not None:
             hdf5.put(file, "truth", references.truth)
 
@@ -58,6 +63,10 @@ def open_references(path: Path) -> References:
 
         known = {}
         for name, n_listed, n_matched in about["known"]:
-            known[name] = Known(pairs(f"known/{name}"), n_listed, n_matched)
+            sets = None
+            if f"sets/{name}" in file:
+                arrays = file[f"sets/{name}"]
+                sets = GeneSets(about["set_names"][name], arrays["ends"][:], arrays["genes"][:])
+            known[name] = Known(pairs(f"known/{name}"), n_listed, n_matched, sets)
         truth = file["truth"][:] if "truth" in file else None
         return References(pairs("excluded"), known, truth)

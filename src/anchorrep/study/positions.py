@@ -17,6 +17,7 @@ class Positions:
     chromosome: Ints  # a number for each, and -1 where a gene's place is unknown
     start: Ints
     end: Ints
+    names: Sequence[str] = ()  # of the chromosomes, by their number
 
     @classmethod
     def of(cls, genes: Sequence[str], infos: Iterable[TissueInfo]) -> Self:
@@ -33,7 +34,7 @@ class Positions:
                     chromosome[gene] = numbers.setdefault(info.chromosomes[column], len(numbers))
                     start[gene] = info.starts[column]
                     end[gene] = info.ends[column]
-        return cls(chromosome, start, end)
+        return cls(chromosome, start, end, list(numbers))
 
     @property
     def placed(self) -> Bools:

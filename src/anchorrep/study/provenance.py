@@ -11,7 +11,10 @@ from anchorrep._version import __version__
 from anchorrep.config import Config, parse_config
 from anchorrep.helpers.checksums import sha256
 
-_LIBRARIES = "h5py joblib llvmlite matplotlib numba numpy pandas pyarrow scikit-learn scipy snakemake"
+_LIBRARIES = (
+    "graspologic-native h5py joblib llvmlite matplotlib numba numpy pandas pyarrow scikit-learn scipy "
+    "snakemake"
+)
 
 
 def provenance(

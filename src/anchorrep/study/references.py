@@ -7,12 +7,28 @@ from anchorrep.study.pair_set import PairSet
 
 
 @dataclass(frozen=True)
+class GeneSets:
+    """The sets of a GMT file that have two or more of the shared genes."""
+
+    names: list[str]
+    ends: Ints  # where each set's genes start in `genes`, and lastly where they all end
+    genes: Ints
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def members(self, index: int) -> Ints:
+        return self.genes[self.ends[index] : self.ends[index + 1]]
+
+
+@dataclass(frozen=True)
 class Known:
     """An entry of `input.known`."""
 
     pairs: PairSet
     n_listed: int  # the genes that its file names
     n_matched: int  # of those, the ones that are shared genes
+    sets: GeneSets | None = None  # None for a table of pairs
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Every file under tables/. The workflow's outputs and `Results.table` both follow from this list."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from anchorrep.config import Config
@@ -16,6 +16,14 @@ def _with_lists(config: Config) -> bool:
 
 def _with_network(config: Config) -> bool:
     return bool(config.network)
+
+
+def _with_modules(config: Config) -> bool:
+    return config.makes_modules
+
+
+def _with_held_out(config: Config) -> bool:
+    return config.holds_out
 
 
 def _with_known_partners(config: Config) -> bool:
@@ -74,6 +82,15 @@ TABLES = [
     TableFile("network.tsv.gz", "network", _with_network, "gene_a gene_b gene_a_symbol gene_b_symbol known"),
     TableFile("network_counts.tsv", "network", _with_network, "note"),
     TableFile("network_decoys.tsv", "network", _with_network),
+    TableFile("modules.tsv", "modules", _with_modules, "gene symbol"),
+    TableFile("module_summary.tsv", "modules", _with_modules, "hubs label label_source region"),
+    TableFile("module_enrichment.tsv", "modules", _with_modules, "source set genes"),
+    TableFile("module_traits.tsv", "modules", _with_modules, "trait tissue group"),
+    TableFile("module_scores.tsv.gz", "modules", _with_modules, "tissue sample"),
+    TableFile("module_links.tsv", "modules", _with_modules),
+    TableFile("held_out.tsv", "modules", _with_held_out, "tissue"),
+    TableFile("held_out_modules.tsv", "modules", _with_held_out, "tissue"),
+    TableFile("held_out_pairs.tsv.gz", "modules", _with_held_out, "tissue gene_a gene_b"),
     TableFile("network.graphml", "conclude", _with_network),
     TableFile("network.xlsx", "conclude", _with_network),
     TableFile("known.tsv", "conclude", _with_known_partners, "source ranking"),
@@ -81,7 +98,16 @@ TABLES = [
 
 BY_NAME = {table.name: table for table in TABLES}
 
+SIGNIFICANT = (
+    0.05  # the false discovery rate at which a set names a module, and a trait is said to go with it
+)
+
 
 def wanted_tables(config: Config) -> list[TableFile]:
     """The files that a run with this config writes."""
     return [table for table in TABLES if table.is_wanted(config)]
+
+
+def overall_name(tissues: Collection[str]) -> str:
+    """What stands in a column of tissues for all of them together. A tissue keeps its own name."""
+    return "(all)" if "all" in tissues else "all"

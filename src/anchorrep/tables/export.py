@@ -17,11 +17,18 @@ EXPORTED_PAIRS = 30_000  # the most that a graph or a sheet holds
 _GRAPHML_TYPES = {"i": "int", "f": "double"}  # by NumPy's kind; any other is a string
 
 
-def as_graphml(name: str, pairs: pd.DataFrame, ends: tuple[str, str], directed: bool, note: str) -> bytes:
+def as_graphml(
+    name: str,
+    pairs: pd.DataFrame,
+    ends: tuple[str, str],
+    directed: bool,
+    note: str,
+    modules: Mapping[str, int] | None = None,
+) -> bytes:
     """A graph with an edge for each row of `pairs`.
 
     `ends` names the columns of an edge's two genes, each of which also has a column ``<end>_symbol``. All
-    other columns become the edge's attributes.
+    other columns become the edge's attributes. `modules` gives the module of each gene that has one.
     """
     source, target = ends
     attributes = pairs.dtypes.drop([source, target, f"{source}_symbol", f"{target}_symbol"])
@@ -29,6 +36,8 @@ def as_graphml(name: str, pairs: pd.DataFrame, ends: tuple[str, str], directed: 
     root = xml.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     _declare(root, "graph", {"note": "string"})
     _declare(root, "node", {"name": "string", "gene": "string"})
+    if modules is not None:
+        _declare(root, "node", {"module": "int"})
     _declare(root, "edge", edge_types)
     graph = xml.SubElement(root, "graph", id=name, edgedefault="directed" if directed else "undirected")
     _describe(graph, {"note": note})
@@ -39,6 +48,8 @@ def as_graphml(name: str, pairs: pd.DataFrame, ends: tuple[str, str], directed: 
     for gene in sorted(symbols):
         node = xml.SubElement(graph, "node", id=printable(gene))
         _describe(node, {"name": symbols[gene] or gene, "gene": gene})
+        if modules and gene in modules:
+            _describe(node, {"module": modules[gene]})
     for pair in pairs.to_dict("records"):
         edge = xml.SubElement(graph, "edge", source=printable(pair[source]), target=printable(pair[target]))
         _describe(edge, {column: pair[column] for column in edge_types})

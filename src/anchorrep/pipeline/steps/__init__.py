@@ -17,6 +17,7 @@ _MODULES = {
     "whiten": "networks",
     "screen": "networks",
     "network": "networks",
+    "modules": "networks",
     "conclude": "ending",
     "report": "ending",
 }

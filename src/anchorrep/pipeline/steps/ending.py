@@ -13,6 +13,8 @@ from anchorrep.pipeline.run import PLOT_FORMATS, Run
 from anchorrep.store.documents import write_document
 from anchorrep.store.tables import open_tables, write_table, write_tables
 from anchorrep.study.provenance import provenance
+from anchorrep.tables.catalog import wanted_tables
+from anchorrep.tables.tsv import Parts, decode
 
 
 def conclude(run: Run) -> None:
@@ -28,9 +30,8 @@ def conclude(run: Run) -> None:
         found = None
         if config.network:
             references = scratch.open_references(run.network_references)
-            found = FoundNetwork(
-                networks.open_study(run), references, screened.read_network(run.network_pairs)
-            )
+            network = screened.read_network(run.network_pairs)
+            found = FoundNetwork(networks.open_study(run), references, network, _module_tables(run))
         conclusion = Conclusion(tally, found)
         tables = conclusion.tables()
         if "network" in tables:
@@ -60,6 +61,14 @@ def conclude(run: Run) -> None:
         layout.network_genes.unlink(missing_ok=True)
 
 
+def _module_tables(run: Run) -> dict[str, Parts]:
+    """Those that the `modules` step wrote, by name. Each is read only as far as it is needed."""
+    tables = [table for table in wanted_tables(run.config) if table.step == "modules"]
+    return {
+        table.name: decode(run.layout.tables / table.file, table.text.split(), 20_000) for table in tables
+    }
+
+
 def _provenance(run: Run) -> dict[str, Any]:
     """From the notes of the steps that read the user's files."""
     survey = notes(run.receipt("survey"))
@@ -71,6 +80,8 @@ def _provenance(run: Run) -> dict[str, Any]:
     by_path = {file["path"]: file for each in all_notes for file in each["inputs"]}
     inputs = [by_path[path] for path in sorted(by_path)]
     warnings = [text for each in all_notes for text in each["warnings"]]
+    if run.table_files("modules"):
+        warnings += notes(run.receipt("modules"))["warnings"]
     return provenance(run.config, inputs, list(survey["n_samples"]), survey["dropped"], warnings)
 
 

@@ -1,4 +1,4 @@
-"""The steps of the network. Only a large study has `whiten` and `screen` jobs."""
+"""The steps of the network and its modules. Only a large study has `whiten` and `screen` jobs."""
 
 import shutil
 from dataclasses import replace
@@ -9,7 +9,7 @@ from anchorrep.helpers.progress import say
 from anchorrep.network.cost import count_parts
 from anchorrep.network.find import screen_part, study_network
 from anchorrep.pipeline import outdated
-from anchorrep.pipeline.receipts import issuing
+from anchorrep.pipeline.receipts import issuing, notes
 from anchorrep.pipeline.run import Run
 from anchorrep.pipeline.steps.tissues import kept_tissues
 from anchorrep.store import scratch, screened
@@ -23,20 +23,22 @@ from anchorrep.study.study import Study
 def plan_network(run: Run) -> None:
     """Choose the network's genes, and the number of its jobs."""
     from anchorrep.share.choose import genes_for_network
+    from anchorrep.share.held_out import discovery_tissues
     from anchorrep.share.references import read_references
 
     if not run.config.network:
         raise AnchorrepError("this config skips the network. Remove network: false.")
     with issuing(run.receipt("plan_network"), run.plan_network_inputs()) as receipt:
-        infos = kept_tissues(run)
-        shared = genes_for_network(run.config, infos, receipt.warn)
+        kept = kept_tissues(run)
+        shared = genes_for_network(run.config, kept, receipt.warn)
+        infos = discovery_tissues(run.config, kept)
         references = read_references(run.config, shared, infos, receipt.warn)
         planned = NetworkPlan(
             n_samples={info.name: len(info.samples) for info in infos},
             n_genes=len(shared.genes),
             n_parts=count_parts(run.config, len(shared.genes)),
         )
-        outdated.withdraw(run, ["network"])
+        outdated.withdraw(run, ["network", "modules"])
         shutil.rmtree(run.network_folder, ignore_errors=True)
         write_genes(run.layout.network_genes, shared)
         write_network_plan(run.network_plan, planned)
@@ -77,7 +79,7 @@ def network(run: Run) -> None:
 
     with issuing(run.receipt("network"), run.network_inputs()) as receipt:
         say("finding the network")
-        outdated.withdraw(run, ["network"])
+        outdated.withdraw(run, ["network", "modules"])
         study = open_study(run)
         references = scratch.open_references(run.network_references)
         parts = [run.candidates(part) for part in range(run.read_network_plan().n_parts)]
@@ -95,6 +97,21 @@ def network(run: Run) -> None:
         # The published table is no product of this step, since `conclude` may fill in one of its columns.
         receipt.products += [path for path in run.table_files("network") if path != run.network_table]
         receipt.products += [run.network_pairs, run.plain_network_table]
+
+
+def modules(run: Run) -> None:
+    """Find the network's modules, test both in any held-out tissues, and write their tables."""
+    from anchorrep.modules.tables import module_tables
+    from anchorrep.store.tables import write_tables
+
+    with issuing(run.receipt("modules"), run.modules_inputs()) as receipt:
+        say("finding the modules" if run.config.modules else "testing the held-out tissues")
+        outdated.withdraw(run, ["modules"])
+        all_tissues = list(notes(run.receipt("survey"))["n_samples"])
+        references = scratch.open_references(run.network_references)
+        found = screened.read_network(run.network_pairs)
+        write_tables(run.layout, module_tables(open_study(run), all_tissues, references, found, receipt.warn))
+        receipt.products += run.table_files("modules")
 
 
 def open_study(run: Run) -> Study:

@@ -19,9 +19,16 @@ class Plot(NamedTuple):
         return self.make.partition(":")[2]
 
 
+def _has_traits(config: Config) -> bool:
+    return bool(config.modules and config.modules.traits)
+
+
 PLOTS = [
     Plot("network:network", "network", "network"),
     Plot("decoys:decoys", "network_decoys", "decoys"),
+    Plot("modules:module_map", "module_summary", "modules"),
+    Plot("modules:module_traits", "module_traits", "module_traits", _has_traits),
+    Plot("modules:module_preservation", "module_summary", "module_preservation"),
     Plot("curves:replication", "replication", "replication"),
     Plot("curves:precision", "replication", "precision"),
     Plot("partners:known", "known", "known"),

@@ -11,6 +11,8 @@
   const degree = unpack(data.degree, Uint32Array);
   const hasPosition = unpack(data.placed, Uint8Array);
   const isPredictor = unpack(data.predicts, Uint8Array);
+  const moduleOf = unpack(data.module, Uint32Array); // from 1, and 0 for none
+  const firmness = unpack(data.firmness, Uint8Array); // in percent
   // By pair, the surest first.
   const GeneArray = data.needs32Bits ? Uint32Array : Uint16Array;
   const geneA = unpack(data.a, GeneArray);
@@ -114,6 +116,7 @@
     const pairs = surestPairs(gene, withNeighbours);
     byId("partners").querySelector("h3").replaceChildren(...geneLabel(data, gene));
     byId("about-gene").textContent = describe(gene, pairs.length, withNeighbours);
+    byId("gene-module").replaceChildren(...describeModule(gene));
     byId("partner-details").hidden = pairs.length === 0;
     const largestRho = Math.max(0.01, ...pairs.flatMap(tissueRhos).map(Math.abs));
     const rows = pairs.map((pair) => drawRow(pair, partnerIn(pair, gene), largestRho));
@@ -139,6 +142,22 @@
     if (!isPredictor[gene]) sentences.push("It is no predictor, so it was tested only with the genes that are.");
     if (!hasPosition[gene]) sentences.push("It has no position, so its neighbours could not be checked.");
     return sentences.join(" ");
+  }
+
+  // A sentence on the gene's module, with a link to its card if the page has one, as children for an element.
+  function describeModule(gene) {
+    if (!data.moduleLabels) return [];
+    const number = moduleOf[gene];
+    if (!number) return ["It is in no module."];
+    const card = byId(`module-${number}`);
+    let name = `module ${number}, ${data.moduleLabels[number - 1]}`;
+    if (card) {
+      name = make("a", { href: `#${card.id}` }, name);
+      name.onclick = () => {
+        card.open = true;
+      };
+    }
+    return ["It is in ", name, `, with a firmness of ${firmness[gene]}%.`];
   }
 
   function drawRow(pair, partner, largestRho) {
