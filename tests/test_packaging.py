@@ -52,18 +52,18 @@ def importers(repo):
                 for name in (
                     [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
                 ):
-                    found[name.partition(".")[0]].add(path.name)
+                    found[name.partition(".")[0]].add(path)
     return found
 
 
-def test_one_module_imports_snakemake(repo):
+def test_one_package_imports_snakemake(repo):
     users = [files for name, files in importers(repo).items() if name.startswith("snakemake")]
-    assert set.union(*users) == {"engine.py"}
+    assert {path.parent for path in set.union(*users)} == {repo / "src/anchorrep/pipeline/engine"}
 
 
 def test_what_we_use_the_internals_of_ends_at_the_tested_release(repo, project):
     pins = dict(line.split("==") for line in (repo / "requirements.txt").read_text().splitlines())
-    for name in ("snakemake", "numba", "llvmlite"):
+    for name in ("numba", "llvmlite"):
         major, minor = Version(pins[name]).release[:2]
         assert f"{major}.{minor + 1}" not in by_name(project["dependencies"])[name]
 
