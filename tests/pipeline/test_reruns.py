@@ -91,7 +91,7 @@ def test_top_k_and_rankings_that_need_no_new_gamma_refit_nothing(finished):
     assert finished.files("tissues/*") == prepared
     results = load_results(finished.results)
     assert set(results.rankings.ranking) == {"lasso", "plain", "r"}
-    assert results.replication.k.max() == 3
+    assert results.replication.k.max() == 3 and "decoys" not in finished.last.stderr
     assert list(results.coefficient_path(*results.fits.loc[0, ["tissue", "target"]]).index) == [0, 1]
 
 
@@ -219,8 +219,11 @@ def test_a_rerun_on_a_releases_results_fits_nothing_and_changes_no_number(empty,
     simulate_study(empty.root / "sim", tissues=2, samples=40, genes=20, anchors=2)
     assert empty.refits(lambda: empty.run("--", "tally")) == set()  # as the releases were asked
     old, new = load_results(frozen / "results"), load_results(empty.results)
+    had_network = release == "release_0.2"
+    assert empty.last.stderr.count("false discovery rate now comes from decoys") == had_network
+    assert {"fdr", "fdr_bh"} <= set(new.network.columns)
     for path in frozen.glob("results/tables/*.tsv*"):
-        if path.name.startswith("network"):  # which has no fits, and whose false discovery rate may sharpen
+        if path.name.startswith("network"):  # which is found anew
             continue
         before, after = (results.table(path.name.partition(".")[0]) for results in (old, new))
         assert list(after.columns[: len(before.columns)]) == list(before.columns)

@@ -108,6 +108,7 @@ def withdraw(run: Run, steps: Collection[str] = ()) -> None:
     layout = run.layout
     if layout.provenance.exists():
         say(f"the old tables and report wait in {layout.withdrawn.root} until replaced")
+        _explain_new_network(run)
         shutil.rmtree(layout.withdrawn.root, ignore_errors=True)
     # The network's table has a column from the lists, so it is out of date when they are.
     lists_stand = "tally" not in steps and run.config.makes_lists
@@ -115,6 +116,18 @@ def withdraw(run: Run, steps: Collection[str] = ()) -> None:
         _set_aside(run, path)
     if "network" not in steps and not (lists_stand and run.network_table.exists()):
         _restore_plain_network(run)
+
+
+def _explain_new_network(run: Run) -> None:
+    """Version 0.2 gave the same study another network, which a user who reruns it should hear of."""
+    with suppress(AnchorrepError):
+        recorded = read_document(run.layout.provenance)
+        is_of_old_rate = recorded["versions"]["anchorrep"].startswith("0.2.")
+        if is_of_old_rate and run.network_table.name in recorded["tables"] and run.config.network:
+            say(
+                "the network will be found again, which needs no fit: its false discovery rate now comes "
+                "from decoys, so more pairs may pass. The column fdr_bh keeps the rate of version 0.2."
+            )
 
 
 def _restore_plain_network(run: Run) -> None:
