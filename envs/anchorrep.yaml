@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python >=3.11
   - pip
+  - fonttools >=4.50
   - h5py >=3.11
   - python-isal >=1.6
   - jinja2 >=3.1

@@ -50,8 +50,6 @@ def preload():
     snakemake.cli.get_argument_parser()
     importlib.import_module("snakemake.workflow")
     ensure_compiled()
-    # Embedding TrueType fonts is half of what a report costs. tests/report does it; these runs need not.
-    style._SETTINGS["pdf.fonttype"] = 3
     with style.house_style():
         figure, (axes,) = style.new_figure(1)
         axes.set_title("loads the fonts")

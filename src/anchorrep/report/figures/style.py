@@ -13,6 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from anchorrep.report.figures.fonts import font_families
 from anchorrep.tables.finished import Tables
 from anchorrep.tables.tsv import printable
 
@@ -46,7 +47,8 @@ _SETTINGS = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Our settings, whatever the user's matplotlibrc holds."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    settings = _SETTINGS | {"font.family": font_families()}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         # A script that the font lacks is drawn as boxes; the page and the tables still have the name.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
