@@ -24,7 +24,6 @@ from pathlib import Path
 
 from anchorrep.pipeline import job, resources
 from anchorrep.pipeline.run import Run
-from anchorrep.prepare.cost import prepare_cost
 from anchorrep.read.config_file import load_config
 from anchorrep.simulate import simulate_study
 from anchorrep.store.documents import write_document
@@ -88,27 +87,6 @@ def planning():
         print("  fit jobs:", re.findall(r"^fit +(\d+)", said, re.MULTILINE)[0])
 
 
-def expected_cost(run, options):
-    """What the workflow expects of the job with these options."""
-    config, plan, network_plan = run.config, run.read_plan(), run.read_network_plan()
-    tissue = options.tissue
-    costs = {
-        "prepare": lambda: resources.Cost(*prepare_cost(config, run.sources[tissue])),
-        "survey": lambda: resources.PLAN_COST,
-        "plan": lambda: resources.PLAN_COST,
-        "fit": lambda: resources.fit_cost(config, plan, tissue, options.chunk, 1),
-        "rank": lambda: resources.rank_cost(config, plan, tissue, 1),
-        "tally": lambda: resources.tally_cost(config, plan),
-        "plan_network": lambda: resources.PLAN_COST,
-        "whiten": lambda: resources.whiten_cost(network_plan, tissue),
-        "screen": lambda: resources.screen_cost(network_plan),
-        "network": lambda: resources.network_cost(config, network_plan),
-        "conclude": lambda: resources.conclude_cost(config, plan, network_plan),
-        "report": lambda: resources.report_cost(plan, network_plan),
-    }
-    return costs[options.step]()
-
-
 def job_arguments(run):
     """Yield each job in an order in which they can run. The later ones are known once the plans are made."""
     for tissue in run.sources:
@@ -125,7 +103,7 @@ def job_arguments(run):
             yield ["whiten", f"--tissue={tissue}"]
     for part in range(network_plan.n_parts):
         yield ["screen", f"--chunk={part}"]
-    yield from (["network"], ["conclude"], ["report"])
+    yield from (["network"], ["modules"], ["conclude"], ["report"])
 
 
 def requests(genes):
@@ -148,7 +126,7 @@ def requests(genes):
 
     print("rule         used: s  CPU s     MB   expected: s     MB   asks: min     MB")
     for options, seconds, usage in used:
-        cost = expected_cost(run, options)
+        cost = resources.job_cost(run, options.step, options.tissue, options.chunk)
         print(
             f"{options.step:12} {seconds:7.1f} {usage.ru_utime + usage.ru_stime:6.1f} "
             f"{usage.ru_maxrss * 1024 / 1e6:6.0f} {cost.seconds:13.0f} "

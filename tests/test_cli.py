@@ -14,7 +14,7 @@ def elsewhere(tmp_path, monkeypatch):
 def test_init_writes_the_defaults_and_never_overwrites(tmp_path, capsys):
     assert main(["init", "new folder"]) == 0
     path = tmp_path / "new folder" / "config.yaml"
-    assert load_config(path) == Config()
+    assert load_config(path) == Config(normalize="auto")
     path.write_text("mine")
     assert main(["init", "new folder"]) == 1
     assert path.read_text() == "mine"

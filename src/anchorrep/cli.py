@@ -1,6 +1,7 @@
 """The `anchorrep` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
 import argparse
+import os
 import shlex
 import signal
 import sys
@@ -63,11 +64,12 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _launch(config: Path, rerun: list[str], args: argparse.Namespace) -> None:
+    """Run the workflow on this config, for `run` and `demo`."""
     from anchorrep.pipeline import warm
 
     # If the jobs will run here, their libraries can load on another core while Snakemake does.
-    is_local = not args.slurm and not args.snakemake
-    with warm.serving() if is_local else nullcontext():
+    may_use_cluster = args.slurm or args.snakemake or "SNAKEMAKE_PROFILE" in os.environ
+    with nullcontext() if may_use_cluster else warm.serving():
         from anchorrep.pipeline.launch import launch
 
         launch(config, args.cores, rerun, args.snakemake, args.slurm)

@@ -20,6 +20,12 @@ def test_check_says_what_a_run_would_do_and_writes_nothing(study):
     assert not Path("results").exists()
 
 
+def test_without_targets_check_speaks_of_the_network_alone(study):
+    text = check(study.config(targets=0))
+    assert "A run fits nothing" in text and "The network tests 66 pairs" in text
+    assert "models" not in text and "predictors" not in text
+
+
 def test_grave_warnings_come_first_and_a_repeated_one_comes_once(study):
     first = study.expression["A"]
     for name in "CDE":

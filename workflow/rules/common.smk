@@ -7,13 +7,12 @@ if find_spec("anchorrep") is None:
     sys.path.append(str(Path(str(workflow.current_basedir)).parents[1] / "src"))
 
 try:
-    from anchorrep.pipeline.resources import FETCH_COST, PLAN_COST, requests
     from anchorrep.pipeline.run import safe_for_snakemake
     from anchorrep.pipeline.wiring import Wiring, one_message
 except ModuleNotFoundError as error:
     if "--lint" not in sys.argv:
         sys.exit(f"error: the workflow needs {error.name}. Run `pip install .` in anchorrep's folder.")
-    from anchorrep.pipeline.outline import Wiring, one_message, requests
+    from anchorrep.pipeline.outline import Wiring, one_message
 
 with one_message():
     wiring = Wiring(workflow, config)

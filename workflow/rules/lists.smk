@@ -13,7 +13,7 @@ checkpoint plan:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(lambda wildcards, threads: PLAN_COST),
+        **wiring.requests("plan"),
     params:
         job=wiring.command,
     shell:
@@ -32,7 +32,7 @@ rule fit:
         "../../envs/anchorrep.yaml"
     threads: wiring.fit_threads
     resources:
-        **requests(wiring.fit_cost),
+        **wiring.requests("fit"),
     params:
         job=wiring.command,
     shell:
@@ -61,7 +61,7 @@ rule rank:
         "../../envs/anchorrep.yaml"
     threads: wiring.rank_threads
     resources:
-        **requests(wiring.rank_cost),
+        **wiring.requests("rank"),
     params:
         job=wiring.command,
     shell:
@@ -84,7 +84,7 @@ rule tally:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.tally_cost),
+        **wiring.requests("tally"),
     params:
         job=wiring.command,
     shell:

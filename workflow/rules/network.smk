@@ -11,7 +11,7 @@ checkpoint plan_network:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(lambda wildcards, threads: PLAN_COST),
+        **wiring.requests("plan_network"),
     params:
         job=wiring.command,
     shell:
@@ -31,7 +31,7 @@ rule whiten:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.whiten_cost),
+        **wiring.requests("whiten"),
     params:
         job=wiring.command,
     shell:
@@ -50,7 +50,7 @@ rule screen:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.screen_cost),
+        **wiring.requests("screen"),
     params:
         job=wiring.command,
     shell:
@@ -70,7 +70,7 @@ rule network:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.network_cost),
+        **wiring.requests("network"),
     params:
         job=wiring.command,
     shell:
@@ -90,7 +90,7 @@ rule modules:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.modules_cost),
+        **wiring.requests("modules"),
     params:
         job=wiring.command,
     shell:

@@ -11,7 +11,7 @@ checkpoint fetch:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(lambda wildcards, threads: FETCH_COST),
+        **wiring.requests("fetch"),
     params:
         job=wiring.command,
     shell:
@@ -31,7 +31,7 @@ rule split:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.split_cost),
+        **wiring.requests("split"),
     params:
         job=wiring.command,
     shell:
@@ -50,7 +50,7 @@ rule prepare:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.prepare_cost),
+        **wiring.requests("prepare"),
     params:
         job=wiring.command,
     shell:
@@ -71,7 +71,7 @@ rule survey:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(lambda wildcards, threads: PLAN_COST),
+        **wiring.requests("survey"),
     params:
         job=wiring.command,
     shell:

@@ -12,7 +12,7 @@ rule conclude:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.conclude_cost),
+        **wiring.requests("conclude"),
     params:
         job=wiring.command,
     shell:
@@ -38,7 +38,7 @@ rule report:
         "../../envs/anchorrep.yaml"
     threads: 1
     resources:
-        **requests(wiring.report_cost),
+        **wiring.requests("report"),
     params:
         job=wiring.command,
     shell:

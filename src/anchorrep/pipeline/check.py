@@ -111,6 +111,7 @@ def _counts(what: str, reasons: Mapping[str, int]) -> list[str]:
 
 
 def _tissue_table(infos: Sequence[TissueInfo]) -> list[str]:
+    """A line for each tissue, below a header."""
     width = max(len("tissue"), *(len(info.name) for info in infos))
     lines = [f"{'tissue':{width}}  samples    genes  anchors  anchor rank  dropped"]
     for info in infos:
@@ -123,6 +124,7 @@ def _tissue_table(infos: Sequence[TissueInfo]) -> list[str]:
 
 
 def _chosen_normalisations(infos: Sequence[TissueInfo]) -> list[str]:
+    """A line for each method that `normalize: auto` chose, with its tissues."""
     tissues_by_method = defaultdict(list)
     for info in infos:
         if info.auto_normalize:
@@ -172,6 +174,7 @@ def _duration(seconds: float) -> str:
 
 
 def _doubts_about_fits(config: Config, shared: SharedGenes) -> list[str]:
+    """Warnings about settings of the lists that are allowed, but may not do what the user thinks."""
     doubts = []
     if isinstance(config.targets, int) and config.targets > len(shared.genes):
         doubts.append(f"targets is {config.targets}, so all {len(shared.genes)} shared genes are targets.")
@@ -231,6 +234,7 @@ def _preparing_cost(infos: Sequence[TissueInfo], measured_seconds: float) -> Cos
 
 
 def _lists_cost(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes) -> Cost:
+    """Of fitting, ranking and tallying all tissues."""
     n_genes, n_targets, per_job = len(shared.genes), len(shared.targets), config.targets_per_job
     chunk_sizes = [len(shared.chunk(index, per_job)) for index in range(shared.chunk_count(per_job))]
     n_samples = [len(info.samples) for info in infos]

@@ -37,6 +37,7 @@ def spare_other_results(config: Config) -> None:
 
 
 def write_if_missing(config: Config) -> None:
+    """Simulate the example, if the config reads it and it is not there."""
     if is_missing(config):
         from anchorrep.simulate import simulate_study
 

@@ -57,6 +57,7 @@ class FitProgress:
             self.close()
 
     def _targets_to_fit(self, started: Collection[Path]) -> int:
+        """Those of this run: of the chunks that are missing, or whose jobs have begun."""
         plan = self._run.read_plan()
         total = 0
         for tissue, chunks in plan.chunk_files(self._run.layout).items():
@@ -82,6 +83,7 @@ class Follower:
         self.pause = _SHORTEST_PAUSE  # seconds until the next `poll`
 
     def tell(self, line: str) -> None:
+        """Print a line above the progress bar, unless it has been printed before."""
         if line not in self._said:
             self._said.add(line)
             tqdm.write(line, file=self._stream)
@@ -103,6 +105,7 @@ class Follower:
             self._take_in(log, text, due)
 
     def _take_in(self, log: Path, text: str, started: Collection[Path]) -> None:
+        """Note the error and the progress in the whole `text` of one log, and pass on its other lines."""
         messages, *error = _ERROR.split(text, maxsplit=1)
         if error:
             self._errors[log] = error[0].strip()

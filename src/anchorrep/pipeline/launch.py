@@ -83,6 +83,7 @@ def _clear_the_way(run: Run, rerun: Sequence[str]) -> None:
 
 
 def _run_jobs(run: Run, command: Command, quiet: bool) -> None:
+    """Run Snakemake, and raise the error of the job that failed. `quiet` hides Snakemake's own output."""
     config_file = _copy_config(run, run.job_config.parent)
     with ExitStack() as stack:
         follower = stack.enter_context(following(run, sys.stderr))

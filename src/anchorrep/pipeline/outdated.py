@@ -140,6 +140,7 @@ def _restore_plain_network(run: Run) -> None:
 
 
 def is_same_file(first: Path, second: Path) -> bool:
+    """Whether the two have the same bytes. `second` may be missing."""
     return second.exists() and filecmp.cmp(first, second, shallow=False)
 
 
@@ -149,6 +150,7 @@ def copy_file(source: Path, target: Path) -> None:
 
 
 def _unfinished_steps(run: Run) -> list[str]:
+    """The steps that write tables, and have no receipt under this config."""
     return [step for step in STEPS_WITH_TABLES if not run.receipt(step).exists()]
 
 

@@ -17,10 +17,6 @@ def _one(wildcards: Any) -> int:
     return 1
 
 
-def requests(cost: object) -> dict[str, Callable[[Any], int]]:
-    return {"mem_mb": _one, "runtime": _one}
-
-
 class _Files(PosixPath):
     """A file of a `Run`, a method that names one, or a list of further ones."""
 
@@ -48,6 +44,9 @@ class Wiring:
 
     def __init__(self, workflow: Any, config: Any) -> None:
         pass
+
+    def requests(self, step: str) -> dict[str, Callable[[Any], int]]:
+        return {"mem_mb": _one, "runtime": _one}
 
     def __getattr__(self, name: str) -> Callable[[Any], int]:
         return _one

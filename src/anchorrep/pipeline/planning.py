@@ -83,6 +83,7 @@ def _stale_chunks(layout: Layout, plan: Plan, shared: SharedGenes) -> list[tuple
 
 
 def _bring_back_if_current(layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, path: Path) -> None:
+    """Return the chunk that was set aside at `path`, if it suits the plan and its place is free."""
     index = int(path.name.partition(".")[0])
     home = layout.chunk(tissue, index)
     with suppress(AnchorrepError):  # a damaged one is merely of no use

@@ -1,16 +1,15 @@
 """The threads, memory and time that each job asks for. benchmarks/workflow.py compares them with use."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from anchorrep.config import Config
 from anchorrep.fit.cost import fit_megabytes, fit_seconds
-from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.memory import memory_bytes
 from anchorrep.modules import cost as modules
 from anchorrep.network import cost as network
+from anchorrep.pipeline.run import Run
+from anchorrep.prepare.cost import prepare_cost, split_cost
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.store.plan import NetworkPlan, Plan
 
@@ -41,12 +40,49 @@ class Cost:
         return math.ceil(_START_MINUTES + _TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
 
 
-# These jobs run where Snakemake does, so their requests only tell the local scheduler what to expect.
-FETCH_COST = Cost(seconds=3600, megabytes=300)
-PLAN_COST = Cost(seconds=10, megabytes=300)
+def job_cost(run: Run, step: str, tissue: str = "", chunk: int = 0, threads: int = 1) -> Cost:
+    """What one job is expected to use. This reads the plans, so it fails until they are written."""
+    config = run.config
+    match step:
+        # These four run where Snakemake does, so their cost only tells the local scheduler what to expect.
+        case "fetch":
+            return Cost(seconds=3600, megabytes=300)
+        case "survey" | "plan" | "plan_network":
+            return Cost(seconds=10, megabytes=300)
+        case "split":
+            return Cost(*split_cost(config))
+        case "prepare":
+            return Cost(*prepare_cost(config, run.sources[tissue], run.part(tissue)))
+        case "fit":
+            return fit_cost(config, run.read_plan(), tissue, chunk, threads)
+        case "rank":
+            return rank_cost(config, run.read_plan(), tissue, threads)
+        case "tally":
+            return tally_cost(config, run.read_plan())
+        case "whiten":
+            return whiten_cost(run.read_network_plan(), tissue)
+        case "screen":
+            return screen_cost(run.read_network_plan())
+        case "network":
+            return network_cost(config, run.read_network_plan())
+        case "modules":
+            return modules_cost(run.read_network_plan())
+        case "conclude":
+            return conclude_cost(config, *_plans(run))
+        case "report":
+            return report_cost(*_plans(run))
+    raise ValueError(f"there is no step {step}")
+
+
+def _plans(run: Run) -> tuple[Plan | None, NetworkPlan | None]:
+    """The plan of each analysis, or None for one that the config skips."""
+    plan = run.read_plan() if run.config.makes_lists else None
+    network_plan = run.read_network_plan() if run.config.network else None
+    return plan, network_plan
 
 
 def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
+    """Of fitting one chunk of targets in one tissue."""
     n_samples, n_targets = plan.n_samples[tissue], plan.chunk_size(chunk)
     set_up = fit_seconds(config, n_samples, plan.n_genes, 0)  # which threads do not share
     fitting = fit_seconds(config, n_samples, plan.n_genes, n_targets) - set_up
@@ -55,6 +91,7 @@ def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) 
 
 
 def _useful_threads(plan: Plan, chunk: int) -> int:
+    """The most threads that the chunk's targets keep busy."""
     return max(1, plan.chunk_size(chunk) // _TARGETS_PER_THREAD)
 
 
@@ -89,6 +126,7 @@ def local_threads(config: Config, plan: Plan, jobs: int, cores: int, megabytes: 
 
 
 def rank_cost(config: Config, plan: Plan, tissue: str, threads: int) -> Cost:
+    """Of one tissue's lists. Threads help only by their square root."""
     size = (config, plan.n_samples[tissue], plan.n_genes, plan.n_targets)
     return Cost(rank_seconds(*size) / threads**0.5, rank_megabytes(*size, threads))
 
@@ -131,6 +169,7 @@ def modules_cost(plan: NetworkPlan) -> Cost:
 
 
 def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
+    """Either plan is None if the config skips its analysis."""
     seconds, megabytes = 10.0, 400.0
     if plan:
         seconds += 2e-6 * _list_entries(config, plan)
@@ -146,20 +185,3 @@ def report_cost(plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
     n_fits = len(plan.tissues) * plan.n_targets if plan else 0
     genes_in_tissues = max(len(each.tissues) * each.n_genes for each in (plan, network_plan) if each)
     return Cost(15 + 2e-4 * n_fits, 500 + 1.5e-3 * n_fits + 1e-3 * genes_in_tissues)
-
-
-def requests(cost: Callable[[Any, int], Cost]) -> dict[str, Callable[..., int]]:
-    """A rule's `resources`, from a function of the job's wildcards and threads."""
-
-    def known(wildcards: Any, threads: int) -> Cost:
-        try:
-            return cost(wildcards, threads)
-        except (AnchorrepError, OSError):
-            # Either the job's inputs are still to come, and Snakemake will ask again once they are there,
-            # or they are faulty, and the job will say so better than Snakemake can.
-            return Cost(seconds=60, megabytes=500)
-
-    return {
-        "mem_mb": lambda wildcards, threads, attempt: known(wildcards, threads).mem_mb(attempt),
-        "runtime": lambda wildcards, threads, attempt: known(wildcards, threads).runtime(attempt),
-    }

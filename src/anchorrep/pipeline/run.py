@@ -24,7 +24,11 @@ def safe_for_snakemake(paths: list[Path]) -> list[Path]:
 
 
 class Run:
-    """The names of all files under one config. Nothing here changes a file."""
+    """The names of all files under one config. Nothing here changes a file.
+
+    `STEP_inputs` gives the files that a step rests on. Its rule takes them as inputs, and its receipt lists
+    them. Most are the receipts of earlier steps.
+    """
 
     def __init__(self, config: Config) -> None:
         if not safe_for_snakemake([Path(config.results)]):

@@ -17,6 +17,7 @@ _received: list[int] = []
 
 
 def _stop(number: int, frame: object) -> None:
+    """The handler of both signals."""
     _received.append(number)
     # Snakemake cancels the jobs on a cluster, but it only waits for those that run here.
     for child in psutil.Process().children(recursive=True):

@@ -5,7 +5,7 @@ import os
 import shlex
 import sys
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -16,11 +16,8 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.pipeline import example, job, latency, lock, outdated, resources, stopping, warm
 from anchorrep.pipeline.engine.workflow import Workflow
 from anchorrep.pipeline.follow import Follower, following
-from anchorrep.pipeline.resources import Cost
 from anchorrep.pipeline.run import Run
-from anchorrep.prepare.cost import prepare_cost, split_cost
 from anchorrep.store.documents import write_document
-from anchorrep.store.plan import NetworkPlan, Plan
 
 # Once jobs run, Snakemake takes an exit for Ctrl-C and drops its message, so `finish` gives that again.
 _refusals: list[str] = []
@@ -80,6 +77,7 @@ class Wiring:
             self._held.enter_context(warm.serving())
 
     def _clear_outdated(self) -> None:
+        """Refuse if another run holds the results. Otherwise clear away what this run must make again."""
         run = self.run
         if not lock.clear_if_dead(run.layout):
             raise lock.refusal(run.layout)
@@ -114,6 +112,7 @@ class Wiring:
 
     @cached_property
     def _inputs_are_missing(self) -> bool:
+        """Whether a job has yet to download, simulate or make the inputs."""
         if not self._workflow.schedules:
             return False
         if self.run.must_fetch():
@@ -145,11 +144,13 @@ class Wiring:
 
     @cached_property
     def _void_receipts(self) -> set[Path]:
+        """The receipts that are missing, or that the files contradict."""
         with one_message():
             return set(outdated.void_receipts(self.run))
 
     @cached_property
     def _scratch_file(self) -> str:
+        """A file that is newer than any result, and lasts as long as this run."""
         return self._held.enter_context(NamedTemporaryFile()).name
 
     # The Snakefile's handlers
@@ -194,6 +195,7 @@ class Wiring:
         return shlex.join(words)
 
     def fit_threads(self, wildcards: Any) -> int:
+        """On one machine all fit jobs are equally wide. On a cluster, each is as wide as it needs."""
         if self._workflow.local_cores:
             return self._local_threads
         return resources.cluster_threads(
@@ -210,46 +212,19 @@ class Wiring:
         cores = self._workflow.local_cores
         return resources.rank_threads(self.run.config, self.run.read_plan(), wildcards.tissue, cores)
 
-    def split_cost(self, wildcards: Any, threads: int) -> Cost:
-        return Cost(*split_cost(self.run.config))
+    def requests(self, step: str) -> dict[str, Callable[..., int]]:
+        """The `resources` of this step's rule, as functions that Snakemake calls for each job."""
 
-    def prepare_cost(self, wildcards: Any, threads: int) -> Cost:
-        run, tissue = self.run, wildcards.tissue
-        return Cost(*prepare_cost(run.config, run.sources[tissue], run.part(tissue)))
+        def cost(wildcards: Any, threads: int) -> resources.Cost:
+            tissue, chunk = wildcards.get("tissue", ""), int(wildcards.get("chunk", 0))
+            try:
+                return resources.job_cost(self.run, step, tissue, chunk, threads)
+            except (AnchorrepError, OSError):
+                # Either the job's inputs are still to come, and Snakemake will ask again once they are
+                # there, or they are faulty, and the job will say so better than Snakemake can.
+                return resources.Cost(seconds=60, megabytes=500)
 
-    def fit_cost(self, wildcards: Any, threads: int) -> Cost:
-        run = self.run
-        return resources.fit_cost(
-            run.config, run.read_plan(), wildcards.tissue, int(wildcards.chunk), threads
-        )
-
-    def rank_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.rank_cost(self.run.config, self.run.read_plan(), wildcards.tissue, threads)
-
-    def tally_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.tally_cost(self.run.config, self.run.read_plan())
-
-    def whiten_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.whiten_cost(self.run.read_network_plan(), wildcards.tissue)
-
-    def screen_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.screen_cost(self.run.read_network_plan())
-
-    def network_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.network_cost(self.run.config, self.run.read_network_plan())
-
-    def modules_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.modules_cost(self.run.read_network_plan())
-
-    def conclude_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.conclude_cost(self.run.config, *self._plans())
-
-    def report_cost(self, wildcards: Any, threads: int) -> Cost:
-        return resources.report_cost(*self._plans())
-
-    def _plans(self) -> tuple[Plan | None, NetworkPlan | None]:
-        """The plan of each analysis, or None for one that the config skips."""
-        run = self.run
-        plan = run.read_plan() if run.config.makes_lists else None
-        network_plan = run.read_network_plan() if run.config.network else None
-        return plan, network_plan
+        return {
+            "mem_mb": lambda wildcards, threads, attempt: cost(wildcards, threads).mem_mb(attempt),
+            "runtime": lambda wildcards, threads, attempt: cost(wildcards, threads).runtime(attempt),
+        }

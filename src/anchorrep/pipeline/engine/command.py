@@ -53,6 +53,7 @@ class Command:
 
     @property
     def words(self) -> list[str]:
+        """The whole command line, without `snakemake`."""
         return [*self._options, *self._targets]
 
     def whole_number(self, name: str) -> int | None:
@@ -99,6 +100,7 @@ class Command:
         return self.executor == "touch" or self._asks_for(_TIDYING_MODES)
 
     def _asks_for(self, modes: re.Pattern[str]) -> bool:
+        """Whether any option is set whose name matches `modes`."""
         return any(value for name, value in vars(self.args).items() if modes.fullmatch(name))
 
     def overridden(self, config: Config) -> Config:

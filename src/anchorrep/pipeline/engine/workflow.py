@@ -26,6 +26,7 @@ class Workflow:
         self.schedules: bool = self._read("is_main_process", True)
 
     def _read(self, attribute: str, default: Any) -> Any:
+        """An attribute by its dotted path, or `default` if this release of Snakemake lacks it."""
         try:
             return attrgetter(attribute)(self._workflow)
         except AttributeError:
@@ -43,6 +44,7 @@ class Workflow:
         return parse_config(self._merged_files(read_config) if is_from_files else given)
 
     def _merged_files(self, read: Callable[[Path], Any]) -> dict[str, Any]:
+        """The config files, each parsed by `read` and laid over the last, with `--config` on top."""
         settings: dict[str, Any] = {}
         for path in self._read("configfiles", []):
             update_config(settings, read(Path(path)))

@@ -25,6 +25,7 @@ _LATER_MODULES = [
     "store.tables",
     "pipeline.steps.networks",
     "pipeline.steps.lists",
+    "modules.tables",
     "fit.job",
     "rank.tissue",
     "tally.tables",
@@ -85,12 +86,14 @@ def _preload_solver(request: JobRequest) -> None:
 
 
 def _reap_jobs(number: int, frame: object) -> None:
+    """The handler of SIGCHLD. Waiting for the forks lets `time` count their CPU as the run's."""
     with suppress(ChildProcessError):
         while os.waitpid(-1, os.WNOHANG) != (0, 0):
             pass
 
 
 def _fork_job(listener: socket.socket) -> None:
+    """Take the next client's job, and leave it to a fork."""
     connection, _ = listener.accept()
     with connection:
         try:
