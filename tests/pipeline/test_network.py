@@ -26,7 +26,10 @@ def test_jobs_give_the_same_bytes_and_mend_their_scratch_files(finished):
 
     finished.configure(network=False)
     assert not finished.refits(finished.tally)
-    assert finished.tables() == {name: text for name, text in before.items() if "network" not in name}
+    of_the_network = ("network", "module")
+    assert finished.tables() == {
+        name: text for name, text in before.items() if not name.startswith(of_the_network)
+    }
     assert not any(
         map(finished.files, ["network*", "tables/network*", "plots/network*", ".work/network/**/*"])
     )
