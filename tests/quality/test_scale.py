@@ -88,3 +88,10 @@ def test_real_fpkm_are_not_counts(shared):
     fpkm = pd.read_csv(path, sep="\t", index_col=[0, 1], nrows=3000).to_numpy().T
     assert not are_counts(fpkm)
     assert are_counts(fpkm * np.linspace(0.5, 2, len(fpkm))[:, None])
+
+
+@pytest.mark.parametrize(("case", "expected"), [("salmon-fractional-counts", True), ("raw-tpm", False)])
+def test_the_shared_cases_of_fractional_values(shared, case, expected):
+    for tissue in ("Liver", "Lung", "Skin"):
+        table = pd.read_csv(shared / "cases" / case / f"{tissue}.expr.tsv", sep="\t", index_col=0)
+        assert are_counts(table.to_numpy().T) == expected

@@ -18,8 +18,9 @@ LEAST_GENES = 10
 _ABOVE_LOGS = 30
 # Before a logarithm, values are raised to this share of their gene's median.
 _FLOOR = 1 / 30
-# Of the log of depth. It is 0.4 in GTEx's counts, and 0.04 to 0.13 in its FPKM and in TCGA's.
-_LEAST_DEPTH_SPREAD = 0.2
+_FEW_READS = 10
+# Depth matters if it makes this share of the typical gene's variance.
+_DEPTH_SHARE = 0.15
 _NOT_FOR_TMM = "Set normalize: inverse_normal, or normalize: auto if other tissues are counts."
 
 
@@ -86,11 +87,22 @@ def are_counts(values: Floats) -> bool:
     per_million = np.allclose(np.nansum(values, axis=1), 0.98e6, rtol=0.025)
     if too_steady or too_small or per_million:
         return False
-    # Many are still whole, or else the samples differ in depth, which FPKM has divided out.
-    if whole_share > 0.15:
+    # A few reads are seldom split between genes, so small counts are often whole. Small FPKM never are.
+    small = positive[positive < _FEW_READS]
+    if len(small) < 0.02 * len(positive) or np.mean(small == np.rint(small)) > 0.2:
         return True
-    detected = some[:, np.sum(some > 0, axis=0) == len(some)]
-    return bool(detected.size and levels(np.log(detected)).std() > _LEAST_DEPTH_SPREAD)
+    return _differ_in_depth(some)
+
+
+def _differ_in_depth(values: Floats) -> bool:
+    """Whether the samples are high or low in all genes at once, as they no longer are in FPKM."""
+    detected = values[:, np.all(values > 0, axis=0)]
+    if detected.shape[1] < LEAST_GENES:
+        return False
+    logs = np.log(detected)
+    # Two halves of the genes share the depth, but not their own noise.
+    depth_variance = np.cov(levels(logs[:, ::2]), levels(logs[:, 1::2]), rowvar=False)[0, 1]
+    return bool(depth_variance > _DEPTH_SHARE * np.median(logs.var(axis=0)))
 
 
 def wrong_scale(normalize: str, values: Floats, unlogged: bool) -> Finding | None:
@@ -128,14 +140,14 @@ def uneven_depth(logs: Floats, covariates: Floats, samples: Sequence[str]) -> Fi
     # A small panel may well be one pathway, which rises and falls as a whole, though not by one amount.
     sampling_variance = np.mean(spreads**2 / level.var() - slopes**2) / len(level)
     equal_slopes = slopes.var() - sampling_variance < 0.15**2
-    least = 0.15 if logs.shape[1] >= 200 or equal_slopes else 1 / 3
+    least = _DEPTH_SHARE if logs.shape[1] >= 200 or equal_slopes else 1 / 3
     if share < least or np.quantile(slopes, 0.1) < 0.4 or accounts_for(covariates, level):
         return None
     return Finding(
         f"Nearly all genes rise and fall together, from {samples[int(level.argmin())]} (lowest) to "
         f"{samples[int(level.argmax())]} (highest), as with uneven sequencing depth. That is "
         f"{share:.0%} of the typical gene's variance, and makes unrelated genes correlate. Give counts with "
-        "normalize: auto, or scale each sample by its depth first."
+        "normalize: tmm_inverse_normal, or scale each sample by its depth first."
     )
 
 
