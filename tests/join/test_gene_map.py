@@ -62,6 +62,20 @@ DB Class Key|Common Organism Name|NCBI Taxon ID|Symbol|EntrezGene ID|Mouse MGI I
 """
 MGI_ONE_TO_ONE = "MGI:1|Trp1|21|HGNC:1|AAA|11\nMGI:2|Slp|22|HGNC:2|BBB|12\n"
 MGI_PHENOTYPES = "AAA|11|Trp1|MGI:1|MP:1, MP:2\nBBB|12|Slp|MGI:2|MP:1\n"
+ILLUMINA = """\
+ID|Entrez_Gene_ID|Symbol|Synonyms|Obsolete_Probe_Id
+ILMN_1|11|OLD1|FLJ1|CCC; FLJ1
+ILMN_2|13|P60||
+"""
+CLARIOM = "ID|SPOT_ID|SPOT_ID\nTC01000001.hg.1|Coding|NM_1 // RefSeq // a (big) kinase (AAA), mRNA. // chr1\n"
+BRAINARRAY = "ID|SPOT_ID|ENTREZ_GENE_ID|Description\n11_at|11|11|a kinase\n12_at|12|12|a channel\n"
+NCBI = "#tax_id\tGeneID\tSymbol\tSynonyms\tdbXrefs\n9606\t11\tAAA\tOLD1|P50\tMIM:1|Ensembl:ENSG00000000001\n"
+MOUSE_FIRST = """\
+Gene stable ID|Gene name|Human gene name
+ENSMUSG00000000001|Trp1|AAA
+ENSMUSG00000000002|Bbb|
+"""
+UNIPROT = "Entry|Gene Names\nP00001|AAA OLD1\nA0A000RBG1|BBB; CCC P60\n"
 
 
 def written(folder, *tables):
@@ -93,6 +107,15 @@ def written(folder, *tables):
         (["1_at|AAA\n2_at|BBB\n3_at|BBB\n"], {"1_at": "AAA", "3_at": "BBB", "BBB": "BBB"}),
         ([PLATFORM, HGNC_CUSTOM], {"1_at": "AAA", "5_at": "DDD", "OLD1": "AAA"}),
         ([HGNC_CUSTOM, PLATFORM], {"1_at": "AAA", "5_at": "DDD", "OLD1": "AAA"}),
+        ([ILLUMINA, HGNC_CUSTOM], {"ILMN_1": "AAA", "ILMN_2": "CCC", "CCC": "CCC"}),
+        ([CLARIOM], {"TC01000001.hg.1": "AAA"}),
+        ([BRAINARRAY, HGNC_COMPLETE], {"11_at": "AAA", "12_at": "BBB"}),
+        (["ID|GB_ACC\n7|NM_000001.2\n8|\n", "symbol|refseq\nAAA|NM_000001\n"], {"7": "AAA", "8": ""}),
+        (["ID|ORF\n7|AAA\n8|AAA\n"], {"7": "AAA", "8": "AAA"}),
+        ([NCBI], {"OLD1": "AAA", "ENSG00000000001.3": "AAA"}),
+        ([MOUSE_FIRST], {"Trp1": "AAA", "AAA": "AAA", "Bbb": "ENSMUSG00000000002"}),
+        ([UNIPROT], {"sp|P00001|AAA_HUMAN": "AAA", "P00001-2": "AAA", "A0A000RBG1": "BBB CCC"}),
+        (["|human|mouse\n0|AAA|Trp1\n1|BBB|Slp\n"], {"Trp1": "AAA", "BBB": "BBB"}),
         ([BIOMART, "ID|Gene Symbol\n1_at|Trp1\n2_at|Slp\n"], {"1_at": "AAA", "2_at": "C4B DDD"}),
     ],
 )
@@ -137,7 +160,23 @@ def test_probes_that_are_one_to_a_gene_keep_their_ids(study):
     assert study.tissue().info.genes == labels["gene_id"]
 
 
+def test_probes_of_unknown_genes_get_a_warning(study):
+    study.expression["A"].index = [f"{i}_s_at" for i in range(12)]
+    (warning,) = study.tissue().info.warnings
+    assert "may join a gene with itself" in warning and "input.gene_map" in warning
+
+
+def test_the_copy_on_y_of_a_renamed_gene_is_dropped(study):
+    frame = study.expression["A"]
+    frame.index = ["ENSG00000000001.1", "ENSG00000000001.1_PAR_Y", *(f"ENSG{i:011}" for i in range(10, 20))]
+    frame.iloc[1] = frame.iloc[0]
+    info = study.tissue(input={"gene_map": written(Path(), HGNC_CUSTOM)}).info
+    assert (info.genes[0], info.dropped_genes) == ("AAA", {"_PAR_Y copy": 1})
+
+
 def test_a_map_that_cannot_serve(study):
+    with pytest.raises(AnchorrepError, match=r"no column of map0.txt names genes"):
+        study.tissue(input={"gene_map": written(Path(), "ID|title\n1_at|a kinase\n2_at|a pump\n")})
     assert (
         "is in input.gene_map" in study.tissue(input={"gene_map": written(Path(), PLATFORM)}).info.warnings[0]
     )

@@ -42,8 +42,16 @@ def test_filters_are_counted_but_no_fault():
 
 
 def test_tissues_that_were_filtered_beforehand_are_no_fault():
-    losses = find_losses([info("A", GENES[2:]), info("B", GENES[:-3]), info("C", GENES[1:-2])])
+    genes = [f"GEN{i}" for i in range(200)]
+    losses = find_losses([info("A", genes[20:]), info("B", genes[:-30]), info("C", genes[5:-15])])
     assert {loss.cause for loss in losses} == {lost_genes.ABSENT}
+
+
+def test_each_tissue_may_lack_a_gene_of_its_own():
+    losses = find_losses([info("A", GENES[1:]), info("B", GENES[:-1]), info("C"), info("D")])
+    first, second = loss_warnings(losses)
+    assert first.startswith("A costs") and "(GEN0)" in first and "network.min_tissues" in first
+    assert second.startswith("B costs") and "(GEN19)" in second
 
 
 def test_two_tissues_with_no_gene_in_common():

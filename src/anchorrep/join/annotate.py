@@ -129,7 +129,7 @@ def _renamed(gene: RawGene, mapped: set[str] | None, gene_map: GeneMap) -> RawGe
     if len(mapped) != 1:
         return gene._replace(unfit=gene.unfit or (SEVERAL_GENES if mapped else NO_GENE))
     name = min(mapped)
-    if name == gene.id:
+    if name in (gene.id, parts(gene.id).ensembl):
         return gene
     # Lists of genes may still use the old ID. A probe's number would pass for an Entrez gene's.
     other_ids = set(gene.other_ids.split()) - {name}

@@ -9,13 +9,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from anchorrep.config import Config
-from anchorrep.join.name_table import ENSEMBL_GENE, PROBE, NameTable, Role, read_name_table, split_names
+from anchorrep.join.name_columns import ENSEMBL_GENE, PROBE_OR_PROTEIN, Role, split_names
+from anchorrep.join.name_table import Mention, NameTable, read_name_table
 from anchorrep.read.block import Gene
 from anchorrep.study.gene_ids import parts
 from anchorrep.study.ids import key
 
 # Where IDs of an unknown kind share their symbols this often, they are not those of genes.
 _MANY_REPEATS = 0.1
+# A protein as FASTA files name it, or one of its isoforms.
+_UNIPROT = re.compile(r"(?:(?:sp|tr)\|)?([A-Z]\d[A-Z\d]{3}\d(?:[A-Z\d]{4})?)(?:-\d+|\|)")
 
 
 class GeneMap:
@@ -45,17 +48,22 @@ class GeneMap:
             return None
         id_parts = parts(name)
         before_r = re.sub(r"^X(?=\d)", "", name)
-        for form in dict.fromkeys([name, id_parts.ensembl, id_parts.symbol, before_r]):
-            genes = self._follow(form, self._tables) if form else None
+        protein = _UNIPROT.match(name)
+        forms = [name, id_parts.ensembl, id_parts.symbol, before_r, protein[1] if protein else ""]
+        for form in dict.fromkeys(filter(None, forms)):
+            genes = self._follow(form, self._tables, is_row=True)
             if genes is not None:
                 return genes
         return None
 
-    def _follow(self, name: str, tables: list[NameTable]) -> set[str] | None:
-        """One table's answer may be a name in another, as a probe's symbol may be a former one."""
+    def _follow(self, name: str, tables: list[NameTable], is_row: bool = False) -> set[str] | None:
+        """One table's answer may be a name in another, as a probe's symbol may be a former one.
+
+        `is_row` says that the name is the matrix's own, and not such an answer.
+        """
         known = None
         for table in tables:
-            genes = self._look_up(name, table)
+            genes = self._genes_in(name, self._mentions(name, table, is_row))
             if genes == {name}:
                 known = genes
             elif genes is not None:
@@ -66,13 +74,16 @@ class GeneMap:
                 return found
         return known
 
-    def _look_up(self, name: str, table: NameTable) -> set[str] | None:
+    def _mentions(self, name: str, table: NameTable, is_row: bool) -> list[Mention]:
         if not name.isdecimal():
-            mentions = table.mentions(name)
-        elif self._numbers and self._numbers[0] is table:
-            mentions = table.mentions(name, column=self._numbers[1])
-        else:
-            return None
+            return table.mentions(name)
+        if not is_row:  # a table names a gene by no other number
+            return table.mentions(name, table.entrez_columns)
+        if self._numbers and self._numbers[0] is table:
+            return table.mentions(name, [self._numbers[1]])
+        return []
+
+    def _genes_in(self, name: str, mentions: list[Mention]) -> set[str] | None:
         if not mentions:
             return None
         genes = {gene for mention in mentions for gene in mention.genes}
@@ -82,7 +93,7 @@ class GeneMap:
 
     def _is_another_gene(self, alias: str, genes: set[str]) -> bool:
         """Whether an alias is current by another table, or has a row of its own beside each of its genes."""
-        if any(table.is_current(alias) for table in self._tables):
+        if any(table.is_current(alias) for table in self._tables if not table.is_platform):
             return True
         return key(alias) in self._own_keys and all(key(gene) in self._own_keys for gene in genes)
 
@@ -116,7 +127,7 @@ def _are_probes(rows: Sequence[Gene]) -> bool:
     if n_named < 0.3 * len(rows) or len(n_rows) < max(5, n_named / 20):
         return False
     n_sharing = sum(count for count in n_rows.values() if count > 1)
-    if 2 * sum(bool(PROBE.match(name)) for name in symbol_of) > len(symbol_of):
+    if 2 * sum(bool(PROBE_OR_PROTEIN.match(name)) for name in symbol_of) > len(symbol_of):
         return n_sharing > 0
     are_symbols = 2 * sum(key(name) == key(symbol) for name, symbol in symbol_of.items()) > len(symbol_of)
     return not are_symbols and n_sharing >= _MANY_REPEATS * n_named

@@ -77,7 +77,7 @@ def check(config: Config) -> str:
     sections = [
         _tissue_table(infos),
         _chosen_normalisations(infos),
-        [f"{name} costs the study {genes}" for name, genes in describe_losses(find_losses(infos)).items()],
+        _costs_in_genes(config, infos),
         [f"Dropped tissue {name}: {reason}" for name, reason in dropped.items()],
         [f"Warning: {text}" for text in dict.fromkeys(warnings + _grouped_warnings(infos))],
         plan,
@@ -133,6 +133,13 @@ def _chosen_normalisations(infos: Sequence[TissueInfo]) -> list[str]:
         f"normalize: auto takes {method} for {', '.join(names)}."
         for method, names in tissues_by_method.items()
     ]
+
+
+def _costs_in_genes(config: Config, infos: Sequence[TissueInfo]) -> list[str]:
+    lines = [f"{name} costs the study {genes}" for name, genes in describe_losses(find_losses(infos)).items()]
+    if lines and len(infos) > 2 and config.network and not config.network.min_tissues:
+        lines.append("With network.min_tissues, the network tests a gene in the tissues that have it.")
+    return lines
 
 
 def _grouped_warnings(infos: Sequence[TissueInfo]) -> list[str]:

@@ -7,6 +7,9 @@ from anchorrep.join.sources import Source
 from anchorrep.read.files import first_bytes, is_packed
 from anchorrep.read.formats import Format, file_format
 
+# For a table of input.gene_map as large as HGNC's complete set.
+_MAP_SECONDS, _MAP_MEGABYTES = 10, 600
+
 
 def _format(path: Path) -> Format:
     """Text in short lines is a long table, which is read a row at a time and held whole."""
@@ -49,7 +52,9 @@ def prepare_cost(config: Config, source: Source, part: Path | None = None) -> tu
         n_values = min(_n_values(source.expression), 60_000 * 1000)
     if config.input.annotation:
         seconds += 20
-    return seconds + 5e-7 * n_values, tissue_megabytes(n_values)
+    n_maps = len(config.input.gene_maps)
+    seconds += 5e-7 * n_values + n_maps * _MAP_SECONDS
+    return seconds, tissue_megabytes(n_values) + n_maps * _MAP_MEGABYTES
 
 
 def tissue_megabytes(n_values: float) -> float:

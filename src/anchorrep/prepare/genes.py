@@ -12,7 +12,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join.loci import chromosome
-from anchorrep.join.name_table import ENSEMBL_GENE, split_names
+from anchorrep.join.name_columns import ENSEMBL_GENE, PROBE, split_names
 from anchorrep.join.raw import RawGene
 from anchorrep.prepare.gaps import most_gaps
 from anchorrep.prepare.odd_ids import count_dates, is_summary, warn_of_odd_ids
@@ -102,7 +102,14 @@ def _merge_rows(kept: GeneSet, origin: str, warn: Warn) -> None:
 
 
 def warn_of_shared_symbols(kept: GeneSet, origin: str, warn: Warn) -> None:
-    """Rows with one symbol may be one gene. Ensembl's genes are known not to be."""
+    """Rows with one symbol may be one gene, and so may probes. Ensembl's genes are known not to be."""
+    probes = [gene.id for gene in kept.genes if not gene.symbol and PROBE.match(gene.id)]
+    if 2 * len(probes) > len(kept.genes):
+        warn(
+            f"{origin}: the rows are probes or transcripts ({examples(probes)}) whose genes are not "
+            "known, so some pairs may join a gene with itself. Give input.gene_map the platform's table, or "
+            "another with each ID's symbol."
+        )
     n_rows = Counter(gene.symbol for gene in kept.genes if not ENSEMBL_GENE.search(gene.id))
     shared = {symbol: count for symbol, count in n_rows.items() if count > 1 and split_names(symbol)}
     if shared and 2 * len(n_rows) > n_rows.total():
@@ -150,7 +157,7 @@ def _lesser_rows(kept: GeneSet) -> Bools:
 
 def _par_copies(kept: GeneSet) -> Bools:
     """The rows of the Y chromosome that only repeat their gene on X, and would predict it perfectly."""
-    keys = [parts(name).ensembl or key(name) for name in kept.ids]
+    keys = [parts(gene.row).ensembl or key(gene.row) for gene in kept.genes]
     row_of = {name: i for i, name in enumerate(keys)}
     unwanted = np.zeros(len(keys), dtype=bool)
     for i, name in enumerate(keys):

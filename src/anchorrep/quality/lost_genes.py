@@ -12,6 +12,7 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Bools, Ints
 from anchorrep.helpers.wording import examples
+from anchorrep.join.name_columns import PROBE_OR_PROTEIN
 from anchorrep.quality.finding import counted
 from anchorrep.study.gene_ids import all_keys, parts
 from anchorrep.study.ids import key
@@ -23,7 +24,7 @@ LETTER_CASE = "letter case"
 SPECIES = "another species"
 OTHER_IDS = "another kind of ID, such as probes"
 FORMER_SYMBOLS = "former symbols"
-ODD_ONE_OUT = "absent from this tissue alone"
+ODD_ONE_OUT = "absent, unlike in the other tissues"
 ABSENT = "absent from its data"
 
 # The causes that lie in how genes are named, and the advice for each.
@@ -31,9 +32,15 @@ _REMEDIES = {
     PROBES: "Give input.gene_map a table of each row's gene, so that they are merged.",
     LETTER_CASE: "Some tissue has two spellings that differ only in case. Spell each gene one way.",
     SPECIES: "Give input.gene_map a table of orthologues, from BioMart or MGI.",
-    OTHER_IDS: "Give input.gene_map the platform's table, or another that links the IDs.",
+    OTHER_IDS: (
+        "Give input.gene_map a table that has both kinds, such as the platform's or HGNC's. Ensembl's IDs "
+        "and symbols are also linked by an input.annotation."
+    ),
     FORMER_SYMBOLS: "Give input.gene_map HGNC's table of previous symbols.",
 }
+# Tissues that were filtered one by one differ in far more genes than this.
+_FEW_GENES = 10
+_SYMBOL = re.compile(r"[A-Za-z][A-Za-z\d-]{0,14}(\.\d+)?")
 # The kinds of symbol that HGNC has been replacing.
 _PROVISIONAL = re.compile(
     r"C[\dXY]+ORF\d|KIAA\d|FAM\d|FLJ\d|MGC\d|LOC\d|SEPT\d|MARCH?\d|HIST\d|ATP5[A-Z]\d?$"
@@ -72,7 +79,8 @@ def find_losses(infos: Sequence[TissueInfo]) -> list[Loss]:
         if absent:
             is_its_own = kept[i] & (2 * listed.sum(axis=0) <= len(infos))
             others = np.delete(listed, i, axis=0)
-            others_agree = len(others) > 1 and bool((others == others[0]).all())
+            n_disputed = np.count_nonzero(others.any(axis=0) & ~others.all(axis=0))
+            others_agree = len(others) > 1 and n_disputed <= _FEW_GENES
             its_own = [genes[j] for j in np.flatnonzero(is_its_own)]
             why_absent = _why_absent(absent, its_own, len(info.genes), others_agree, are_of_one_size)
         for j in lost:
@@ -144,9 +152,10 @@ def _why_absent(
             return SPECIES
         if ours != theirs and 2 * len(its_own) > n_genes:
             return OTHER_IDS
-        are_symbols = ours.system == theirs.system == "symbol"
-        are_renamed = others_agree or are_of_one_size  # so the data were not filtered one by one
-        if are_symbols and (are_renamed or _mostly_provisional(its_own) or _mostly_provisional(absent)):
+        # Unless the data were filtered one by one, its own genes stand in place of the absent ones.
+        are_renamed = (others_agree or are_of_one_size) and 2 * len(its_own) >= len(absent)
+        are_dated = _mostly_provisional(its_own) or _mostly_provisional(absent)
+        if ours.system == "symbol" and (are_renamed or are_dated):
             return FORMER_SYMBOLS
     return ODD_ONE_OUT if others_agree else ABSENT
 
@@ -165,7 +174,7 @@ def _style(genes: Iterable[str]) -> _Style:
         ensembl = parts(name).ensembl
         if ensembl:
             styles[_Style("Ensembl", ensembl.rstrip("0123456789")[:-1])] += 1
-        elif re.match(r"\d+(_|$)|\w*_", name):
+        elif PROBE_OR_PROTEIN.match(name) or not _SYMBOL.fullmatch(name):
             styles[_Style("other")] += 1
         else:
             in_capitals = name.replace("orf", "") == name.replace("orf", "").upper()
@@ -202,12 +211,12 @@ def _cost(tissue: str, genes: list[str]) -> str:
 
 
 def odd_one_out_warnings(losses: Iterable[Loss]) -> Iterator[str]:
-    """A warning for each tissue whose data lack genes that those of all the others have."""
+    """A warning for each tissue whose data lack genes that the others agree on."""
     for tissue, by_cause in _grouped(losses).items():
         if ODD_ONE_OUT in by_cause:
             yield (
-                f"{_cost(tissue, by_cause[ODD_ONE_OUT])} No other tissue lacks any. To test such a gene in "
-                "the tissues that have it, set network.min_tissues."
+                f"{_cost(tissue, by_cause[ODD_ONE_OUT])} To test such a gene in the tissues that have it, "
+                "set network.min_tissues."
             )
 
 
