@@ -106,18 +106,15 @@ def made_up(studies):
 
 
 def real(studies):
-    print(
-        "| data | pairs, as they are | pairs, half shuffled | of those, across the halves |\n"
-        + "|---" * 4
-        + "|"
-    )
+    print("| data | tissues | pairs, half shuffled | of those, across the halves |\n" + "|---" * 4 + "|")
     for name in ("real/tumours", "real/tcga_panel", "brain/config"):
         config = load_config(f"../shared/reference/{name}.yaml")
         tissues = [prepare_tissue(config, raw) for raw in load_tissues(config, print)]
         shared = genes_for_lists(config, [tissue.info for tissue in tissues], print)
-        whole, shuffled = (network_of(each, shared) for each in (tissues, shuffle_half(tissues, shared, 0)))
-        across = np.sum(shuffled.gene_a % 2 != shuffled.gene_b % 2)
-        print(f"| {name} | {len(whole.z):,} | {len(shuffled.z):,} | {across} |")
+        for n_tissues in (2, 3, len(tissues)):
+            network = network_of(shuffle_half(tissues[:n_tissues], shared, 0), shared)
+            across = np.sum(network.gene_a % 2 != network.gene_b % 2)
+            print(f"| {name} | {n_tissues} | {len(network.z):,} | {across:,} |")
 
 
 def simulator(studies):

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from anchorrep import analyse
 from anchorrep.network import decoys
 from anchorrep.network.noise import bulk_correlations, cholesky
 
@@ -133,3 +135,15 @@ def test_the_factor_is_choleskys_and_keeps_the_variances_of_an_impossible_matrix
     factors = cholesky(np.stack([possible, impossible], axis=2))
     np.testing.assert_allclose(factors[..., 0], np.linalg.cholesky(possible), rtol=1e-5)
     np.testing.assert_allclose((factors[..., 1] ** 2).sum(axis=1), 1, rtol=1e-5)
+
+
+@pytest.mark.parametrize(("donor_share", "falls_back"), [(0, False), (0.8, True)])
+def test_the_summary_says_when_the_decoys_give_no_rate(studies, donor_share, falls_back):
+    setting = studies.Setting(tissues=3, genes=100, named=False, donor_share=donor_share, link=0.6)
+    frames = {
+        t.info.name: pd.DataFrame(t.expression, t.info.donors, t.info.genes) for t in setting.tissues_of(0)
+    }
+    results = analyse(frames, targets=0, match_donors=False)
+    summary = " ".join(results.summary().split())
+    assert f"{results.table('network_counts').n_decoys_passed[0]:,} of 79,200 decoys passed" in summary
+    assert ("falls back to Benjamini and Hochberg's" in summary) == falls_back

@@ -69,10 +69,16 @@ def _decoys(tables: Tables) -> list[str]:
     if not (counts["n_pairs"] and counts.get("n_decoys")):
         return []
     n_false = counts["n_decoys_passed"] * counts["n_tests"] / counts["n_decoys"]
+    passed = f"{counts['n_decoys_passed']:,} of {counts['n_decoys']:,} decoys passed"
+    if n_false > tables.network_fdr * counts["n_pairs"]:
+        return [
+            f"{passed}, too many for their rate to be used, so fdr falls back to Benjamini and Hochberg's. "
+            "That happens when the tissues agree on a great many pairs: through common biology, but also "
+            "through relatives or donors who were not recognised, which would make that rate too low."
+        ]
     return [
-        f"{counts['n_decoys_passed']:,} of {counts['n_decoys']:,} decoys passed, which stands for about "
-        f"{count(round(n_false), 'false pair')}. Benjamini and Hochberg's rate alone keeps "
-        f"{count(counts['n_pairs_bh'], 'pair')}."
+        f"{passed}, which stands for about {count(round(n_false), 'false pair')}. Benjamini and Hochberg's "
+        f"rate alone keeps {count(counts['n_pairs_bh'], 'pair')}."
     ]
 
 
