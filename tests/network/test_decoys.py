@@ -8,7 +8,7 @@ import pytest
 
 from anchorrep import analyse
 from anchorrep.network import decoys
-from anchorrep.network.noise import bulk_correlations, cholesky
+from anchorrep.network.noise import bulk_correlations, cholesky, evening_rotation
 
 
 def false_shares_and_power(studies, setting, n_studies):
@@ -147,3 +147,10 @@ def test_the_summary_says_when_the_decoys_give_no_rate(studies, donor_share, fal
     summary = " ".join(results.summary().split())
     assert f"{results.table('network_counts').n_decoys_passed[0]:,} of 79,200 decoys passed" in summary
     assert ("falls back to Benjamini and Hochberg's" in summary) == falls_back
+
+
+def test_the_rotation_keeps_the_covariance_and_treats_the_tissues_alike():
+    correlations = np.array([[1, 0.3, 0.1], [0.3, 1, 0.2], [0.1, 0.2, 1]], np.float32)
+    factor = np.linalg.cholesky(correlations) @ evening_rotation(correlations)
+    np.testing.assert_allclose(factor @ factor.T, correlations, atol=1e-6)
+    np.testing.assert_allclose(factor, factor.T, atol=1e-6)

@@ -15,7 +15,7 @@ from anchorrep.evidence.combine import Combination, Stack, leave_one_out, neares
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.tissue import WhiteTissue
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.network.noise import Spread, bulk_correlations, cholesky
+from anchorrep.network.noise import Spread, bulk_correlations, cholesky, evening_rotation
 from anchorrep.network.sample import PairSample
 from anchorrep.network.tested import TestedPairs
 
@@ -122,14 +122,12 @@ class _SampleAtGamma:
             of_replicates = np.maximum(self._loadings[sample.i, t, t] * self._loadings[sample.j, t, t], 0)
             self.z[t] /= np.sqrt(1 + of_replicates / self._squares[t])
         self.bulk = bulk_correlations(self.z)
+        self._of_donors = self._mean_correlations()
+        self._rotation = evening_rotation(np.maximum(self.bulk, self._of_donors))
 
     def unexplained_bulk(self) -> Singles:
         """Tissues × tissues: the bulk correlation, less the mean of what the known donors explain."""
-        n_pairs = self.z.shape[1]
-        covariance = self._covariance(np.arange(0, n_pairs, max(n_pairs // _PAIRS_FOR_A_MEAN, 1)))
-        deviations = np.sqrt(_diagonal(covariance))
-        of_donors = (covariance / (deviations[:, None] * deviations)).mean(axis=2)
-        return np.maximum(self.bulk - of_donors, 0)
+        return np.maximum(self.bulk - self._of_donors, 0)
 
     def real_pairs(self) -> Singles:
         """The combined z of each sampled pair, but for the allowance for skew."""
@@ -147,12 +145,20 @@ class _SampleAtGamma:
         deviations = np.sqrt(_diagonal(covariance))
         of_the_bulk = spread.around(self.bulk, pairs) * deviations[:, None] * deviations
         factor = cholesky(np.maximum(covariance, of_the_bulk))
+        borrowed = np.tensordot(self._rotation, borrowed, axes=1)
         terms = np.empty_like(borrowed)
         for t in range(len(terms)):
             np.einsum("up,urp->rp", factor[t, : t + 1], borrowed[: t + 1], out=terms[t])
         # Where a tissue says nothing of the real pair, it says nothing of its decoys.
         terms *= self.z[:, None, pairs] != 0
         return self._combine(pairs, terms, covariance)
+
+    def _mean_correlations(self) -> Singles:
+        """Tissues × tissues: the correlation that the known donors give to the z of an average pair."""
+        n_pairs = self.z.shape[1]
+        covariance = self._covariance(np.arange(0, n_pairs, max(n_pairs // _PAIRS_FOR_A_MEAN, 1)))
+        deviations = np.sqrt(_diagonal(covariance))
+        return (covariance / (deviations[:, None] * deviations)).mean(axis=2)
 
     def _covariance(self, pairs: Ints) -> Singles:
         """Tissues × tissues × pairs: ω_t ω_u R_tu. Without shared donors or gaps, one matrix serves all."""

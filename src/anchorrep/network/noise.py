@@ -9,7 +9,7 @@ import numpy as np
 from anchorrep.evidence.donors import Singles
 from anchorrep.helpers.arrays import Ints
 
-_BULK_PAIRS = 100_000  # give the bulk correlation to ±0.005
+_BULK_VALUES = 1_300_000  # pairs × tissues. That gives the bulk to ±0.002 for 2 tissues, and ±0.005 for 13
 _LEAST_BULK_PAIRS = 100
 
 # The least share of a tissue's variance that the tissues before it leave unexplained.
@@ -22,7 +22,7 @@ def bulk_correlations(z: Singles) -> Singles:
     It comes from medians, so the few pairs that are real do not move it. It needs no IDs, and so covers
     relatives and shared batches too. A z of exactly 0 is that of a pair which the tissue did not test.
     """
-    z = z[:, :: max(z.shape[1] // _BULK_PAIRS, 1)]
+    z = z[:, :: max(z.size // _BULK_VALUES, 1)]
     bulk = np.zeros((len(z), len(z)), np.float32)
     for t, u in combinations(range(len(z)), 2):
         in_both = (z[t] != 0) & (z[u] != 0)
@@ -74,3 +74,14 @@ def cholesky(covariance: Singles) -> Singles:
         factor[later, t] = np.clip((covariance[later, t] - explained) / factor[t, t], -limit, limit)
         left[later] = np.maximum(left[later] - factor[later, t] ** 2, 0)
     return factor
+
+
+def evening_rotation(correlations: Singles) -> Singles:
+    """The orthogonal Q that makes L Q symmetric, where L is the `cholesky` factor of these correlations.
+
+    L Q gives noise the same covariance as L does. But L alone passes all that two tissues share from the
+    earlier to the later, so a pair that is strong in the first only would seem to replicate. L Q treats the
+    tissues alike.
+    """
+    left, _, right = np.linalg.svd(cholesky(correlations[:, :, None])[:, :, 0])
+    return (left @ right).T
