@@ -8,7 +8,8 @@ AGES = list(range(31, 71, 2))
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "NA", "Unknown", "[Not Available]", "not_reported", "'--", "-", "?", "#DIV/0!"]
+    "cell",
+    ["", "NA", "Unknown", "[Not Available]", "not_reported", "not performed", "'--", "-", "?", "#DIV/0!"],
 )
 def test_a_missing_number_is_the_tissues_mean(study, cell):
     study.covariates["age"] = [cell, *AGES[1:]]

@@ -24,7 +24,7 @@ _BOUND = re.compile(
 _UNKNOWN = re.compile(
     r"unknown|unk|missing|unavailable|unspecified|undetermined|unreported|no data|n\.a\.?|nat|discrepancy"
     r"|not[ .-]?(available|applicable|reported|known|evaluated|collected|recorded|specified|provided|measured"
-    r"|determined|assessed|done|allowed to collect)|--+|\?+|#[\w/]+[!?]",
+    r"|determined|assessed|done|performed|tested|allowed to collect)|--+|\?+|#[\w/]+[!?]",
     re.IGNORECASE,
 )
 # Names of covariates whose numbers are labels, and of those whose numbers are measurements.
