@@ -23,6 +23,9 @@ _EPSILON = float(np.finfo(np.float64).eps)
 # Forming K squares the condition number. While c is this share of K's trace, ten digits survive that.
 _WELL_CONDITIONED = 1e-5
 
+# A gene's part along the anchors is rounding error up to this share of its length.
+ANCHOR_ROUNDING = 1e-14
+
 # Here ρ is the plain correlation to the last bit, and nothing underflows yet.
 _LARGEST_PENALTY = 1e30
 
@@ -42,7 +45,7 @@ def whiten(X: Floats, basis: Floats, predictors: Bools, gamma: float, shrinkage:
     """
     u, _ = unit_genes(X, basis, gamma)
     directions, roots = decompose(u, predictors, shrinkage)
-    if roots.min() ** 2 >= _WELL_CONDITIONED * roots.max() ** 2:
+    if is_well_conditioned(roots):
         w = u @ ((directions.T / roots) @ directions)
     else:  # in two steps, so that what 1 / √c magnifies stays in the directions that no predictor has
         w = (u @ directions.T / roots) @ directions
@@ -96,7 +99,7 @@ def unit_genes(X: Floats, basis: Floats, gamma: float) -> tuple[Floats, Floats]:
     # gene from which they were regressed out before.
     anchors = basis[:, 1:]
     loadings = X.T @ anchors
-    loadings[np.linalg.norm(loadings, axis=1) <= 1e-14 * centred_norm] = 0.0
+    loadings[np.linalg.norm(loadings, axis=1) <= ANCHOR_ROUNDING * centred_norm] = 0.0
     root_gamma = gamma**0.5
     Z = loadings @ ((root_gamma - 1) * anchors.T)
     Z += X.T
@@ -108,6 +111,11 @@ def unit_genes(X: Floats, basis: Floats, gamma: float) -> tuple[Floats, Floats]:
     scale = np.divide(1, norm, out=np.zeros_like(norm), where=varies)
     Z *= scale[:, None]
     return Z, scale / divisor
+
+
+def is_well_conditioned(roots: Floats) -> bool:
+    """Whether the factors from `decompose` may be multiplied into one matrix, given its square roots."""
+    return bool(roots.min() ** 2 >= _WELL_CONDITIONED * roots.max() ** 2)
 
 
 def decompose(u: Floats, predictors: Bools, shrinkage: float) -> tuple[Floats, Floats]:
