@@ -1,4 +1,4 @@
-"""Run GRNBoost2 in the peers' environment. It is slow, so its lists are kept on disk."""
+"""Run GRNBoost2 in an environment of its own. It is slow, so its lists are kept on disk."""
 
 import hashlib
 import json
@@ -13,7 +13,7 @@ from datasets import Dataset
 PEER = Path(__file__).parent / "peers/grnboost2.py"
 
 
-def grnboost2(data: Dataset, targets: list[str], window: int, python: Path, cache: Path) -> pd.DataFrame:
+def grnboost2(data: Dataset, targets: list[str], python: Path, cache: Path) -> pd.DataFrame:
     """A row for each tissue and target, with its `genes`, `trees` and CPU `seconds`.
 
     Like the Lasso and the correlation, it is given the expression with the anchors regressed out.
@@ -24,13 +24,11 @@ def grnboost2(data: Dataset, targets: list[str], window: int, python: Path, cach
     for tissue, adjusted in data.adjusted.items():
         # Rounded, so that another machine's last bits find the same file.
         digest = hashlib.sha256((adjusted.to_numpy().round(4) + 0.0).tobytes()).hexdigest()[:16]
-        path = cache / f"{data.name}.{tissue}.{window}.{digest}.jsonl"
+        path = cache / f"{data.name}.{tissue}.{digest}.jsonl"
         if missing := [column for column in columns if column not in _read(path)]:
             with tempfile.NamedTemporaryFile(suffix=".npy") as matrix, path.open("a") as out:
                 np.save(matrix.name, adjusted.to_numpy())
-                subprocess.run(
-                    [python, PEER, matrix.name, *map(str, [window, *missing])], stdout=out, check=True
-                )
+                subprocess.run([python, PEER, matrix.name, *map(str, missing)], stdout=out, check=True)
         fits = _read(path)
         for column in columns:
             named = {

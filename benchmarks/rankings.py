@@ -39,7 +39,7 @@ def run(
     return lists_of(results), seconds
 
 
-def compare(data: Dataset, window: int, peers: Path, cache: Path) -> Iterator[pd.DataFrame]:
+def compare(data: Dataset, peers: Path, cache: Path) -> Iterator[pd.DataFrame]:
     """Every ranking and setting, as a multiple of `anchor_ridge` at its defaults."""
     targets = data.targets(TARGETS[data.name])
     lists, total = run(data, FITTED | UNFITTED, targets)
@@ -53,7 +53,7 @@ def compare(data: Dataset, window: int, peers: Path, cache: Path) -> Iterator[pd
         yield ratios(found, values[BASE]).assign(ranking=name, seconds=times[name])
 
     some = targets[: BOOSTED[data.name]]
-    fits = grnboost2(data, some, window, peers, cache)
+    fits = grnboost2(data, some, peers, cache)
     found = measure(data, fits.set_index(["tissue", "target"]).genes.to_dict(), some)
     seconds = fits.seconds.sum() * len(targets) / len(some)
     yield ratios(found, values[BASE]).assign(ranking="GRNBoost2", seconds=seconds, trees=fits.trees.median())
@@ -87,11 +87,10 @@ def cv_settings() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of public test data")
-    parser.add_argument("--peers", type=Path, default=".venv-peers/bin/python", help="default: %(default)s")
-    parser.add_argument("--out", type=Path, default="results/rankings", help="default: %(default)s")
     parser.add_argument(
-        "--window", type=int, default=25, help="of GRNBoost2's stopping rule; its default is 25"
+        "--peers", type=Path, default=".venv-grnboost2/bin/python", help="default: %(default)s"
     )
+    parser.add_argument("--out", type=Path, default="results/rankings", help="default: %(default)s")
     options = parser.parse_args()
     parts = []
     for name in TARGETS:
@@ -100,10 +99,7 @@ def main() -> None:
             if name in SIMULATED
             else datasets.real(name, options.data)
         )
-        parts += [
-            rows.assign(data=name)
-            for rows in compare(data, options.window, options.peers, options.out / "grnboost2")
-        ]
+        parts += [rows.assign(data=name) for rows in compare(data, options.peers, options.out / "grnboost2")]
     table = pd.concat(parts, ignore_index=True)
     table.to_csv(options.out / "measures.tsv", sep="\t", index=False, float_format="%.4g")
     draw_settings(table[table.setting.notna()], options.out / "settings.png")

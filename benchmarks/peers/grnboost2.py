@@ -1,6 +1,6 @@
 """GRNBoost2's lists for one tissue. Prints a line of JSON for each target, as soon as it is fitted.
 
-Arguments: a .npy file of samples × genes, the window of the stopping rule, and the targets' columns.
+Arguments: a .npy file of samples × genes, and the targets' columns.
 """
 
 import json
@@ -8,18 +8,23 @@ import sys
 import time
 
 import numpy as np
+import sklearn
 from arboreto.core import SGBM_KWARGS, fit_model
 
 TOP_K = 20
 
 
-def main(path: str, window: int, *targets: int) -> None:
+def main(path: str, *targets: int) -> None:
+    if not sklearn.__version__.startswith("1.2."):
+        sys.exit(
+            "Install grnboost2-requirements.txt: a later scikit-learn stops GRNBoost2 after about 27 trees."
+        )
     X = np.load(path)
     for target in targets:
         others = np.delete(np.arange(X.shape[1]), target)
         predictors = X[:, others]
         start = time.process_time()
-        model = fit_model("GBM", SGBM_KWARGS, predictors, X[:, target], early_stop_window_length=window)
+        model = fit_model("GBM", SGBM_KWARGS, predictors, X[:, target])
         importance = model.feature_importances_
         best = np.argsort(-importance, kind="stable")[:TOP_K]
         fit = {
