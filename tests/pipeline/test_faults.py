@@ -165,7 +165,7 @@ def test_a_damaged_chunk_is_named_and_leaves_no_tables_of_the_lists(finished):
     chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
     chunk.write_bytes(chunk.read_bytes()[:-2000])
     assert "error: results/fits/Artery_Tibial/0.h5 is damaged" in finished.run(ok=False).stderr
-    assert finished.writers() == {"survey", "network"}
+    assert finished.writers() == {"survey", "network", "modules"}
     with pytest.raises(AnchorrepError, match="holds no finished run"):
         load_results(finished.results)
 

@@ -139,7 +139,7 @@ def test_a_stale_chunk_that_appears_late_is_refused(finished):
     chunk = finished.results / "fits" / "Artery_Tibial" / "0.h5"
     shutil.copy(finished.results / "fits" / "Adipose_Subcutaneous" / "0.h5", chunk)
     assert "fits/Artery_Tibial/0.h5 belongs to another run" in finished.run(ok=False).stderr
-    assert finished.writers() == {"survey", "network"} and not finished.files("report.html")
+    assert finished.writers() == {"survey", "network", "modules"} and not finished.files("report.html")
 
 
 def test_a_dry_run_changes_nothing(finished):
@@ -181,7 +181,7 @@ def test_a_failed_run_leaves_no_older_conclusions_to_pass_for_its_own(finished, 
     harm(expression(finished, "Artery_Tibial"))
     getattr(finished, start)(ok=False)
     # Other targets change nothing of the samples or of the network.
-    assert finished.writers() == ({"survey", "network"} if "targets" in settings else set())
+    assert finished.writers() == ({"survey", "network", "modules"} if "targets" in settings else set())
     assert not any(map(finished.files, ["plots/*", "report.html"]))
     with pytest.raises(AnchorrepError, match="holds no finished run"):
         load_results(finished.results)
