@@ -70,7 +70,7 @@ def as_jobs(setting):
             setting,
             partial(store, folder),
         )
-        expected = cost.screen_cost(sizes, setting.genes, n_parts)
+        expected = cost.screen_cost(Config(), sizes, setting.genes, n_parts)
         for part in range(n_parts):
             job(f"part {part}", expected, screen, setting, folder, part, n_parts)
         job("finishing", cost.finish_cost(Config(), sizes, setting.genes), finish, setting, folder)

@@ -20,6 +20,7 @@ from anchorrep.helpers.arrays import Bools, Floats, Ints
 _GENES_AT_ONCE = 1024
 _VALUES_AT_ONCE = 2_000_000  # pairs × tissues
 _CACHED_VALUES = 1 << 16  # a step's arrays stay in the processor's cache
+_LOADINGS_TO_KEEP = 5_000_000  # genes × tissues². The screen asks for each range of genes many times
 LEAST_P = 1e-300  # so that its logarithm can be drawn
 
 Values = NDArray[Any]  # single precision in the screen and for decoys, and double here
@@ -37,14 +38,20 @@ class Stack:
         self.squares = weights[:, None] ** 2  # ω², which turns artanh ρ into ω z
         scale = np.outer(weights, weights) * donors.scale([layer.removed for layer in layers])
         self._root_of_scale = np.sqrt(scale).astype(np.float32)
+        self._known_loadings: dict[tuple[int, int], Singles] = {}  # by the range of rows
 
-    def loadings(self, slabs: Sequence[Singles]) -> Singles:
-        """Genes × tissues × tissues, given the same genes' w in each tissue.
+    def loadings(self, genes: slice, slabs: Sequence[Singles]) -> Singles:
+        """Genes × tissues × tissues, given a range of rows and their w in each tissue.
 
         The positive part of the product of two genes' loadings is what donors add to ω_t ω_u R_tu.
         """
+        known = self._known_loadings.get((genes.start, genes.stop))
+        if known is not None:
+            return known
         loadings = self.donors.concordance(slabs)
         loadings *= self._root_of_scale
+        if self.coverage.has_gene.size * len(self.layers) <= _LOADINGS_TO_KEEP:
+            self._known_loadings[genes.start, genes.stop] = loadings
         return loadings
 
     def widening(self, i: Ints, j: Ints) -> Floats:
@@ -157,7 +164,7 @@ class Combination:
             for tissue, w in enumerate(slabs):
                 self._skews[tissue, part] = (w * w * w).sum(axis=1, dtype=float) * w.shape[1] ** 0.25
             if self.loadings is not None:
-                self.loadings[part] = stack.loadings(slabs)
+                self.loadings[part] = stack.loadings(part, slabs)
 
     def evidence(self, i: Ints, j: Ints) -> Iterator[tuple[slice, Evidence]]:
         """For the pairs of the rows i and j, some at a time: which of them, and their evidence."""

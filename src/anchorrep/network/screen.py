@@ -119,7 +119,7 @@ class _Slab:
         self.scaled_w = [w * scales[:, None] for w, scales in zip(slabs, self.scales, strict=True)]
         self.own = self.across = None
         if donors.count:
-            loadings = stack.loadings(slabs)
+            loadings = stack.loadings(genes, slabs).copy()
             diagonal = np.arange(len(layers))
             if donors.replicated.any():
                 self.own = _signs_apart(loadings[:, diagonal, diagonal].T[:, :, None])

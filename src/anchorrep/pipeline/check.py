@@ -68,7 +68,9 @@ def check(config: Config) -> str:
         plan.append(_describe_network(config, shared, costs[-1]))
         if config.makes_modules or config.holds_out:
             plan += _describe_modules(config, infos, links, warnings.append)
-            costs.append(Cost(*modules_cost([len(info.samples) for info in infos], len(shared.genes))))
+            costs.append(
+                Cost(*modules_cost(config, [len(info.samples) for info in infos], len(shared.genes)))
+            )
     plan.append(
         f"Estimated time: about {_duration(sum(cost.seconds for cost in costs))} on one core. "
         f"Estimated memory: up to {max(cost.megabytes for cost in costs) / 1000:.1f} GB a job."

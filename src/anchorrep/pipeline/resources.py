@@ -62,11 +62,11 @@ def job_cost(run: Run, step: str, tissue: str = "", chunk: int = 0, threads: int
         case "whiten":
             return whiten_cost(run.read_network_plan(), tissue)
         case "screen":
-            return screen_cost(run.read_network_plan())
+            return screen_cost(config, run.read_network_plan())
         case "network":
             return network_cost(config, run.read_network_plan())
         case "modules":
-            return modules_cost(run.read_network_plan())
+            return modules_cost(config, run.read_network_plan())
         case "conclude":
             return conclude_cost(config, *_plans(run))
         case "report":
@@ -156,16 +156,16 @@ def whiten_cost(plan: NetworkPlan, tissue: str) -> Cost:
     return Cost(*network.whiten_cost(plan.n_samples[tissue], plan.n_genes))
 
 
-def screen_cost(plan: NetworkPlan) -> Cost:
-    return Cost(*network.screen_cost(plan.n_samples.values(), plan.n_genes, max(plan.n_parts, 1)))
+def screen_cost(config: Config, plan: NetworkPlan) -> Cost:
+    return Cost(*network.screen_cost(config, plan.n_samples.values(), plan.n_genes, max(plan.n_parts, 1)))
 
 
 def network_cost(config: Config, plan: NetworkPlan) -> Cost:
     return Cost(*network.finish_cost(config, plan.n_samples.values(), plan.n_genes))
 
 
-def modules_cost(plan: NetworkPlan) -> Cost:
-    return Cost(*modules.modules_cost(plan.n_samples.values(), plan.n_genes))
+def modules_cost(config: Config, plan: NetworkPlan) -> Cost:
+    return Cost(*modules.modules_cost(config, plan.n_samples.values(), plan.n_genes))
 
 
 def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
@@ -175,7 +175,9 @@ def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan |
         seconds += 2e-6 * _list_entries(config, plan)
         megabytes += 3e-5 * _list_entries(config, plan)
     if network_plan:
-        table_seconds, table_megabytes = network.table_cost(len(network_plan.tissues), network_plan.n_genes)
+        table_seconds, table_megabytes = network.table_cost(
+            config, len(network_plan.tissues), network_plan.n_genes
+        )
         seconds += table_seconds
         megabytes += table_megabytes
     return Cost(seconds, megabytes)
