@@ -119,6 +119,16 @@ def test_scattered_missing(enter):
     assert_planted(Case(genes={"max_missing": 0.2}).run())
 
 
+def test_the_lists_find_the_partners_of_genes_with_gaps(enter):
+    enter("scattered-missing")
+    partner_of = dict(pd.read_csv("truth.tsv", sep="\t").to_numpy()[:3])
+    lists = {"targets": list(partner_of), "solver": "sklearn", "gamma": {"points": 2}, "network": False}
+    rankings = Case(genes={"max_missing": 0.2}, **lists).run().rankings
+    first = rankings.query("ranking == 'anchor' and rank == 1")
+    assert len(first) == 9
+    assert first["gene"].tolist() == first["target"].map(partner_of).tolist()
+
+
 def test_zero_for_missing(enter):
     enter("zero-for-missing")
     assert "input.missing_values: [0]" in Case().check()

@@ -42,6 +42,12 @@ def test_a_gene_that_no_sample_has_is_never_kept(study):
     assert study.tissue(genes={"max_missing": 1}).info.dropped_genes == {"missing values": 1}
 
 
+def test_a_sample_that_is_nearly_all_gaps_is_dropped(study):
+    study.expression["A"].iloc[2:, 0] = study.expression["A"].iloc[6:, 1] = np.nan
+    info = study.tissue(genes={"max_missing": 0.5}).info
+    assert (info.dropped_samples, len(info.genes)) == ({"many missing values": 1}, 12)
+
+
 def test_counts_may_have_gaps(study):
     study.expression["A"] = frame = (study.expression["A"] * 100).round()
     frame.iloc[0, 0] = np.nan

@@ -9,7 +9,13 @@ SAMPLES = [f"S{i}" for i in range(40)]
 
 
 @pytest.mark.parametrize(
-    "scale", [lambda x: x + 15, lambda x: np.rint(2 ** (x + 15)), lambda x: x - x.mean(axis=0)]
+    "scale",
+    [
+        lambda x: x + 15,
+        lambda x: 2 ** (x / 2 + 3),
+        lambda x: np.rint(2 ** (x + 15)),
+        lambda x: x - x.mean(axis=0),
+    ],
 )
 def test_zeros_among_intensities_or_ratios_are_gaps(noise, rng, scale):
     values = scale(noise())
@@ -39,4 +45,6 @@ def test_cells_are_told_by_their_names_their_table_or_their_counts(noise, rng):
     assert "barcodes" in single_cells(np.log1p(cells), barcodes, []).text
     assert "nCount_RNA" in single_cells(np.log1p(cells), SAMPLES, ["nCount_RNA"]).text
     assert "Add up the counts by donor" in single_cells(cells, SAMPLES, []).text
+    scaled = np.log1p(1e4 * cells / cells.sum(axis=1, keepdims=True))
+    assert "1 to 3 reads" in single_cells(scaled, SAMPLES, []).text
     assert single_cells(bulk, barcodes, ["orig.ident"]) is None

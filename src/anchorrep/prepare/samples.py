@@ -123,9 +123,16 @@ def _drop_unusable(config: Config, raw: RawTissue, left: _Remaining) -> None:
     left.drop(missing.sum(axis=0)[left.columns] == len(missing), "no values")
     unlisted = np.array([sample.lacks_covariates for sample in left.rows], dtype=bool)
     left.drop(unlisted, "no covariates", f" in {raw.samples.covariates_path}")
-    if missing.any() and most_gaps(config, len(left.columns)) == 0:
+    if not missing.any() or not len(left.columns):
+        return
+    if most_gaps(config, len(left.columns)) == 0:
         costly, n_saved = _costly_samples(missing[:, left.columns])
         left.drop(costly, "many missing values", f", which would have cost {n_saved} genes")
+    else:
+        # Once filled in, such a sample would be little but the genes' means.
+        n_measured = (~missing).sum(axis=0)[left.columns]
+        is_nearly_empty = n_measured < np.median(n_measured) / 5
+        left.drop(is_nearly_empty, "many missing values", ", with under a fifth of the usual genes")
 
 
 def _costly_samples(missing: Bools) -> tuple[Bools, int]:

@@ -8,14 +8,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding
 from anchorrep.read import words
 
 _CELL_BARCODE = re.compile(r"[ACGT]{12,}")
-# What Seurat and Scanpy record of each cell, as `words.word` spells it.
-_CELL_COLUMNS = {"origident", "ncountrna", "nfeaturerna", "percentmt", "ngenesbycounts", "pctcountsmt"}
+# What Seurat and Scanpy record of each cell, as `words.word` spells it. Sums of cells keep orig.ident too.
+_CELL_COLUMNS = {"ncountrna", "nfeaturerna", "percentmt", "ngenesbycounts", "pctcountsmt"}
 _MANY_CELLS = 200
 
 
@@ -32,10 +32,9 @@ def zeros_as_gaps(values: Floats) -> Finding | None:
     if np.mean(others < 0) > 0.1:
         stand_alone = _are_a_spike(others, n_zeros[judged])
     else:
-        lowest = np.nanmin(others, axis=0)
-        spread = np.nanstd(others, axis=0)
-        far_in_logs = (lowest > 4) & (lowest > 5 * spread)
-        stand_alone = bool(np.mean(far_in_logs | (lowest > 1000)) > 0.5)
+        # They may be logarithms, or amounts such as a mass spectrometer's intensities.
+        are_far = _are_far_from_zero(others) | _are_far_from_zero(np.log2(1 + np.abs(others)))
+        stand_alone = bool(np.mean(are_far | (np.nanmin(others, axis=0) > 1000)) > 0.5)
     if not stand_alone:
         return None
     return Finding(
@@ -46,10 +45,26 @@ def zeros_as_gaps(values: Floats) -> Finding | None:
     )
 
 
-def _are_a_spike(others: Floats, n_zeros: np.ndarray) -> bool:
+def _are_far_from_zero(logs: Floats) -> Bools:
+    """For each gene, whether its lowest logarithm is high, and many standard deviations above 0."""
+    lowest = np.nanmin(logs, axis=0)
+    return np.asarray((lowest > 4) & (lowest > 5 * np.nanstd(logs, axis=0)))
+
+
+def _are_a_spike(others: Floats, n_zeros: Ints) -> bool:
     """Among log ratios, 0 is in the middle, but no commoner than other values. Centring makes one a gene."""
     _, counts = np.unique(others[np.isfinite(others)], return_counts=True)
     return bool((n_zeros - 1).sum() > max(5 * counts.max(), 0.01 * others.size))
+
+
+def _share_of_few_reads(values: Floats) -> float:
+    """The share of positive values at their sample's three lowest levels, however it was scaled."""
+    n_low = 0
+    for sample in values:
+        _, counts = np.unique(sample[sample > 0], return_counts=True)
+        if counts[:3].sum() > 6:  # or else they are lowest without being levels
+            n_low += counts[:3].sum()
+    return float(n_low / max(1, np.sum(values > 0)))
 
 
 def single_cells(values: Floats, samples: Sequence[str], columns: Iterable[str]) -> Finding | None:
@@ -62,8 +77,8 @@ def single_cells(values: Floats, samples: Sequence[str], columns: Iterable[str])
         sign = f"they are named by barcodes ({examples(barcodes, 1)})"
     elif cell_columns and zero_share > 0.5:
         sign = f"their table has {examples(cell_columns)}, and {zero_share:.0%} of the values are 0"
-    elif zero_share > 0.5 and np.isin(values, (1, 2, 3)).sum() > 0.6 * np.sum(values > 0):
-        sign = f"{zero_share:.0%} of the counts are 0, and most others are 1 to 3"
+    elif zero_share > 0.3 and _share_of_few_reads(values[:_MANY_CELLS]) > 0.6:
+        sign = f"{zero_share:.0%} of the values are 0, and most others stand for 1 to 3 reads"
     elif zero_share > 0.8 and are_many:
         sign = f"{zero_share:.0%} of the values are 0"
     else:
