@@ -36,6 +36,11 @@ def covariates(n_rows, n_columns):
     return gzip.compress(header.encode()) + gzip.compress(rows.encode(), 1) * (n_rows // len(digits))
 
 
+def gene_map(n_rows, n_aliases):
+    rows = (f"G{i}\t" + "|".join(f"A{i}x{j}" for j in range(n_aliases)) + "\n" for i in range(n_rows))
+    return gzip.compress(("symbol\talias\n" + "".join(rows)).encode(), 1)
+
+
 def aliases():
     lines = ["k0: &k0 [a, a]"] + [f"k{i}: &k{i} [*k{i - 1}, *k{i - 1}]" for i in range(1, 60)]
     return "\n".join([*lines, "targets: *k59"]).encode()
@@ -74,6 +79,8 @@ CASES = {
     "r-lists": ("A.expr", lambda: endless(r_vector(19, 4 * 10**6), struct.pack(">2i", 19, 0))),
     "r-numbers": ("A.expr", lambda: endless(r_vector(14, 3 * 10**8), b"\0")),
     "annotation-blank": ("genes.gtf", lambda: endless(b"", b"\n")),
+    "gene-map-rows": ("map.txt", lambda: endless(b"symbol\talias\n", b"G1\tA1\n")),
+    "gene-map-names": ("map.txt", lambda: gene_map(n_rows=500_000, n_aliases=20)),
     "targets": ("targets.txt", lambda: endless(b"", b"G1\n")),
     "pairs-blank": ("known.txt", lambda: endless(b"G1\tG2\n" * 200, b"\n")),
     "pairs-repeated": ("known.txt", lambda: endless(b"", b"G1\tG2\n")),
@@ -90,6 +97,8 @@ def write_study(folder, spoilt):
     given = {"expression": "{tissue}.expr", "covariates": "{tissue}.cov", "genes_in": "rows"}
     if spoilt == "genes.gtf":
         given["annotation"] = spoilt
+    if spoilt == "map.txt":
+        given["gene_map"] = spoilt
     if spoilt == "known.txt":
         given["known"] = {"pairs": spoilt}
     targets = spoilt if spoilt == "targets.txt" else 2

@@ -101,6 +101,7 @@ def written(folder, *tables):
         ([BIOMART], {"ENSMUSG00000000001.2": "AAA", "ENSG00000000001": "AAA"}),
         ([MGI_CLASSES], {"Trp1": "AAA", "Slp": "BBB CCC", "BBB": "BBB"}),
         ([MGI_CLASSES], {"21": "AAA", "12": "BBB"}),
+        (["Symbol|Common Organism Name|DB Class Key\nTrp1|mouse|7\nAAA|human|7\n"], {"Trp1": "AAA"}),
         ([MGI_ONE_TO_ONE], {"Trp1": "AAA", "Slp": "BBB"}),
         ([MGI_PHENOTYPES], {"Trp1": "AAA", "Slp": "BBB"}),
         (["old|new\nOLD1|AAA\nOLD2|BBB\n"], {"OLD1": "AAA", "AAA": "AAA"}),
@@ -172,6 +173,12 @@ def test_the_copy_on_y_of_a_renamed_gene_is_dropped(study):
     frame.iloc[1] = frame.iloc[0]
     info = study.tissue(input={"gene_map": written(Path(), HGNC_CUSTOM)}).info
     assert (info.genes[0], info.dropped_genes) == ("AAA", {"_PAR_Y copy": 1})
+
+
+def test_a_map_of_too_many_names_is_refused(study, monkeypatch):
+    monkeypatch.setattr("anchorrep.read.limits.GENE_NAMES", 5)
+    with pytest.raises(AnchorrepError, match=r"map0.txt: more than 5 names"):
+        study.tissue(input={"gene_map": written(Path(), HGNC_CUSTOM)})
 
 
 def test_a_map_that_cannot_serve(study):

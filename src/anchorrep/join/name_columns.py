@@ -157,7 +157,8 @@ def _find_genes(columns: list[Column], is_platform: bool) -> tuple[Column | None
     by_header = {column.header: column for column in columns}
     symbols = _first_headed(_CURRENT_HEADERS, columns)
     if symbols and "commonorganismname" in by_header:
-        return None, _human_symbols(columns[0], symbols, by_header["commonorganismname"])
+        keys = by_header.get("dbclasskey") or by_header.get("homologeneid") or columns[0]
+        return None, _human_symbols(keys, symbols, by_header["commonorganismname"])
     if symbols is None:
         for column in columns:
             pattern = _pattern_of_symbols(column)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.join.name_columns import Genes, Role, name_columns, split_names
+from anchorrep.read import limits
 from anchorrep.read.gene_table import read_gene_table
 from anchorrep.read.table import Table
 from anchorrep.study.ids import key
@@ -36,10 +37,21 @@ def _unversioned(name: str) -> str:
     return accession[1] if accession else name
 
 
+def _check_size(table: Table) -> None:
+    """Count the names roughly, before they cost anything. Affymetrix's notes, which have //, hold none."""
+    n_names = 0
+    for row in table.rows:
+        text = "|".join(cell for cell in row if cell and " // " not in cell)
+        n_names += 1 + sum(map(text.count, ("|", ";", ",", "///")))
+        if n_names > limits.GENE_NAMES:
+            limits.refuse(table.path, "names", limits.GENE_NAMES, "Keep only the columns that you need.")
+
+
 class NameTable:
     """Finds the current name of a gene under any name that the table has for it."""
 
     def __init__(self, table: Table) -> None:
+        _check_size(table)
         found = name_columns(table)
         genes_of_row = [tuple(map(_unversioned, genes)) for genes in found.genes]
         self.is_platform = found.is_platform

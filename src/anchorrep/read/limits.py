@@ -24,6 +24,7 @@ TABLE_ROWS = 2_000_000
 TABLE_CELLS = 20_000_000
 TABLE_CHARACTERS = 1_500_000_000
 
+GENE_NAMES = 5_000_000  # in a table of input.gene_map
 SHEET_CELLS = 100_000_000  # in an xlsx sheet, which may be a matrix
 PAIRS = 75_000_000  # in a table of pairs, or within the sets of a GMT file
 CONFIG_VALUES = 200_000  # counting what an alias stands for at each use

@@ -197,7 +197,11 @@ def _bare_samples(grid: Grid, headers: dict[int, str]) -> Samples:
     with_numbers = []
     for i in headers:
         cells = [row[i] for row in grid.preview]
-        if any(map(words.NUMBER.fullmatch, cells)) and words.is_numeric(cells):
+        # Numbers with marks for thousands count too, and get their own message when they are read.
+        has_number = any(
+            words.NUMBER.fullmatch(cell) or words.SPOILT_NUMBER.fullmatch(cell) for cell in cells
+        )
+        if has_number and words.is_numeric(cells):
             with_numbers.append(i)
     if not with_numbers:
         return {}
