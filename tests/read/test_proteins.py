@@ -155,6 +155,7 @@ def test_decoys_and_contaminants_are_marked(read):
         (DIANN_LABELS | {"Run": "a", "Precursor.Id": "AK2", "PG.MaxLFQ": 5.5}, "Give its pg_matrix.tsv"),
         (TMT | {"": 1.5, "last": 2.5}, "lost a name"),
         (DIANN_LABELS, "no columns of samples"),
+        (DIANN_LABELS | {"a.raw": "1,234.5", "b.raw": "2,345.5"}, "no thousands separators"),
         (TMT | {"b_2": "high"}, "column b_2: 'high' is not a number"),
     ],
 )
