@@ -39,7 +39,7 @@ SETTINGS = {
     "cohorts of 600 and 40": (cohorts(2, first_samples=600, samples=40, link=0.5), 1),
     "cohorts of 600, 40 and 40": (cohorts(3, first_samples=600, samples=40, link=0.5), 1),
     "2 cohorts, every gene in a pair": (cohorts(2, linked=100), 1),
-    "2 cohorts of 400, all genes in modules of 10": (cohorts(2, samples=400, module=10), 0.5),
+    "2 cohorts of 1,000, all genes in modules of 10": (cohorts(2, samples=1000, module=10), 0.5),
     "2 cohorts of siblings": (Setting(tissues=2, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
     "3 cohorts of siblings": (Setting(tissues=3, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
     "6 cohorts of siblings": (Setting(named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
