@@ -33,7 +33,7 @@ class Search:
     def __init__(self, task: Task, genes: Floats, weights: Floats, finish: Finish | None = None) -> None:
         self._task = task
         self._genes = genes
-        self._single_genes = genes.astype(np.float32)
+        self._single_genes = genes.T.astype(np.float32, order="C")  # samples × genes
         self._weights = weights * task.shared.is_predictor()
         self._finish = finish
         self._targets = np.array(task.shared.targets)
@@ -101,7 +101,7 @@ class Search:
             length = np.linalg.norm(probes[:, g], axis=1).max() or 1.0
             weights = (self._weights[g] * length).astype(np.float32)
             np.maximum(largest_weight, weights, out=largest_weight)
-            found = (probes[:, g] / length).astype(np.float32) @ self._single_genes.T
+            found = (probes[:, g] / length).astype(np.float32) @ self._single_genes
             found *= weights
             return found
 
@@ -130,14 +130,14 @@ class Search:
         step = max(1, _VALUES_AT_ONCE // probes.shape[1])
         for start in range(0, len(row), step):
             part = slice(start, start + step)
-            distinct_rows, first = np.unique(row[part], return_index=True)
-            genes_by_row = np.split(gene[part], first[1:])
-            products = []
-            for i, its_genes in zip(distinct_rows, genes_by_row, strict=True):
-                products.append(self._genes[its_genes] @ probes[i].T)
-            path = np.concatenate(products).T * self._weights[:, gene[part]]  # γ × pairs
+            distinct_rows, first, count = np.unique(row[part], return_index=True, return_counts=True)
+            genes = gene[part]
+            products = np.empty((len(genes), probes.shape[1]))
+            for i, own in zip(distinct_rows, map(slice, first, first + count), strict=True):
+                np.matmul(self._genes[genes[own]], probes[i].T, out=products[own])
+            path = products.T * self._weights[:, genes]  # γ × pairs
             if self._finish:
-                path = self._finish(path, targets[row[part]], gene[part])
+                path = self._finish(path, targets[row[part]], genes)
             path[np.abs(path) < _ROUNDING] = 0.0
             scores[part] = over_gammas(path, self._task.reduce)
         return scores
