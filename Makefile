@@ -56,7 +56,7 @@ bench: $(VENV)/.installed ## time the solver beside its peers
 	bash benchmarks/run.sh
 
 bench-quick: $(VENV)/.installed ## the largest workloads and the paper's, beside glmnet alone, in five minutes
-	bash benchmarks/run.sh --only brca large paper --targets 100 --peer-targets 3
+	bash benchmarks/run.sh --only brca large paper --targets 1
 
 schema: $(VENV)/.installed ## rewrite workflow/schemas/ from the config's classes
 	$(BIN)/python -c "import yaml, anchorrep.config as c; print(yaml.safe_dump(c.json_schema(), sort_keys=False), end='')" \

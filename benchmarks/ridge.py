@@ -46,7 +46,7 @@ def main():
         wall, cpu = wall + time.perf_counter(), cpu + time.process_time()
     size = (config, options.samples, options.genes, options.genes)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    print(f"{options.tissues} tissues: {cpu:.0f} CPU s, {wall:.0f} s; peak {peak:.0f} MB, with the simulator")
+    print(f"{options.tissues} tissues: {cpu:.1f} CPU s, {wall:.0f} s; peak {peak:.0f} MB, with the simulator")
     print(
         f"expected: {options.tissues * rank_seconds(*size):.0f} CPU s, "
         f"{rank_megabytes(*size, options.threads):.0f} MB"
