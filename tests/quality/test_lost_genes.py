@@ -47,6 +47,12 @@ def test_tissues_that_were_filtered_beforehand_are_no_fault():
     assert {loss.cause for loss in losses} == {lost_genes.ABSENT}
 
 
+def test_another_study_beside_two_of_one_source_has_no_former_symbols():
+    genes = [f"GEN{i}" for i in range(300)]
+    losses = find_losses([info("A", genes[:200]), info("B", genes[:200]), info("C", genes[20:])])
+    assert (len(losses), loss_warnings(losses)) == (20, [])
+
+
 def test_each_tissue_may_lack_a_gene_of_its_own():
     losses = find_losses([info("A", GENES[1:]), info("B", GENES[:-1]), info("C"), info("D")])
     first, second = loss_warnings(losses)

@@ -152,12 +152,13 @@ def _why_absent(
             return SPECIES
         if ours != theirs and 2 * len(its_own) > n_genes:
             return OTHER_IDS
-        # Unless the data were filtered one by one, its own genes stand in place of the absent ones.
-        are_renamed = (others_agree or are_of_one_size) and 2 * len(its_own) >= len(absent)
+        # Renaming swaps a minority of the genes one for one, in data that otherwise agree.
+        are_swapped = 2 / 3 <= len(its_own) / len(absent) <= 3 / 2 and len(absent) <= n_genes / 4
+        are_renamed = are_swapped and (others_agree or are_of_one_size)
         are_dated = _mostly_provisional(its_own) or _mostly_provisional(absent)
         if ours.system == "symbol" and (are_renamed or are_dated):
             return FORMER_SYMBOLS
-    return ODD_ONE_OUT if others_agree else ABSENT
+    return ODD_ONE_OUT if others_agree and len(its_own) <= _FEW_GENES else ABSENT
 
 
 class _Style(NamedTuple):
