@@ -2,26 +2,32 @@
 
     python benchmarks/tally.py DIR                                 # the paper's 13 tissues, all genes
     python benchmarks/tally.py DIR --tissues 50 --genes 20000      # all of GTEx
+    python benchmarks/tally.py DIR --before CHECKOUT               # beside another release
 
-DIR gets a few GB. Each stage runs in a process of its own,
-as in the workflow. The ridge lists and the network, which read no fit, have benchmarks of their own.
+DIR gets a few GB. Each stage runs in a process of its own, as in the workflow. The ridge lists and the
+network, which read no fit, have benchmarks of their own.
 """
 
 import argparse
 import multiprocessing
+import os
+import re
 import resource
+import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from anchorrep.config import parse_config
 from anchorrep.pipeline import planning, resources
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
 from anchorrep.pipeline.steps import find_step
-from anchorrep.quality.table import sample_table
+from anchorrep.quality.table import input_tables
 from anchorrep.share.donors.find import donor_table
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
@@ -95,7 +101,7 @@ def synthesize(run, n_tissues, n_genes, n_samples):
         infos.append(info)
     sizes = dict.fromkeys(digests, n_samples)
     with issuing(run.receipt("survey"), []) as receipt:
-        write_tables(layout, {"samples": [sample_table(infos)], "donors": [donor_table([])]})
+        write_tables(layout, input_tables(infos) | {"donors": [donor_table([])]})
         scratch.write_donor_links(run.donor_links, [])
         receipt.notes.update(inputs=[], dropped={}, warnings=[], n_samples=sizes)
     with issuing(run.receipt("plan"), []) as receipt:
@@ -116,14 +122,29 @@ def measure(stage, *arguments):
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(f"{stage.__name__}: {wall:.1f} s, {cpu:.1f} CPU s, peak {peak / 1e9:.2f} GB", flush=True)
+    return cpu
 
 
 def in_own_process(*arguments):
-    process = multiprocessing.get_context("spawn").Process(target=measure, args=arguments)
-    process.start()
-    process.join()
-    if process.exitcode:
-        sys.exit(process.exitcode)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()
+
+
+def seconds_before(checkout, directory, size):
+    """Run this benchmark as another release has it. Return the CPU seconds of its tables and report."""
+    command = [sys.executable, checkout / "benchmarks/tally.py", directory, *size]
+    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
+    print(f"{checkout}:\n{output}")
+    return sum(map(float, re.findall(r"^(?:tally|conclude|report): .* ([\d.]+) CPU s", output, re.MULTILINE)))
+
+
+def compare_tables(before, now):
+    """Fail unless each table of the other release is here too, and the same in its columns."""
+    for path in sorted(before.glob("*.tsv*")):
+        theirs, ours = (pd.read_csv(each, sep="\t") for each in (path, now / path.name))
+        pd.testing.assert_frame_equal(ours[theirs.columns], theirs, rtol=1e-9, atol=0, obj=path.name)
+    print("The tables are the same.")
 
 
 def main():
@@ -132,6 +153,7 @@ def main():
     parser.add_argument("--tissues", type=int, default=13)
     parser.add_argument("--genes", type=int, default=12_948)
     parser.add_argument("--samples", type=int, default=360)
+    parser.add_argument("--before", type=Path, help="a checkout of another release")
     options = parser.parse_args()
     settings = {
         "results": options.directory,
@@ -141,11 +163,18 @@ def main():
     }
     run = Run(parse_config(settings))
     in_own_process(synthesize, run, options.tissues, options.genes, options.samples)
-    for step in (rank, find_step("tally"), find_step("conclude"), find_step("report")):
-        in_own_process(step, run)
+    in_own_process(rank, run)
+    seconds = sum(in_own_process(find_step(name), run) for name in ("tally", "conclude", "report"))
     print(f"expected of tally: {resources.tally_cost(run.config, run.read_plan())}")
     print(f"expected of report: {resources.report_cost(run.read_plan(), None)}")
     print(f"{run.layout.report}: {run.layout.report.stat().st_size / 1e6:.1f} MB")
+    if options.before:
+        folder = options.directory / "before"
+        size = [f"--{name}={getattr(options, name)}" for name in ("tissues", "genes", "samples")]
+        before = seconds_before(options.before, folder, size)
+        gain = before / seconds
+        print(f"Tables and report: {seconds:.0f} CPU s against {before:.0f}, {gain:.1f} times as fast.")
+        compare_tables(folder / "tables", run.layout.tables)
 
 
 if __name__ == "__main__":

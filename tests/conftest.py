@@ -51,3 +51,9 @@ def study(tmp_path, monkeypatch):
 def studies(repo):
     """The calibration benchmark's made-up studies."""
     return SimpleNamespace(**runpy.run_path(str(repo / "benchmarks/network_studies.py"), run_name=__name__))
+
+
+@pytest.fixture(scope="session")
+def make_tumours(repo):
+    """The class of the regional benchmark's made-up studies."""
+    return runpy.run_path(str(repo / "benchmarks/regional_studies.py"), run_name=__name__)["Tumours"]
