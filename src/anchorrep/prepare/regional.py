@@ -6,6 +6,7 @@ method and what was measured.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from anchorrep.helpers import blas
 from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.join.loci import Locus
 from anchorrep.join.placed import refuse_unplaced
+from anchorrep.prepare.slopes import shrunken_slopes
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.genome import (
     Chromosome,
@@ -29,6 +31,8 @@ from anchorrep.study.regional import RegionalSignal
 WINDOWS = (10, 50, 250)  # genes on either side
 # With fewer genes than fill the narrowest window, a chromosome's mean would be mostly their own noise.
 FEWEST_GENES = 2 * WINDOWS[0] + 1
+# A gene's correlation with its region is held within this, so that its weight is neither 0 nor overwhelming.
+_FOLLOWING_RANGE = (0.001, 0.9)
 
 
 def treat_regional_signal(
@@ -58,7 +62,7 @@ def treat_regional_signal(
         if config.regional_signal == "remove":
             for rows, _ in correctable:
                 gaps = None if missing is None else missing[rows]
-                values[rows] = _corrected(values[rows], gaps, measured, with_factors)
+                values[rows] = _Remover(gaps, measured, with_factors).corrected(values[rows])
             _, excess_after = excess_by_distance(values, chromosomes, with_factors)
     return RegionalSignal(
         n_pairs=n_pairs,
@@ -70,37 +74,51 @@ def treat_regional_signal(
     )
 
 
-def _corrected(genes: Floats, gaps: Bools | None, measured: Floats, with_factors: Floats) -> Floats:
-    """The genes of one chromosome, in their order, less what their neighbours explain."""
-    genes = genes - _explained_by_neighbours(genes, WINDOWS, gaps, measured, with_factors)
-    # That has also subtracted some of each gene's noise from its nearest neighbours, which sets them against
-    # each other. A second fit finds this. Both genes of a pair are mended, so each takes half.
-    overshoot = _explained_by_neighbours(genes, WINDOWS[:1], gaps, measured, with_factors)
-    return genes - overshoot / 2
+@dataclass(frozen=True)
+class _Remover:
+    """Takes the signal out of one chromosome's genes, which are given in their order along it."""
 
+    gaps: Bools | None  # of these genes
+    measured: Floats  # a basis of the covariates
+    with_factors: Floats  # and of the genome-wide factors too
 
-def _explained_by_neighbours(
-    genes: Floats, windows: Sequence[int], gaps: Bools | None, measured: Floats, with_factors: Floats
-) -> Floats:
-    """Genes × samples: each gene's regression on its neighbours' mean in each of the `windows`.
+    def corrected(self, genes: Floats) -> Floats:
+        """The genes less what their neighbours explain."""
+        alike = np.ones((len(genes), 1))
+        # A first fit shows which genes follow their region closely. Those say most about its level.
+        first_fit = self._explained(genes, WINDOWS, alike)
+        spread = genes.std(axis=1, keepdims=True)
+        follows = first_fit.std(axis=1, keepdims=True) / np.where(spread > 0, spread, 1)
+        follows = follows.clip(*_FOLLOWING_RANGE)
+        genes = genes - self._explained(genes, WINDOWS, weights=follows / (1 - follows**2))
+        # That has also subtracted some of each gene's noise from its nearest neighbours, which sets them
+        # against each other. A last fit finds this. Both genes of a pair are mended, so each takes half.
+        overshoot = self._explained(genes, WINDOWS[:1], alike)
+        return genes - overshoot / 2
 
-    The slopes allow for the genome-wide factors, or a gene would be charged with any factor that its
-    neighbours happen to follow. They then apply to the whole means, since gains and losses go with those
-    factors too.
-    """
-    residuals = unit_residuals(genes, measured)
-    means = np.stack([neighbour_means(residuals, window) for window in windows], axis=1)
-    if gaps is not None:
-        # A gene's gaps hold its mean. They keep their value, and so the gene must keep its mean.
-        is_measured = ~gaps[:, None, :]
-        means -= means.mean(axis=2, where=is_measured, keepdims=True)
-        means *= is_measured
-    # Genes × windows × samples, as are the means.
-    adjusted = means - (means @ with_factors) @ with_factors.T
-    gram = adjusted @ adjusted.transpose(0, 2, 1)
-    # On a short chromosome the wider windows hold the same genes, and `gram` is singular.
-    slopes = np.linalg.pinv(gram, 1e-10, hermitian=True) @ (adjusted @ genes[:, :, None])
-    return (slopes * means).sum(axis=1)
+    def _explained(self, genes: Floats, windows: Sequence[int], weights: Floats) -> Floats:
+        """Genes × samples: each gene's regression on its neighbours' weighted mean in each of the `windows`.
+
+        The slopes allow for the genome-wide factors, or a gene would be charged with any factor that its
+        neighbours happen to follow. They then apply to the whole means, since gains and losses go with
+        those factors too.
+        """
+        weighted = unit_residuals(genes, self.measured) * weights
+        by_window = [neighbour_means(weighted, size) / neighbour_means(weights, size) for size in windows]
+        means = np.stack(by_window, axis=1)  # genes × windows × samples
+        if self.gaps is not None:
+            # A gene's gaps hold its mean. They keep their value, and so the gene must keep its mean.
+            is_measured = ~self.gaps[:, None, :]
+            means -= means.mean(axis=2, where=is_measured, keepdims=True)
+            means *= is_measured
+
+        basis = self.with_factors
+        rows = means.reshape(-1, len(basis))
+        adjusted = (rows - (rows @ basis) @ basis.T).reshape(means.shape)
+        responses = unit_residuals(genes, basis)
+        lengths = np.einsum("gs,gs->g", genes, responses)  # which the responses had before their scaling
+        slopes = shrunken_slopes(adjusted, responses, freedom=max(len(basis) - basis.shape[1], 1))
+        return np.einsum("gw,gws->gs", slopes * lengths[:, None], means)
 
 
 def _distance_to_tenth_gene(chromosomes: Sequence[Chromosome]) -> float | None:
