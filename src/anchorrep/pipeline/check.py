@@ -31,7 +31,7 @@ from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import TissueInfo
 
 # Starting Snakemake, the tables and the report; and starting the three jobs of each tissue.
-_RUN_SECONDS, _TISSUE_SECONDS = 20, 3
+_RUN_SECONDS, _TISSUE_SECONDS = 8, 0.5
 _MOST_ALIKE = 3
 # Counts, means and examples. A list after a colon, as of the samples that were dropped, is never left out.
 _DETAILS = re.compile(r"\([^()]*\)|\d+ of \d+|, -?\d[\d.e+-]*,")
