@@ -53,7 +53,7 @@ class Role(IntEnum):
     ALIAS = 3
 
 
-class Column(NamedTuple):
+class NameColumn(NamedTuple):
     """A column of names."""
 
     header: str  # as `words.word` spells it
@@ -61,11 +61,11 @@ class Column(NamedTuple):
     cells: list[str]
 
 
-class NameColumns(NamedTuple):
+class NamedGenes(NamedTuple):
     """A table as the genes of each row, and the columns that have other names for them."""
 
     genes: list[Genes]
-    others: list[Column]
+    others: list[NameColumn]
     is_platform: bool  # whether its rows are probes. Its symbols are then only as new as the array.
 
 
@@ -80,7 +80,7 @@ def split_names(cell: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def name_columns(table: Table) -> NameColumns:
+def name_columns(table: Table) -> NamedGenes:
     """Find the column of current symbols, or else the first that names genes."""
     columns = _columns(table)
     first = columns[0]
@@ -99,10 +99,10 @@ def name_columns(table: Table) -> NameColumns:
         if not genes[row] and ENSEMBL_GENE.match(cell):  # a gene that has no symbol yet
             genes[row] = (cell,)
     others = [column for column in columns if column is not current and _holds_names(column.cells)]
-    return NameColumns(genes, others, is_platform)
+    return NamedGenes(genes, others, is_platform)
 
 
-def _columns(table: Table) -> list[Column]:
+def _columns(table: Table) -> list[NameColumn]:
     """The columns without row numbers, and without the rows that HGNC has withdrawn."""
     headers = [words.word(name) for name in table.header]
     rows = [row for row in table.rows if not any(cell.endswith("~withdrawn") for cell in row[:2])]
@@ -111,7 +111,9 @@ def _columns(table: Table) -> list[Column]:
         rows = [row for row in rows if "withdrawn" not in row[status].lower()]
     if not any(map(_is_header, headers)):  # so it may be a row like any other
         rows = [table.header, *rows]
-    columns = [Column(header, _role(header), [row[i] for row in rows]) for i, header in enumerate(headers)]
+    columns = [
+        NameColumn(header, _role(header), [row[i] for row in rows]) for i, header in enumerate(headers)
+    ]
     if len(columns) > 2 and headers[0] in ("", "x", "unnamed0") and words.is_numeric(columns[0].cells):
         del columns[0]
     if len(columns) < 2:
@@ -139,7 +141,7 @@ def _mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)
 
 
-def _has_probes(column: Column) -> bool:
+def _has_probes(column: NameColumn) -> bool:
     """GEO heads its probes ID, and they may be bare numbers."""
     if column.header in ("id", "idref"):
         return not _mostly(ENSEMBL_GENE.fullmatch, column.cells)
@@ -152,7 +154,7 @@ def _holds_names(cells: Sequence[str]) -> bool:
     return len(set(filled)) >= len(filled) / 20
 
 
-def _find_genes(columns: list[Column], is_platform: bool) -> tuple[Column | None, list[Genes]]:
+def _find_genes(columns: list[NameColumn], is_platform: bool) -> tuple[NameColumn | None, list[Genes]]:
     """The column of current names, unless those come from other rows; and the genes of each row."""
     by_header = {column.header: column for column in columns}
     symbols = _first_headed(_CURRENT_HEADERS, columns)
@@ -170,7 +172,7 @@ def _find_genes(columns: list[Column], is_platform: bool) -> tuple[Column | None
     return current, [tuple(split_names(cell)) for cell in current.cells]
 
 
-def _first_headed(patterns: list[str], columns: list[Column]) -> Column | None:
+def _first_headed(patterns: list[str], columns: list[NameColumn]) -> NameColumn | None:
     """The column of names whose header fits the earliest pattern."""
     for pattern in patterns:
         for column in columns:
@@ -181,7 +183,7 @@ def _first_headed(patterns: list[str], columns: list[Column]) -> Column | None:
     return None
 
 
-def _pattern_of_symbols(column: Column) -> re.Pattern[str] | None:
+def _pattern_of_symbols(column: NameColumn) -> re.Pattern[str] | None:
     """What finds the symbols, in a column that has them within longer text."""
     if column.header == "geneassignment":
         return _ASSIGNED_SYMBOL
@@ -192,7 +194,7 @@ def _pattern_of_symbols(column: Column) -> re.Pattern[str] | None:
     return None
 
 
-def _column_without_symbols(columns: list[Column], is_platform: bool) -> Column | None:
+def _column_without_symbols(columns: list[NameColumn], is_platform: bool) -> NameColumn | None:
     """The first column of genes, where no header says that it has symbols."""
     if _mostly(lambda cell: cell.startswith("MGI:"), columns[0].cells):
         # MGI's list of orthologues has no header, and the human symbol after HGNC's number.
@@ -211,7 +213,7 @@ def _column_without_symbols(columns: list[Column], is_platform: bool) -> Column 
     return next(iter(named + fit), None)
 
 
-def _human_symbols(keys: Column, symbols: Column, organisms: Column) -> list[Genes]:
+def _human_symbols(keys: NameColumn, symbols: NameColumn, organisms: NameColumn) -> list[Genes]:
     """MGI gives each species' gene a row of its own, and orthologues the same key."""
     rows = list(zip(keys.cells, symbols.cells, organisms.cells, strict=True))
     human_genes = defaultdict(list)
