@@ -79,7 +79,7 @@ def find_losses(infos: Sequence[TissueInfo]) -> list[Loss]:
         if absent:
             is_its_own = kept[i] & (2 * listed.sum(axis=0) <= len(infos))
             others = np.delete(listed, i, axis=0)
-            n_disputed = np.count_nonzero(others.any(axis=0) & ~others.all(axis=0))
+            n_disputed = int(np.sum(others.any(axis=0) & ~others.all(axis=0)))
             others_agree = len(others) > 1 and n_disputed <= _FEW_GENES
             its_own = [genes[j] for j in np.flatnonzero(is_its_own)]
             why_absent = _why_absent(absent, its_own, len(info.genes), others_agree, are_of_one_size)

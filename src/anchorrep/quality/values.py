@@ -64,7 +64,7 @@ def _share_of_few_reads(values: Floats) -> float:
         _, counts = np.unique(sample[sample > 0], return_counts=True)
         if counts[:3].sum() > 6:  # or else they are lowest without being levels
             n_low += counts[:3].sum()
-    return float(n_low / max(1, np.sum(values > 0)))
+    return float(n_low / max(1, int(np.sum(values > 0))))
 
 
 def single_cells(values: Floats, samples: Sequence[str], columns: Iterable[str]) -> Finding | None:
