@@ -136,8 +136,8 @@ def _clean(X: Floats, missing: Bools, basis: Floats) -> Ints:
     return rare
 
 
-def fisher(cosine: Floats, h_j: Floats, h_k: Floats) -> Floats:
-    """Fisher's transform, artanh ρ, given the cosine of two whitened genes."""
+def fisher(cosine: np.ndarray, h_j: np.ndarray, h_k: np.ndarray) -> np.ndarray:
+    """Fisher's transform, artanh ρ, given the cosine of two whitened genes. It keeps their precision."""
     return np.arctanh(np.clip(rho_from_cosine(cosine, h_j, h_k), -LARGEST_RHO, LARGEST_RHO))
 
 

@@ -50,7 +50,7 @@ class Tail:
 
     def false_pairs(self, size: Floats) -> Floats:
         """For decoys: how many tested pairs reach each |z| by chance. The added 1 keeps that cautious."""
-        return (1 + self.count(size)) * self.weight
+        return (1 + self.count(size)).astype(float) * self.weight
 
 
 class Tails(NamedTuple):

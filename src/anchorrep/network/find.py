@@ -17,7 +17,7 @@ from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.network.cost import BLOCK
 from anchorrep.network.decoys import MIN_PAIRS, Tails, draw_decoys
 from anchorrep.network.rates import Rates
-from anchorrep.network.screen import Block, Candidates, blocks, least_z, screen
+from anchorrep.network.screen import Candidates, PairBlock, blocks, least_z, screen
 from anchorrep.network.tested import TestedPairs
 from anchorrep.network.usable import rare_genes_note, usable_tissues
 from anchorrep.study.references import References
@@ -69,7 +69,7 @@ def screen_part(
     with blas.one_thread(), ThreadPoolExecutor(threads) as pool:
         by_gamma = stacks(usable)
 
-        def screen_block(block: Block) -> Candidates:
+        def screen_block(block: PairBlock) -> Candidates:
             return screen(by_gamma, block, fdr)
 
         own_blocks = blocks(GeneOrder.of(shared), n_parts)[part::n_parts]

@@ -45,25 +45,25 @@ class Candidates:
         )
 
 
-class Block(NamedTuple):
+class PairBlock(NamedTuple):
     """A rectangle of the matrix of genes × genes."""
 
     rows: slice
     columns: slice
 
 
-def blocks(order: GeneOrder, n_parts: int) -> list[Block]:
+def blocks(order: GeneOrder, n_parts: int) -> list[PairBlock]:
     """Rectangles that hold every pair to test once, and are enough to deal out among the parts."""
     n_genes, n_predictors = len(order.gene), order.n_predictors
     size = min(BLOCK, math.ceil(n_genes / n_parts**0.5))
     return [
-        Block(slice(top, min(top + size, n_predictors)), slice(left, min(left + size, n_genes)))
+        PairBlock(slice(top, min(top + size, n_predictors)), slice(left, min(left + size, n_genes)))
         for top in range(0, n_predictors, size)
         for left in range(top, n_genes, size)
     ]
 
 
-def screen(stacks: Sequence[Stack], block: Block, fdr: float) -> Candidates:
+def screen(stacks: Sequence[Stack], block: PairBlock, fdr: float) -> Candidates:
     """The candidates of one block. It reads only those genes of each tissue, at one γ at a time."""
     least = least_z(fdr)  # no pair is kept whose p exceeds the rate
     tiles = [
@@ -135,7 +135,7 @@ def _signs_apart(loadings: Singles) -> Singles:
 class _Tile:
     """The pairs of a part of a block that still stand. `rows` and `columns` count from the block's corner."""
 
-    def __init__(self, block: Block, rows: slice, columns: slice, coverage: Coverage) -> None:
+    def __init__(self, block: PairBlock, rows: slice, columns: slice, coverage: Coverage) -> None:
         self._rows, self._columns, self._coverage = rows, columns, coverage
         self._top = block.rows.start + rows.start
         self._left = block.columns.start + columns.start

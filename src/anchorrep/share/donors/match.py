@@ -54,10 +54,14 @@ def match_samples(first: TissueInfo, second: TissueInfo, z: Floats) -> Outcome:
     data_suffice = len(by_data.pairs) >= max(_ENOUGH * n_smaller, _LEAST_PAIRS)
     # A pairing that is right only in part, as when a tissue was numbered afresh, loses to the data.
     n_left_out = len(set(by_data.pairs) - set(best.pairs))
-    if _agreement(z, best.pairs) > _CONFIRMED and not (data_suffice and n_left_out > len(by_data.pairs) / 2):
-        new, claimed = best, best.pairs + (named if ids_stand else [])
-    else:
-        new, claimed = (by_data if data_suffice else None), (named if ids_stand else [])
+    loses_to_data = data_suffice and n_left_out > len(by_data.pairs) / 2
+    claimed = named if ids_stand else []
+    new = None
+    if _agreement(z, best.pairs) > _CONFIRMED and not loses_to_data:
+        new = best
+        claimed = best.pairs + claimed
+    elif data_suffice:
+        new = by_data
     return Outcome(new, new is not None and not ids_stand, _swaps(first, second, z, claimed, matches))
 
 

@@ -38,7 +38,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Piece:
+class PathPiece:
     """A piece's solutions, and how good they are among its own genes."""
 
     path: Path  # at the kinks and at even steps, from end to end
@@ -50,7 +50,7 @@ class Piece:
 
 def solve_piece(
     unit: UnitGenes, target: int, lam: float, model: Model, start: float, end: float, follow: FollowKinks
-) -> Piece | None:
+) -> PathPiece | None:
     """Solve from γ = `start` to `end`. None means that this failed, and a shorter piece may not."""
     middle = (start + end) / 2
     half_width = (end - start) / 2
@@ -88,7 +88,7 @@ def solve_piece(
     # Between the kinks, the ends and the middle, the path is smooth and nearly straight.
     to_check = is_kink[:n_points] | (times == np.rint(times))
     checked = Path(path.gammas[to_check], model.genes, coef[to_check])
-    return Piece(path, checked, signs, flipped, _violation(unit, target, lam, model, checked))
+    return PathPiece(path, checked, signs, flipped, _violation(unit, target, lam, model, checked))
 
 
 def _penalty_series(unit: UnitGenes, genes: Ints, middle: float, half_width: float) -> Floats:
