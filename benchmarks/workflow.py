@@ -1,11 +1,12 @@
 """What the workflow itself costs, and whether its jobs ask for enough.
 
     python benchmarks/workflow.py start STUDY --before CHECKOUT   # a small study, beside another version
+    python benchmarks/workflow.py tests --before CHECKOUT         # `make test`, likewise
     python benchmarks/workflow.py planning    # 13 tissues × 12,948 targets, up to the first fit
     python benchmarks/workflow.py requests    # each rule's use beside its request, at the paper's size
 
-STUDY is a folder with config.yaml and its inputs. The other two simulate their data. All work in a temporary
-folder.
+STUDY is a folder with config.yaml and its inputs. `planning` and `requests` simulate their data. All work in
+a temporary folder.
 """
 
 import argparse
@@ -47,17 +48,34 @@ def measure(command, **options):
     return time.perf_counter() - wall, children_cpu() - cpu, done.stdout + done.stderr
 
 
-def start(study, before, repeats):
-    """Time whole runs of each version in turn, with its solver and its modules compiled."""
-    sources = {"now": Path(__file__).resolve().parents[1] / "src"}
-    if before:
-        sources["before"] = before / "src"
-    environments = {name: os.environ | {"PYTHONPATH": str(source)} for name, source in sources.items()}
-    for name, source in sources.items():
-        compileall.compile_dir(source, quiet=2)
-        measure([sys.executable, "-c", COMPILE], env=environments[name])
+def checkouts(before):
+    """The versions to time, by name."""
+    now = {"now": Path(__file__).resolve().parents[1]}
+    return now | {"before": before} if before else now
 
-    walls = {name: [] for name in sources}
+
+def ready_environment(checkout):
+    """Compile this version's modules and its solver, and return the variables with which it is run."""
+    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    compileall.compile_dir(checkout / "src", quiet=2)
+    measure([sys.executable, "-c", COMPILE], env=environment)
+    return environment
+
+
+def tests(before):
+    """Time each version's own tests, as `make test` runs them, in this Python."""
+    command = [sys.executable, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
+    for name, checkout in checkouts(before).items():
+        environment = ready_environment(checkout) | {"OPENBLAS_NUM_THREADS": "1"}
+        started = time.perf_counter()
+        done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
+        print(f"{name:6} {time.perf_counter() - started:5.0f} s", done.stdout.splitlines()[-1], flush=True)
+
+
+def start(study, before, repeats):
+    """Time whole runs of each version in turn."""
+    environments = {name: ready_environment(checkout) for name, checkout in checkouts(before).items()}
+    walls = {name: [] for name in environments}
     for repeat in range(repeats):
         for name, environment in environments.items():
             folder = shutil.copytree(study, f"{name}{repeat}")
@@ -140,11 +158,9 @@ def absolute(text):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("what", choices=["start", "planning", "requests"])
+    parser.add_argument("what", choices=["start", "tests", "planning", "requests"])
     parser.add_argument("study", nargs="?", type=absolute, help="for start")
-    parser.add_argument(
-        "--before", type=absolute, help="for start: a checkout of the version to compare with"
-    )
+    parser.add_argument("--before", type=absolute, help="a checkout of the version to compare with")
     parser.add_argument("--repeats", type=int, default=3, help="for start")
     parser.add_argument("--genes", type=int, default=GENES, help="for requests")
     args = parser.parse_args()
@@ -153,6 +169,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         if args.what == "start":
             start(args.study, args.before, args.repeats)
+        elif args.what == "tests":
+            tests(args.before)
         elif args.what == "planning":
             planning()
         else:
