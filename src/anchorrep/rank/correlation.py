@@ -3,7 +3,7 @@
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.projection import anchor_basis, transform
+from anchorrep.projection import anchor_basis
 from anchorrep.rank.lists import Lists
 from anchorrep.rank.search import Search, unit_rows
 from anchorrep.rank.task import Task
@@ -14,10 +14,12 @@ from anchorrep.study.tissue import Tissue
 
 def residuals(tissue: Tissue, shared: SharedGenes) -> Floats:
     """Genes × samples with the anchors regressed out. A gene with no variance left is exactly zero."""
-    X = centre(tissue.columns(shared.genes))
-    Z = transform(X, anchor_basis(tissue.anchors), 0.0)
-    Z[:, np.linalg.norm(Z, axis=0) <= NO_VARIANCE * np.linalg.norm(X, axis=0)] = 0.0
-    return np.ascontiguousarray(Z.T)
+    genes = np.ascontiguousarray(centre(tissue.columns(shared.genes)).T)
+    basis = anchor_basis(tissue.anchors)
+    squares_before = np.einsum("ij,ij->i", genes, genes)
+    genes -= (genes @ basis) @ basis.T
+    genes[np.einsum("ij,ij->i", genes, genes) <= NO_VARIANCE**2 * squares_before] = 0.0
+    return genes
 
 
 def rank_by_correlation(task: Task) -> Lists:

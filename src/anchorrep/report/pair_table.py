@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from anchorrep.helpers.arrays import Bools, Ints
 from anchorrep.helpers.progress import progress
 from anchorrep.report.embed import as_json, names_of, pack
-from anchorrep.study.fits import Status
+from anchorrep.study.fits import Needed, Status, rows_of_pairs
 from anchorrep.study.study import FittedStudy
 from anchorrep.tables.finished import Tables, label
 from anchorrep.tally.pairs import FDR_LEVEL
@@ -76,7 +76,7 @@ def _rows(tables: Tables, pairs: pd.DataFrame) -> Iterator[PairRow]:
     tissue_place = {name: place for place, name in enumerate(study.tissues)}
     if "distance" not in pairs:  # the first release had no positions
         pairs = pairs.assign(distance=np.nan)
-    for pair in pairs.itertuples():
+    for pair in pairs.astype(object).itertuples():  # which is far faster than going through Arrow's strings
         are_neighbours = pair.distance <= tables.config.pairs.neighbours
         yield PairRow(
             ranking=tables.rankings.index(pair.ranking),
@@ -110,21 +110,21 @@ def _paths(study: FittedStudy, rows: list[PairRow], room: int) -> dict[int, list
 def _coefficients(study: FittedStudy, keys: Ints) -> tuple[NDArray[np.float32], Bools]:
     """The coefficients (pairs × tissues × γ), and where a fit failed (pairs × tissues).
 
-    `keys` give the pairs, ascending, as target × genes + predictor.
+    `keys` give the pairs as target × genes + predictor.
     """
     gammas = study.config.gammas
     n_genes = len(study.shared.genes)
     coef = np.zeros((len(keys), len(study.tissues), len(gammas)), dtype=np.float32)
     failed = np.zeros(coef.shape[:2], dtype=bool)
+    pairs = np.column_stack(np.divmod(keys, n_genes))
     with progress("collecting coefficients", len(study.tissues), "tissues") as advance:
         for t, name in enumerate(study.tissues):
-            for fits in study.fits(name):
-                stored_keys = np.repeat(fits.target, np.diff(fits.offsets)) * n_genes + fits.gene
-                rows = np.flatnonzero(np.isin(stored_keys, keys))
+            for fits in study.fits(name, Needed(pairs=pairs)):
+                rows, found = rows_of_pairs(pairs, fits.target, fits.offsets, fits.gene)
                 columns = np.searchsorted(fits.gammas, gammas)
-                coef[np.searchsorted(keys, stored_keys[rows]), t] = fits.coef[np.ix_(rows, columns)]
+                coef[found, t] = fits.coef[np.ix_(rows, columns)]
                 failed_targets = fits.target[fits.status == Status.NOT_CONVERGED]
-                failed[:, t] |= np.isin(keys // n_genes, failed_targets)
+                failed[:, t] |= np.isin(pairs[:, 0], failed_targets)
             advance(1)
     return coef, failed
 

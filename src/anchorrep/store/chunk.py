@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from anchorrep.store import hdf5
 from anchorrep.store.version import restore
-from anchorrep.study.fits import Fits
+from anchorrep.study.fits import CURVES, Fits, Needed, rows_of_pairs
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue
 
@@ -36,9 +38,20 @@ def write_chunk(
             hdf5.put(file, field.name, getattr(fits, field.name), compress=True)
 
 
-def read_fits(path: Path) -> Fits:
+def read_fits(path: Path, needed: Needed | None = None) -> Fits:
+    """A chunk's fits. With `needed`, the other coefficients and curves may be left at 0."""
     with hdf5.read(path, "fits") as file:
-        return restore(path, Fits, {name: file[name][:] for name in file})
+        names = [field.name for field in fields(Fits) if field.name in file]
+        if needed is None:
+            return restore(path, Fits, {name: file[name][:] for name in names})
+        arrays = {name: file[name][:] for name in names if name not in ("coef", *CURVES)}
+        for name in CURVES:
+            arrays[name] = hdf5.get_part(file[name]) if name in needed.curves else np.zeros(file[name].shape)
+        rows = None
+        if needed.pairs is not None:
+            rows, _ = rows_of_pairs(needed.pairs, arrays["target"], arrays["offsets"], arrays["gene"])
+        arrays["coef"] = hdf5.get_part(file["coef"], rows, needed.n_gammas)
+        return restore(path, Fits, arrays)
 
 
 def read_chunk_header(path: Path) -> ChunkHeader:

@@ -4,16 +4,22 @@ import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+from isal import isal_zlib
 
 from anchorrep._version import __version__
+from anchorrep.helpers.arrays import Ints
 from anchorrep.helpers.atomic import write_bytes
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.store.version import FORMAT_VERSION, refuse_newer
+
+_PACKED = [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_FLETCHER32]
+_FLETCHER_BYTES = 4
 
 
 @contextmanager
@@ -41,7 +47,7 @@ def read(path: Path, kind: str) -> Iterator[h5py.File]:
             yield file
     except FileNotFoundError:
         raise AnchorrepError(f"{path} is missing. Run the workflow again to remake it.") from None
-    except (OSError, KeyError, RuntimeError) as error:
+    except (OSError, KeyError, RuntimeError, isal_zlib.error) as error:
         raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
 
 
@@ -53,13 +59,58 @@ def put(file: h5py.File, name: str, values: np.ndarray, compress: bool = False) 
     file.create_dataset(name, data=values, **options)
 
 
+def get_part(dataset: h5py.Dataset, rows: Ints | None = None, n_columns: int | None = None) -> np.ndarray:
+    """A matrix that `put` compressed. Only these `rows` (ascending) and first columns are sure to be filled.
+
+    It unpacks HDF5's blocks itself, which is several times faster. Each has the checksum of zlib.
+    """
+    if not dataset.size or _filters(dataset) != _PACKED:
+        return dataset[:]
+    n_rows, width = dataset.shape
+    block_rows, block_columns = dataset.chunks
+    values = np.zeros(dataset.shape, dataset.dtype)
+    value_bytes = values.view(np.uint8).reshape(n_rows, width, -1)
+    for top in range(0, n_rows, block_rows):
+        bottom = min(top + block_rows, n_rows)
+        wanted: slice | Ints = slice(top, bottom)
+        in_block: slice | Ints = slice(bottom - top)
+        if rows is not None:
+            wanted = rows[(rows >= top) & (rows < bottom)]
+            in_block = wanted - top
+            if not len(wanted):
+                continue
+        for left in range(0, n_columns or width, block_columns):
+            right = min(left + block_columns, width)
+            skipped_filters, stored = dataset.id.read_direct_chunk((top, left))
+            if skipped_filters:
+                return dataset[:]
+            # A block has the first bytes of all its values, then their second bytes, and so on.
+            unpacked = isal_zlib.decompress(stored[:-_FLETCHER_BYTES])
+            planes = np.frombuffer(unpacked, np.uint8).reshape(-1, block_rows, block_columns)
+            for byte, plane in enumerate(planes):
+                value_bytes[wanted, left:right, byte] = plane[in_block, : right - left]
+    return values
+
+
+def _filters(dataset: h5py.Dataset) -> list[int]:
+    """What HDF5 did to the dataset's blocks, in its order."""
+    properties = dataset.id.get_create_plist()
+    return [properties.get_filter(i)[0] for i in range(properties.get_nfilters())]
+
+
 # Text has a fixed length, because HDF5 keeps variable-length text outside its checksums.
 def put_strings(file: h5py.File, name: str, strings: Sequence[str]) -> None:
     put(file, name, np.array([text.encode() for text in strings], dtype=np.bytes_), compress=True)
 
 
 def get_strings(file: h5py.File, name: str) -> list[str]:
-    return [text.decode() for text in file[name][:].tolist()]
+    stored = file[name][:]
+    return list(_decoded(stored.tobytes(), stored.dtype.str))
+
+
+@lru_cache(maxsize=1)  # every chunk of a run has the same genes
+def _decoded(content: bytes, dtype: str) -> tuple[str, ...]:
+    return tuple(text.decode() for text in np.frombuffer(content, dtype).tolist())
 
 
 def put_text(file: h5py.File, name: str, text: str) -> None:

@@ -9,7 +9,7 @@ from anchorrep.store.genes import read_genes
 from anchorrep.store.layout import Layout
 from anchorrep.store.plan import Plan
 from anchorrep.store.tissue import read_tissue, read_tissue_info
-from anchorrep.study.fits import Fits
+from anchorrep.study.fits import Fits, Needed
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.study import FittedStudy, Study
 from anchorrep.study.tissue import Tissue, TissueInfo
@@ -25,6 +25,7 @@ def open_fitted_study(layout: Layout, config: Config, plan: Plan) -> FittedStudy
         info=partial(_read_info, layout),
         tissue=partial(_read_tissue, layout),
         chunk=partial(_read_chunk, layout, plan, shared),
+        part_of_chunk=partial(_read_chunk, layout, plan, shared),
     )
 
 
@@ -50,7 +51,9 @@ def _read_tissue(layout: Layout, name: str) -> Tissue:
     return read_tissue(layout.tissue(name))
 
 
-def _read_chunk(layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, index: int) -> Fits:
+def _read_chunk(
+    layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, index: int, needed: Needed | None = None
+) -> Fits:
     # A job that outlived an earlier run may have written its chunk after this run was planned.
     path = layout.chunk(tissue, index)
     reason = plan.why_stale(shared, tissue, index, read_chunk_header(path))
@@ -58,4 +61,4 @@ def _read_chunk(layout: Layout, plan: Plan, shared: SharedGenes, tissue: str, in
         raise AnchorrepError(
             f"{path} belongs to another run: {reason}. Delete it and run the workflow again."
         )
-    return read_fits(path)
+    return read_fits(path, needed)

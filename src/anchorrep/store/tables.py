@@ -1,11 +1,11 @@
 """The files under tables/."""
 
-import gzip
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from isal import igzip
 
 from anchorrep.helpers.atomic import atomic
 from anchorrep.helpers.checksums import sha256
@@ -28,7 +28,7 @@ def write_table(path: Path, content: Iterable[pd.DataFrame] | bytes) -> None:
     with atomic(path) as scratch, scratch.open("wb") as file:
         if path.suffix == ".gz":
             # With no name or time in it, the same table gives the same bytes.
-            with gzip.GzipFile(filename="", mode="wb", compresslevel=2, fileobj=file, mtime=0) as zipped:
+            with igzip.IGzipFile(filename="", mode="wb", compresslevel=1, fileobj=file, mtime=0) as zipped:
                 zipped.writelines(pieces)
         else:
             file.writelines(pieces)

@@ -7,10 +7,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints, expand_ranges
 
 # The largest violation of the KKT conditions that a fit may have, as a share of the column's penalty λ s_k.
 KKT_BOUND = 1e-4
+
+CURVES = ("lambdas", "cv_error", "cv_se")  # the fields of `Fits` that run along the grid of λ
 
 
 class Status(IntEnum):
@@ -65,6 +67,30 @@ class Fits:
         """A T × 100 array's value at each target's chosen λ; NaN where there is none."""
         values = curve[np.arange(len(curve)), self.lambda_index]
         return np.where(self.lambda_index >= 0, values, np.nan)
+
+
+@dataclass(frozen=True)
+class Needed:
+    """The coefficients and curves that a stage will look at, so that a reader of files can skip the rest."""
+
+    n_gammas: int | None = None  # the first so many; None for all
+    pairs: Ints | None = None  # pairs × 2: a target and a gene; None for all
+    curves: tuple[str, ...] = ()  # of `CURVES`
+
+
+def rows_of_pairs(pairs: Ints, target: Ints, offsets: Ints, gene: NDArray[np.int32]) -> tuple[Ints, Ints]:
+    """The rows of `Fits.coef` that hold any of `pairs`, ascending, and which pair each is.
+
+    `pairs` is pairs × 2: a target and a gene, with no pair twice. The others are fields of `Fits`.
+    """
+    of_these_targets = np.flatnonzero(np.isin(pairs[:, 0], target))
+    by_target = np.argsort(target)
+    owner = by_target[np.searchsorted(target, pairs[of_these_targets, 0], sorter=by_target)]
+    which, rows = expand_ranges(offsets[owner], offsets[owner + 1])
+    pair = of_these_targets[which]
+    found = np.flatnonzero(gene[rows] == pairs[pair, 1])
+    found = found[np.argsort(rows[found])]
+    return rows[found], pair[found]
 
 
 def concatenate(parts: Sequence[Fits]) -> Fits:

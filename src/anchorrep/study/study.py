@@ -9,7 +9,7 @@ import numpy as np
 from anchorrep.config import Config
 from anchorrep.helpers.arrays import Ints
 from anchorrep.study.donor_links import DonorLink, linked_donors
-from anchorrep.study.fits import Fits
+from anchorrep.study.fits import Fits, Needed
 from anchorrep.study.positions import Positions
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue, TissueInfo
@@ -77,8 +77,15 @@ class FittedStudy(Study):
     """A study with the fits of its targets, which come a chunk at a time."""
 
     chunk: Callable[[str, int], Fits]  # given a tissue and an index, the fits of `shared.chunk(index)`
+    part_of_chunk: Callable[[str, int, Needed], Fits] | None = None  # likewise, where a part is read sooner
 
-    def fits(self, tissue: str) -> Iterator[Fits]:
-        """A tissue's chunks, which together have the targets in their order."""
+    def fits(self, tissue: str, needed: Needed | None = None) -> Iterator[Fits]:
+        """A tissue's chunks, which together have the targets in their order.
+
+        With `needed`, the other coefficients and curves may be left at 0.
+        """
         for index in range(self.shared.chunk_count(self.config.targets_per_job)):
-            yield self.chunk(tissue, index)
+            if needed and self.part_of_chunk:
+                yield self.part_of_chunk(tissue, index, needed)
+            else:
+                yield self.chunk(tissue, index)

@@ -4,7 +4,6 @@ import io
 import math
 from collections.abc import Mapping
 from datetime import datetime
-from xml.etree import ElementTree as xml
 
 import pandas as pd
 import xlsxwriter
@@ -15,6 +14,9 @@ from anchorrep.tables.tsv import printable
 EXPORTED_PAIRS = 30_000  # the most that a graph or a sheet holds
 
 _GRAPHML_TYPES = {"i": "int", "f": "double"}  # by NumPy's kind; any other is a string
+_ENTITIES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+)
 
 
 def as_graphml(
@@ -33,41 +35,60 @@ def as_graphml(
     source, target = ends
     attributes = pairs.dtypes.drop([source, target, f"{source}_symbol", f"{target}_symbol"])
     edge_types = {column: _GRAPHML_TYPES.get(dtype.kind, "string") for column, dtype in attributes.items()}
-    root = xml.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    _declare(root, "graph", {"note": "string"})
-    _declare(root, "node", {"name": "string", "gene": "string"})
+    node_types = {"name": "string", "gene": "string"}
     if modules is not None:
-        _declare(root, "node", {"module": "int"})
-    _declare(root, "edge", edge_types)
-    graph = xml.SubElement(root, "graph", id=name, edgedefault="directed" if directed else "undirected")
-    _describe(graph, {"note": note})
+        node_types["module"] = "int"
+    lines = [
+        "<?xml version='1.0' encoding='utf-8'?>",
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *_declarations("graph", {"note": "string"}),
+        *_declarations("node", node_types),
+        *_declarations("edge", edge_types),
+        f'<graph id="{_escaped(name)}" edgedefault="{"directed" if directed else "undirected"}">',
+        _data("note", note).rstrip(),
+    ]
 
     symbols: dict[str, str] = {}
     for end in ends:
-        symbols.update(zip(pairs[end], pairs[f"{end}_symbol"], strict=True))
+        symbols.update(zip(pairs[end].tolist(), pairs[f"{end}_symbol"].tolist(), strict=True))
+    ids = {gene: _escaped(gene) for gene in symbols}
     for gene in sorted(symbols):
-        node = xml.SubElement(graph, "node", id=printable(gene))
-        _describe(node, {"name": symbols[gene] or gene, "gene": gene})
+        data = _data("name", symbols[gene] or gene) + _data("gene", gene)
         if modules and gene in modules:
-            _describe(node, {"module": modules[gene]})
-    for pair in pairs.to_dict("records"):
-        edge = xml.SubElement(graph, "edge", source=printable(pair[source]), target=printable(pair[target]))
-        _describe(edge, {column: pair[column] for column in edge_types})
-    xml.indent(root, space="")
-    return xml.tostring(root, encoding="utf-8", xml_declaration=True)
+            data += _data("module", modules[gene])
+        lines.append(f'<node id="{ids[gene]}">\n{data}</node>')
+
+    columns = [_data_of_column(pairs[column]) for column in edge_types]
+    for first, second, *cells in zip(pairs[source].tolist(), pairs[target].tolist(), *columns, strict=True):
+        lines.append(f'<edge source="{ids[first]}" target="{ids[second]}">\n{"".join(cells)}</edge>')
+    return "\n".join([*lines, "</graph>", "</graphml>"]).encode()
 
 
-def _declare(root: xml.Element, owner: str, types: Mapping[str, str]) -> None:
-    """Declare the attributes of the graph, of its nodes or of its edges."""
-    for name, kind in types.items():
-        xml.SubElement(root, "key", {"id": name, "for": owner, "attr.name": name, "attr.type": kind})
+def _declarations(owner: str, types: Mapping[str, str]) -> list[str]:
+    """The lines that declare the attributes of the graph, of its nodes or of its edges."""
+    return [
+        f'<key id="{_escaped(name)}" for="{owner}" attr.name="{_escaped(name)}" attr.type="{kind}" />'
+        for name, kind in types.items()
+    ]
 
 
-def _describe(element: xml.Element, values: Mapping[str, object]) -> None:
-    """Give the graph, a node or an edge its attributes. A missing number is left out."""
-    for name, value in values.items():
-        if not _is_nan(value):
-            xml.SubElement(element, "data", key=name).text = printable(str(value))
+def _data_of_column(column: pd.Series) -> list[str]:
+    """`_data` for each cell, made once for each distinct value."""
+    places, distinct = pd.factorize(column, use_na_sentinel=False)
+    lines = [_data(str(column.name), value) for value in distinct.tolist()]
+    return [lines[place] for place in places.tolist()]
+
+
+def _data(name: str, value: object) -> str:
+    """The line that gives the graph, a node or an edge an attribute. A missing number has none."""
+    if _is_nan(value):
+        return ""
+    return f'<data key="{_escaped(name)}">{_escaped(str(value))}</data>\n'
+
+
+def _escaped(text: str) -> str:
+    """The text as it can stand in XML, even within quotes."""
+    return printable(text).translate(_ENTITIES)
 
 
 def _is_nan(value: object) -> bool:

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 # Text that starts like a formula gets an apostrophe. So does text that starts with one, to be undone safely.
 _FORMULA = r"^(\s*[=+\-@'])"
 _ROWS_AT_ONCE = 200_000
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 # A table as the stages give it: in parts with the same columns, of which there is at least one.
 Parts = Iterable[pd.DataFrame]
@@ -65,14 +66,19 @@ def _doubles(column: pd.Series) -> pa.Array:
     present = column.dropna()
     if (present.abs() < 1e10).all() and (present % 1 == 0).all():  # far faster
         return pa.array(column, from_pandas=True).cast(pa.int64()).cast(pa.string()).fill_null("")
-    return pa.array(["" if math.isnan(value) else f"{value:.10g}" for value in column.tolist()])
+    # Most such columns were rounded, and have few distinct values.
+    places, distinct = pd.factorize(column, use_na_sentinel=False)
+    return pa.array(["" if math.isnan(value) else f"{value:.10g}" for value in distinct.tolist()]).take(
+        places
+    )
 
 
 def _text(values: pd.Series | pd.Index) -> pa.Array:
     """Each name as a cell: guarded if it starts like a formula, and quoted if it would break the row."""
-    text = pc.replace_substring_regex(pa.array(values.tolist(), pa.string()), _FORMULA, r"'\1")
+    names = pa.array(values.tolist(), pa.string()).dictionary_encode()
+    text = pc.replace_substring_regex(names.dictionary, _FORMULA, r"'\1")
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
-    return pc.if_else(pc.match_substring_regex(text, '["\t\r\n]'), quoted, text)
+    return pc.if_else(pc.match_substring_regex(text, '["\t\r\n]'), quoted, text).take(names.indices)
 
 
 def labels(names: list[str], places: np.ndarray) -> pd.Categorical:
@@ -83,4 +89,4 @@ def labels(names: list[str], places: np.ndarray) -> pd.Categorical:
 
 def printable(text: str) -> str:
     """The text with a stand-in for each character that XML cannot hold."""
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)
+    return _NOT_IN_XML.sub("\ufffd", text)

@@ -18,7 +18,7 @@ from anchorrep.study.shared import SharedGenes
 # How often each of the two checks may take donors who own nothing for ones who do.
 _FALSE_ALARM = 1e-4
 
-_GENES_AT_ONCE = 1024
+_GENES_AT_ONCE = 32  # few enough that their sums stay in the cache
 _TINY = 1e-30  # so that a gene with no variance divides nothing by 0
 
 # Given targets and genes: for each pair, how many of all such pairs chance would make as strong.

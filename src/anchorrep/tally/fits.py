@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from anchorrep.helpers.arrays import Ints
-from anchorrep.study.fits import Fits, Status
+from anchorrep.study.fits import Fits, Needed, Status
 from anchorrep.study.study import FittedStudy
 from anchorrep.tally.context import Tally
 
@@ -25,7 +25,7 @@ def models(tally: Tally) -> Models:
     lasso = []
     for name in tally.study.tissues:
         chunks = []
-        for fits in tally.study.fits(name):
+        for fits in tally.study.fits(name, Needed(n_gammas=1, curves=("lambdas", "cv_error"))):
             coefficients = _coefficients_at_zero(fits, len(tally.shared.genes))
             chunks.append(coefficients)
             tables.append(_summarise(tally.study, name, fits, n_selected=np.diff(coefficients.indptr)))

@@ -22,49 +22,43 @@ def shared_counts(discovery: Sequence[Lists], validation: Sequence[Lists]) -> In
     Each of the two rankings is given by its lists in every tissue.
     """
     n_targets, top_k = discovery[0].gene.shape
-    n_genes = n_listable(discovery, validation)
     step = max(1, _ENTRIES_AT_ONCE // (len(discovery) * top_k))
     counts = []
     for start in range(0, n_targets, step):
         # Tissues × some targets × K.
         a = np.stack([lists.gene[start : start + step] for lists in discovery])
-        b = np.stack([lists.gene[start : start + step] for lists in validation])
         if discovery is validation:
-            same_tissue = np.count_nonzero(a >= 0, axis=0)
-        else:  # counted like the rest, once each tissue has numbers of its own for the genes
-            shift = n_genes * np.arange(len(a))[:, None, None]
-            same_tissue = _new_matches(np.where(a < 0, -1, a + shift), np.where(b < 0, -1, b + shift))
-        counts.append(_new_matches(a, b) - same_tissue)
+            counts.append(2 * _new_matches(a))  # for both orders of the tissues
+            continue
+        b = np.stack([lists.gene[start : start + step] for lists in validation])
+        # Of the matches among all lists, those within one ranking or one tissue do not count.
+        within_a_tissue = _new_matches(np.stack([a, b]).reshape(2, -1, top_k)).reshape(a.shape).sum(axis=0)
+        within_a_ranking = _new_matches(a) + _new_matches(b)
+        counts.append(_new_matches(np.concatenate([a, b])) - within_a_ranking - within_a_tissue)
     return np.concatenate(counts).cumsum(axis=1)
 
 
-def _new_matches(a: np.ndarray, b: np.ndarray) -> Ints:
-    """Targets × K: the pairs of an entry of `a` and one of `b` that have the same target and gene.
+def _new_matches(genes: np.ndarray) -> Ints:
+    """Targets × K: the pairs of entries of `genes` (lists × targets × K) with the same target and gene.
 
-    Both are tissues × targets × K. A pair counts at the later of its two places, from where on both lists
-    hold the gene.
+    A pair counts at the later of its two places, from where on both lists hold the gene.
     """
-    _, n_targets, top_k = a.shape
-    n_genes = 1 + max(int(a.max()), int(b.max()), 0)
+    _, n_targets, top_k = genes.shape
+    # A number for each entry, which sorts by gene and then by place. Each target gets a row of them.
+    keys = genes.astype(np.int64) * top_k + np.arange(top_k)
+    keys = np.sort(keys.transpose(1, 0, 2).reshape(n_targets, -1), axis=1)
+    gene = keys // top_k
 
-    def sorted_keys(genes: Ints) -> Ints:
-        """A number for each entry, which sorts by target, then by gene, and then by place."""
-        pairs = np.arange(n_targets)[:, None] * n_genes + genes
-        return np.sort((pairs * top_k + np.arange(top_k))[genes >= 0])
-
-    def count_earlier(these: Ints, those: Ints, or_same_place: bool) -> Ints:
-        """Targets × K: for `these` entries, how many of `those` have their gene at an earlier place."""
-        target = these // (n_genes * top_k)
-        place = these % top_k
-        first = np.searchsorted(those, these - place)
-        end = np.searchsorted(those, these, side="right" if or_same_place else "left")
-        counts = np.bincount(target * top_k + place, weights=end - first, minlength=n_targets * top_k)
-        return counts.astype(np.int64).reshape(n_targets, top_k)
-
-    keys_a, keys_b = sorted_keys(a), sorted_keys(b)
-    return count_earlier(keys_a, keys_b, or_same_place=True) + count_earlier(
-        keys_b, keys_a, or_same_place=False
-    )
+    # An entry that repeats its gene pairs off with all before it in the run of that gene.
+    repeats = np.zeros(keys.shape, dtype=bool)
+    repeats[:, 1:] = (gene[:, 1:] == gene[:, :-1]) & (gene[:, 1:] >= 0)
+    entries = np.flatnonzero(repeats)
+    starts_run = np.diff(entries, prepend=-2) > 1
+    n_earlier = 1 + entries - np.maximum.accumulate(np.where(starts_run, entries, 0))
+    target = entries // keys.shape[1]
+    place = keys.ravel()[entries] % top_k
+    counts = np.bincount(target * top_k + place, weights=n_earlier, minlength=n_targets * top_k)
+    return counts.astype(np.int64).reshape(n_targets, top_k)
 
 
 def any_target_counts(discovery: Sequence[Lists], validation: Sequence[Lists]) -> Ints:

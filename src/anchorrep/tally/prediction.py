@@ -11,7 +11,7 @@ from anchorrep.tally.context import Tally
 from anchorrep.tally.fits import models
 from anchorrep.tally.overlap import ratio
 
-_SAMPLES_AT_ONCE = 64  # few enough that their genes stay in the cache
+_SAMPLES_AT_ONCE = 128  # few enough that their genes stay in the cache
 
 
 def r2_table(tally: Tally) -> pd.DataFrame:
@@ -40,16 +40,17 @@ class _TestSet:
     """One tissue's residuals (genes × samples), in single precision for speed."""
 
     def __init__(self, values: Floats, targets: list[int]) -> None:
-        values = values / (np.abs(values).max() or 1.0)
+        values = values / (max(values.max(), -values.min()) or 1.0)
         cuts = range(_SAMPLES_AT_ONCE, values.shape[1], _SAMPLES_AT_ONCE)
         self.blocks = [np.ascontiguousarray(block, np.float32) for block in np.split(values, cuts, axis=1)]
         self.responses = [block[targets] for block in self.blocks]
-        self.total = (values[targets] ** 2).sum(axis=1)
+        self.total = np.einsum("ij,ij->i", values, values)[targets]
 
     def r2(self, coefficients: sparse.csr_array) -> Floats:
         """For each target, the share of its variance that these models (targets × genes) explain here."""
         unexplained = np.zeros(len(self.total))
         for block, response in zip(self.blocks, self.responses, strict=True):
-            errors = response - coefficients @ block
+            errors = coefficients @ block
+            errors -= response
             unexplained += np.einsum("ij,ij->i", errors, errors, dtype=np.float64)
         return 1 - ratio(unexplained, self.total)
