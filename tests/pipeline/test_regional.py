@@ -3,6 +3,7 @@
 import numpy as np
 
 from anchorrep import load_results
+from anchorrep.quality.regional import LIKE_A_TUMOUR
 from anchorrep.store.tissue import read_tissue
 
 
@@ -20,7 +21,7 @@ def test_removal_is_tissue_by_tissue_and_refused_at_once_without_positions(empty
     empty.configure(input=files, **settings)
     empty.tally()
     signals = load_results(empty.results).table("regional_signal")
-    assert (signals["signal"] > 0.1).all() and (signals["signal_after"].abs() < 0.02).all()
+    assert (signals["signal"] > LIKE_A_TUMOUR).all() and (signals["signal_after"].abs() < LIKE_A_TUMOUR).all()
     assert not np.allclose(read_tissue(empty.results / "tissues/T0.h5").expression, expression["T0"])
 
     before = empty.files("tissues/*.h5")
