@@ -97,7 +97,7 @@ def test_a_trait_is_not_adjusted_for_itself_or_for_the_components():
     ageing, ill = module[module.index.isin(MODULES[0])].iloc[0], module[module.index.isin(MODULES[1])].iloc[0]
     assert table.loc[ageing, "age"]["samples"].to_dict() == {"A": 70, "B": 80, "all": 150}
     assert table.loc[(ageing, "age", "all"), "p"] < 1e-6 and table.loc[(ill, "status", "all"), "p"] < 1e-6
-    assert any("no test was made of age in C" in text for text in results.provenance["warnings"])
+    assert any("no column in C (age)" in text for text in results.provenance["warnings"])
 
 
 def test_of_several_groups_the_highest_is_named():

@@ -1,4 +1,4 @@
-"""The cost of the `modules` job. `benchmarks/modules_speed.py` measures it."""
+"""The cost of the `modules` job. `benchmarks/workflow.py` measures it."""
 
 from collections.abc import Collection
 

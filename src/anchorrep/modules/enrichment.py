@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from anchorrep.evidence.rates import benjamini_hochberg
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.modules.communities import Modules
 from anchorrep.study.references import GeneSets, Known
 
@@ -55,7 +56,7 @@ def _test_sets(modules: Modules, sets: GeneSets, names: list[str]) -> pd.DataFra
             "overlap": overlap,
             "fold": np.round(overlap * n_genes / (set_size * module_size), 2),
             "p": p,
-            "fdr": benjamini_hochberg(p, n_tests=len(sets) * len(modules)),
+            "fdr": _rates(p, module, len(sets), len(modules)),
         }
     )
     listed = np.flatnonzero((overlap >= _LEAST_OVERLAP) & (p <= _LARGEST_P))
@@ -64,3 +65,13 @@ def _test_sets(modules: Modules, sets: GeneSets, names: list[str]) -> pd.DataFra
         genes = sets.members(which_set[row])
         in_common.append(", ".join(names[gene] for gene in genes[modules.module[genes] == module[row]]))
     return table.iloc[listed].assign(genes=in_common)
+
+
+def _rates(p: Floats, module: Ints, n_sets: int, n_modules: int) -> Floats:
+    """The higher of two false discovery rates: over the module's own tests, and over those of all modules.
+
+    The first alone would name one random module in twenty. The second alone grows lax where many modules
+    match well, and would name the rest after two genes.
+    """
+    own = pd.Series(p).groupby(module).transform(lambda each: benjamini_hochberg(each.to_numpy(), n_sets))
+    return np.maximum(own.to_numpy(), benjamini_hochberg(p, n_sets * n_modules))

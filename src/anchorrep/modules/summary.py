@@ -51,11 +51,10 @@ def summary_table(
 ) -> pd.DataFrame:
     """module_summary.tsv: a row for each module. `preservation` goes by tissue."""
     names = gene_names(study)
-    significant = enrichment[enrichment["fdr"] <= SIGNIFICANT].drop_duplicates(
-        "module"
-    )  # the least p of each
-    best_set = dict(zip(significant["module"], significant["set"], strict=True))
-    best_source = dict(zip(significant["module"], significant["source"], strict=True))
+    significant = enrichment[enrichment["fdr"] <= SIGNIFICANT]
+    best = significant.drop_duplicates("module")  # each module's rows are in order of p
+    best_set = dict(zip(best["module"], best["set"], strict=True))
+    best_source = dict(zip(best["module"], best["source"], strict=True))
     rows = []
     for number, genes in enumerate(modules.members, start=1):
         hubs = [names[gene] for gene in genes[:_N_HUBS]]

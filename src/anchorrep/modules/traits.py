@@ -36,20 +36,32 @@ def trait_table(traits: Sequence[Trait], tissues: Mapping[str, ScoredTissue], wa
     The false discovery rate is over all modules and traits of one tissue.
     """
     everyone = np.unique([donor for tissue in tissues.values() for donor in tissue.donors])
-    tables, untested = [], []
+    tables = []
+    absent: dict[str, list[str]] = {}  # the traits' names, by tissue
+    untested: dict[str, list[str]] = {}
     for trait in traits:
-        adjusted = {name: _adjusted(trait, name, tissue, everyone) for name, tissue in tissues.items()}
-        usable = {name: each for name, each in adjusted.items() if each is not None}
-        lacking = [name for name in tissues if name not in usable]
-        if lacking:
-            untested.append(f"{trait.name} in {examples(lacking)}")
+        usable = {}
+        for name, tissue in tissues.items():
+            if name not in trait.values:
+                absent.setdefault(name, []).append(trait.name)
+                continue
+            adjusted = _adjusted(trait, name, tissue, everyone)
+            if adjusted is None:
+                untested.setdefault(name, []).append(trait.name)
+            else:
+                usable[name] = adjusted
         together = [each for name, each in usable.items() if not tissues[name].is_held_out]
         if together:
             tables.append(_rows(trait, overall_name(tissues), associate(together)))
         tables += [_rows(trait, name, associate([each])) for name, each in usable.items()]
+    if absent:
+        warn(
+            f"modules.traits: some traits have no column in {_by_tissue(absent)}, and were tested in the "
+            "other tissues. If one is there under another name, rename it."
+        )
     if untested:
         warn(
-            f"modules.traits: no test was made of {'; of '.join(untested)}. Too few samples have the trait "
+            f"modules.traits: no test was made in {_by_tissue(untested)}. Too few samples have the trait "
             "there, or it does not vary once the other anchors are allowed for."
         )
     if not tables:
@@ -59,10 +71,12 @@ def trait_table(traits: Sequence[Trait], tissues: Mapping[str, ScoredTissue], wa
     return table.sort_values("module", kind="stable", ignore_index=True)[COLUMNS]
 
 
+def _by_tissue(traits: Mapping[str, list[str]]) -> str:
+    return examples((f"{tissue} ({examples(names)})" for tissue, names in sorted(traits.items())), width=200)
+
+
 def _adjusted(trait: Trait, name: str, tissue: ScoredTissue, everyone: np.ndarray) -> Adjusted | None:
     """The samples that have the trait. The principal components are left in, since they hold its effect."""
-    if name not in trait.values:
-        return None
     has_trait = ~np.isnan(trait.values[name])
     values = trait.values[name][has_trait]
     if len(np.unique(values)) < 2:

@@ -103,7 +103,7 @@ def _as_groups(name: str, cells: list[str], warn: Warn) -> tuple[list[str], Floa
     labels = ["" if spelling.is_unknown(spelling.without_key(cell)) else cell for cell in cells]
     merged = spelling.synonyms(sorted(set(labels) - {""}))
     labels = [merged.get(label, label) for label in labels]
-    groups = sorted(set(labels) - {""})
+    groups = sorted(set(labels) - {""}, key=lambda group: (group.casefold(), group))
     if len(groups) > _MOST_GROUPS:
         raise AnchorrepError(
             f"modules.traits: {name} has {len(groups)} groups ({examples(groups)}), and at most "

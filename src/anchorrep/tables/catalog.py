@@ -98,9 +98,8 @@ TABLES = [
 
 BY_NAME = {table.name: table for table in TABLES}
 
-SIGNIFICANT = (
-    0.05  # the false discovery rate at which a set names a module, and a trait is said to go with it
-)
+# The false discovery rate at which a set names a module, and a trait is said to go with it.
+SIGNIFICANT = 0.05
 
 
 def wanted_tables(config: Config) -> list[TableFile]:

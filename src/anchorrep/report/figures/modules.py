@@ -1,5 +1,7 @@
 """The modules' figures: a map of them, what they go with, and where they hold."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -19,6 +21,7 @@ from anchorrep.tables.finished import Tables
 _MOST_MAPPED, _MOST_ROWS, _MOST_TRAITS = 80, 30, 24
 _NAMED, _UNNAMED, _REGIONAL = "#9ecae9", "#eeeeee", "#f6c56b"
 _NO_MODULES = "There are no modules."
+_MSIGDB_NAME = re.compile(r"(?:REACTOME|HALLMARK|KEGG|BIOCARTA|WP|GO|GOBP|GOCC|GOMF)_(\w+)")
 
 
 def module_map(tables: Tables) -> Captioned:
@@ -89,10 +92,20 @@ def _pack_circles(radii: Floats, pairs: Floats) -> Floats:
 def _list_modules(axes: Axes, modules: pd.DataFrame) -> None:
     for row, module in enumerate(modules.itertuples()):
         axes.text(0.06, row, str(module.module), ha="right", va="center", fontsize=6.5, fontweight="bold")
-        axes.text(0.08, row, f"{short(module.label, 40)} ({module.size})", va="center", fontsize=6.5)
+        axes.text(0.08, row, f"{_short_label(module.label, 44)} ({module.size})", va="center", fontsize=6.5)
     spare = max(12 - len(modules), 0) / 2
     axes.set(xlim=(0, 1), ylim=(len(modules) + spare, -1 - spare))
     axes.set_axis_off()
+
+
+def _short_label(label: str, width: int) -> str:
+    """A set's name says most at its start, once the name of MSigDB's collection is taken off."""
+    in_msigdb = _MSIGDB_NAME.fullmatch(label)
+    if in_msigdb:
+        label = in_msigdb[1].replace("_", " ")
+    if len(label) > width:
+        label = f"{label[: width - 1]}…"
+    return short(label, width)
 
 
 def _which_are_shown(n_shown: int, n_modules: int) -> str:
@@ -177,7 +190,9 @@ def _module_grid(tables: Tables, modules: list[int], columns: list[str]) -> tupl
     figure, (axes,) = new_figure(1.1 + 0.14 * len(modules) + (0.055 * longest if is_crowded else 0))
     labels = tables["module_summary"].set_index("module")["label"]
     axes.set_yticks(
-        range(len(modules)), [f"{short(labels[each], 34)}  {each:>2}" for each in modules], fontsize=6.5
+        range(len(modules)),
+        [f"{_short_label(labels[each], 40)}  {each:>2}" for each in modules],
+        fontsize=6.5,
     )
     font_size = float(np.clip(230 / len(columns), 3, 7))
     axes.set_xticks(range(len(columns)), columns, fontsize=font_size, rotation=90 if is_crowded else 0)
