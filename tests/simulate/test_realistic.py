@@ -56,3 +56,13 @@ def test_a_donor_is_alike_in_two_tissues_beyond_the_anchors(pair):
 def test_the_smallest_study_has_finite_values():
     for tissue in simulate_tissues(Design(samples=10, genes=2, anchors=1, realistic=True)):
         assert np.isfinite(np.column_stack([tissue.expression, tissue.covariates])).all()
+
+
+def test_a_follow_up_adds_a_disease_and_other_donors_and_changes_nothing_else():
+    size = {"tissues": 2, "samples": 150, "genes": 300, "realistic": True}
+    *tissues, added = simulate_tissues(Design(**size, follow_up=True))
+    for tissue, plain in zip(tissues, simulate_tissues(Design(**size)), strict=True):
+        assert np.array_equal(tissue.expression, plain.expression)
+        assert np.array_equal(tissue.covariates[:, :-1], plain.covariates)
+        assert set(tissue.donors).isdisjoint(added.donors)
+    assert added.covariate_names[-1] == "disease" and 0.2 < added.covariates[:, -1].mean() < 0.45

@@ -23,6 +23,8 @@ class Design:
     anchors: int = 15  # rows of a covariates file
     seed: int = 1
     realistic: bool = False  # the model that is calibrated to real data, in place of the sparse one
+    # The realistic model can add a disease that goes with one module, and one more tissue from other donors.
+    follow_up: bool = False
     # These three vary the sparse model.
     confounding: float = 1.0  # the variance that the confounders add to the average gene; its noise has 1
     shared_confounding: float = 0.25  # the share of that variance which acts alike in all tissues
@@ -48,6 +50,8 @@ class Design:
                 raise AnchorrepError(f"{name} must lie between 0 and 1, not {getattr(self, name)!r}.")
         if self.realistic:
             self._check_realistic()
+        elif self.follow_up:
+            raise AnchorrepError("follow_up needs modules, which only the realistic model has.")
 
     @property
     def traits(self) -> int:

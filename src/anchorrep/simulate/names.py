@@ -17,6 +17,8 @@ _TISSUES = (
     "Skin_Not_Sun_Exposed_Suprapubic",
     "Cells_Transformed_fibroblasts",
 )
+FOLLOW_UP = "New_cohort"  # the tissue from other donors
+DISEASE = "disease"
 
 
 def tissue_name(index: int) -> str:

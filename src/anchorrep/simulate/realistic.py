@@ -5,6 +5,7 @@ The constants are calibrated by benchmarks/realism.py, which looks at no ranking
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +35,8 @@ HUB_TAIL = 1.5  # the Pareto index of a gene's appeal as a regulator
 DONOR_CAUSES = 0.25  # the share of the variance of a confounder or a module that belongs to the donor
 DONOR_NOISE = 0.05  # and of a gene's own
 
+DISEASE_THRESHOLD = 0.5  # a donor is ill whose own activity of one module is higher, as in 31% of them
+
 
 def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
     """The tissues, one at a time. What they share is drawn first, and each has its own random numbers."""
@@ -51,8 +54,15 @@ def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
     donor_noise = rng.normal(size=(design.genes, len(cohort.donors)))
     genes = names.gene_ids(design.genes)
 
-    for index in range(design.tissues):
+    tissues = [names.tissue_name(index) for index in range(design.tissues)]
+    if design.follow_up:
+        tissues.append(names.FOLLOW_UP)
+    for index, name in enumerate(tissues):
         rng = np.random.default_rng([design.seed, 1 + index])
+        if name == names.FOLLOW_UP:
+            cohort = replace(Cohort.draw(design, rng), effects=cohort.effects)
+            donor_causes = rng.normal(size=donor_causes.shape)
+            donor_noise = rng.normal(size=donor_noise.shape)
         edges = merge(shared_edges, _draw_edges(order, appeal, rng, shared=False))
         own_effects = draw_effects(design.genes, CONFOUNDERS, rng, DECAY)
         effects = mix(shared_effects, own_effects, SHARED_CONFOUNDING)
@@ -69,8 +79,12 @@ def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
         edges = express(values, edges, order)
         components = principal_components(values, design.inferred)
         covariate_names, covariates = cohort.covariates(rows, components / np.linalg.norm(components, axis=0))
+        if design.follow_up and modules:
+            is_ill = donor_causes[CONFOUNDERS + _disease_module(modules), rows] > DISEASE_THRESHOLD
+            covariate_names.append(names.DISEASE)
+            covariates = np.column_stack([covariates, is_ill])
         yield SimulatedTissue(
-            name=names.tissue_name(index),
+            name=name,
             donors=[cohort.donors[row] for row in rows],
             genes=genes,
             expression=values.T,
@@ -79,6 +93,12 @@ def realistic_tissues(design: Design) -> Iterator[SimulatedTissue]:
             edges=edges,
             modules=modules,
         )
+
+
+def _disease_module(modules: list[Ints]) -> int:
+    """One of middling size, since the principal components take up much of the largest."""
+    largest_first = np.argsort([-len(members) for members in modules], kind="stable")
+    return int(largest_first[len(modules) // 5])
 
 
 def _vary_by_tissue(of_donors: Floats, share: float, rng: np.random.Generator) -> Floats:

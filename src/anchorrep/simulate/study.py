@@ -11,10 +11,10 @@ from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.memory import memory_bytes
 from anchorrep.simulate import formats
-from anchorrep.simulate.design import Design
+from anchorrep.simulate.design import TRAITS, Design
 from anchorrep.simulate.install import install
 from anchorrep.simulate.model import simulate_tissues
-from anchorrep.simulate.names import gene_ids
+from anchorrep.simulate.names import DISEASE, FOLLOW_UP, gene_ids
 
 CONFIG = "config.yaml"
 INPUTS = {
@@ -50,8 +50,8 @@ def simulate_study(
 
 
 def simulate_demo(directory: str | Path) -> Path:
-    """A realistic study of the default size, with further rankings so that its report shows every kind."""
-    return write_study(Path(directory), Design(realistic=True), DEMO_RANKINGS)
+    """A realistic study of the default size, whose report shows every kind of ranking and of result."""
+    return write_study(Path(directory), Design(realistic=True, follow_up=True), DEMO_RANKINGS)
 
 
 def write_study(directory: Path, design: Design, rankings: Mapping[str, object] | None = None) -> Path:
@@ -118,6 +118,10 @@ def _config_text(root: Path, design: Design, rankings: Mapping[str, object] | No
     }
     if design.samples < defaults.tissues.min_samples:
         settings["tissues"] = {"min_samples": design.samples}
+    if design.follow_up:
+        settings["anchors"] = {"covariates": ["InferredCov*", *TRAITS[: design.traits]]}
+        settings["network"] = {"held_out": [FOLLOW_UP]}
+        settings["modules"] = {"traits": [DISEASE, *TRAITS[3 : design.traits]]}
     if rankings:
         settings["rankings"] = dict(rankings)
     kind = "realistic simulated study" if design.realistic else "simulated study"
