@@ -2,7 +2,7 @@
 
 G100 is the gene of interest. It truly goes with five genes, and seems to go with four more. Two of those are
 its neighbours, and two answer to the sequencing batch as it does. One sample is there twice, and
-one age is missing.
+one age is missing. A fibrosis score follows G100's pathway, and the kidneys come from other donors.
 """
 
 import sys
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 GENES = [f"G{i:03}" for i in range(300)]
-TISSUES = ["Liver", "Lung", "Muscle", "Skin"]
+TISSUES = ["Liver", "Lung", "Muscle", "Skin", "Kidney"]
 SAMPLES = 120  # in each tissue
 DONORS = 200
 PATHWAY = [17, 100, 155, 203, 261, 288]
@@ -21,17 +21,31 @@ BATCH = [40, 100, 230]
 
 
 def draw_counts(rng, pathways, batch, copies):
-    """One tissue's counts (genes × samples), given each sample's batch and its copy number around G100."""
+    """One tissue's counts (genes × samples), and the activity of G100's pathway in each sample.
+
+    `batch` and `copies` have each sample's batch, and its copy number around G100.
+    """
     levels = rng.normal(size=(len(GENES), SAMPLES))
     levels += rng.normal(0, 0.4, (len(GENES), 3)) @ rng.normal(size=(3, SAMPLES))  # unmeasured causes
     levels += np.outer(rng.normal(0, 0.4, len(GENES)), batch)
-    for genes in pathways:
-        levels[genes] += 1.6 * rng.normal(size=SAMPLES)
+    activities = rng.normal(size=(len(pathways), SAMPLES))
+    for genes, activity in zip(pathways, activities, strict=True):
+        levels[genes] += 1.6 * activity
     levels[NEIGHBOURS] += 1.3 * copies
     levels[BATCH] += 3 * batch
     abundance = rng.normal(6, 1, (len(GENES), 1))
     depth = rng.normal(0, 0.3, SAMPLES)
-    return rng.poisson(np.exp(0.2 * levels + abundance + depth))
+    return rng.poisson(np.exp(0.2 * levels + abundance + depth)), activities[0]
+
+
+def draw_donors(rng, prefix):
+    """A row for each donor. `copies` are those of the stretch of chromosome around G100."""
+    columns = {
+        "age": rng.integers(25, 70, DONORS).astype(float),
+        "sex": rng.choice(["female", "male"], DONORS),
+        "copies": rng.normal(size=DONORS),
+    }
+    return pd.DataFrame(columns, [f"{prefix}{i:03}" for i in range(DONORS)])
 
 
 def annotation():
@@ -48,23 +62,26 @@ def main(folder):
     rng = np.random.default_rng(1)
     others = np.setdiff1d(range(len(GENES)), PATHWAY + NEIGHBOURS + BATCH)
     pathways = [PATHWAY, *rng.permutation(others)[:120].reshape(20, 6)]
-    age = rng.integers(25, 70, DONORS).astype(float)
-    sex = rng.choice(["female", "male"], DONORS)
-    copies = rng.normal(size=DONORS)  # of the stretch of chromosome around G100
+    people = draw_donors(rng, "D")
+    scoring = np.random.default_rng(2)
 
     count_tables = []
     sample_tables = []
     for tissue in TISSUES:
-        donors = np.sort(rng.choice(DONORS, SAMPLES, replace=False))
+        if tissue == "Kidney":
+            people = draw_donors(rng, "K")
+        donors = people.iloc[np.sort(rng.choice(DONORS, SAMPLES, replace=False))]
         batch = rng.integers(2, size=SAMPLES)
         ids = [f"{tissue}_{i + 1:03}" for i in range(SAMPLES)]
-        count_tables.append(pd.DataFrame(draw_counts(rng, pathways, batch, copies[donors]), GENES, ids))
+        counts, activity = draw_counts(rng, pathways, batch, donors["copies"].to_numpy())
+        count_tables.append(pd.DataFrame(counts, GENES, ids))
         about = {
             "tissue": tissue,
-            "donor": [f"D{i:03}" for i in donors],
-            "age": age[donors],
-            "sex": sex[donors],
+            "donor": donors.index,
+            "age": donors["age"].to_numpy(),
+            "sex": donors["sex"].to_numpy(),
             "batch": np.array(["A", "B"])[batch],
+            "fibrosis": (5 + 0.6 * activity + scoring.normal(size=SAMPLES)).round(1),
         }
         sample_tables.append(pd.DataFrame(about, ids))
     counts = pd.concat(count_tables, axis=1)

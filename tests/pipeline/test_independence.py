@@ -53,6 +53,10 @@ def test_a_setting_of_one_analysis_redoes_nothing_of_the_other(finished):
     finished.configure(network=WIDE, top_k=3)
     assert steps_run(finished, finished.tally) == {"plan", "rank", "tally", "conclude"}
 
+    finished.configure(network=WIDE, top_k=3, modules={"min_size": 2, "min_firmness": 0})
+    assert steps_run(finished, finished.tally) == {"modules", "conclude"}
+    assert load_results(finished.results).table("module_summary")["size"].min() in (2, 3, 4)
+
 
 def test_a_failed_fit_leaves_the_network_finished(fresh):
     fresh.configure(network=WIDE)
