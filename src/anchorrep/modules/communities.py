@@ -22,7 +22,7 @@ _MOST_DRAWS, _LEAST_DRAWS, _PAIRS_IN_ALL_DRAWS = 40, 5, 6_000_000
 
 @dataclass(frozen=True)
 class Graph:
-    """The positive pairs of a network, each once. Genes count in the shared genes."""
+    """The positive pairs of a network, each once. `a` and `b` are places among the shared genes."""
 
     n_genes: int
     a: Ints
@@ -125,7 +125,9 @@ def _firmness(graph: Graph, communities: Ints, resolution: float, rng: np.random
 
 def _counterparts(labels: Ints, other_labels: Ints) -> Ints:
     """For each label, the other label whose genes are most like its own, by the Jaccard index."""
-    (first, second), overlap = np.unique([labels, other_labels], axis=1, return_counts=True)
+    n_other = other_labels.max() + 1
+    both, overlap = np.unique(labels * n_other + other_labels, return_counts=True)
+    first, second = np.divmod(both, n_other)
     union = np.bincount(labels)[first] + np.bincount(other_labels)[second] - overlap
     best_first = np.lexsort((-overlap / union, first))
     present, places = np.unique(first[best_first], return_index=True)
