@@ -31,6 +31,7 @@ def analyse(data):
             "known": {"CORUM": data / "known/corum.gmt.gz", "Reactome": data / "known/reactome.gmt.gz"},
         },
         normalize="inverse_normal",
+        regional_signal="remove",
         anchors={"expression_pcs": 15},
         targets=1000,
         rankings={"correlation": {"correlation": True}},

@@ -145,23 +145,22 @@ def lists(data):
 
 
 def leak(data):
-    """What cross-validation makes of genes that nothing can predict, with 0 or 15 components as anchors."""
-    setting = Tumours(cohorts=2, chromosomes=10, dosage=0, pairs=0)
-    expression, _ = setting.draw(0)
-    for components in (0, 15):
+    """What cross-validation makes of genes that nothing but copy number can predict."""
+    for dosage in (0, 0.6):
+        setting = Tumours(cohorts=2, chromosomes=10, dosage=dosage, pairs=0)
+        expression, _ = setting.draw(0)
         for choice in CHOICES:
             with tempfile.TemporaryDirectory() as folder:
                 results = anchorrep.analyse(
                     expression,
                     cores=1,
                     input={"annotation": setting.write_annotation(folder)},
-                    anchors={"expression_pcs": components},
+                    anchors={"expression_pcs": 15},
                     regional_signal=choice,
                     network=False,
                 )
             r2 = results.fits["cv_r2"]
-            row = {"components": components, "regional_signal": choice, "CV R²": r2.mean(), "±": r2.sem()}
-            yield row | {"genes selected": results.fits["n_selected"].mean()}
+            yield {"dosage": dosage, "regional_signal": choice, "CV R²": r2.mean(), "±": r2.sem()}
 
 
 def main():

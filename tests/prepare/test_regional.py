@@ -12,7 +12,7 @@ from anchorrep.join.load import load_tissues
 from anchorrep.join.sources import find_tissues
 from anchorrep.prepare.normalize import principal_components
 from anchorrep.prepare.tissue import prepare_tissue
-from anchorrep.quality.regional import regional_table, regional_warnings
+from anchorrep.quality.regional import LIKE_A_TUMOUR, regional_table, regional_warnings
 from anchorrep.store.tissue import read_tissue_info, write_tissue
 
 SMALL = {"cohorts": 2, "samples": 60, "chromosomes": 4, "per_chromosome": 120, "segment": 80, "pairs": 10}
@@ -158,6 +158,15 @@ def test_a_real_tumours_genes_lose_their_correlation_with_measured_copy_number(s
         warnings = list(regional_warnings(config, [tissue.info]))
         assert len(warnings) == (choice == "keep")
     assert correlation["remove"] < 0.3 * correlation["keep"]
+
+
+def test_two_hundred_genes_of_normal_tissue_get_no_warning(shared):
+    config = real_config(shared, "gtex_brain/counts.tsv.gz", tissues={"include": ["*Cortex", "*nigra"]})
+    files = config.input.model_copy(update={"samples": str(shared / "data/gtex_brain/samples.tsv")})
+    config = config.model_copy(update={"input": files})
+    infos = [prepare_tissue(config, raw).info for raw in load_tissues(config, print)]
+    assert max(info.regional.strength for info in infos) > LIKE_A_TUMOUR  # by the luck of so few
+    assert list(regional_warnings(config, infos)) == []
 
 
 def test_a_real_normal_tissue_gets_no_warning(shared):

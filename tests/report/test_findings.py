@@ -30,7 +30,7 @@ def test_the_verdict_follows_the_interval_either_way(summarise, low, high, verdi
     text = summarise({"differences": ("discovery == validation and k == 5", {"low": low, "high": high})})
     assert f"at K = 5 it {verdict}" in text
     assert f"95% interval {number(low, True)} to {number(high, True)}" in text
-    assert text.count("Warning") == 3  # only those about the inputs
+    assert text.count("Warning") == 4  # only those about the inputs, and that they are too few for decoys
 
 
 def test_short_lists_are_named(summarise):

@@ -5,14 +5,16 @@ import pytest
 from playwright.sync_api import expect
 
 from anchorrep.report import render
-from anchorrep.report.figures import PLOTS
+from anchorrep.report.figures import PLOTS, wanted_plots
 from anchorrep.study.fits import Status
 from anchorrep.study.pair_set import PairSet
 from anchorrep.study.references import Known
 
 MARKUP = "</script><img src=x onerror=document.title=1>"
 TISSUES = ["Liver", "Lung", "_Skin$^$皮膚<i>"]
-N_SHOWN = len(PLOTS) - 1  # no gene has a position, so there is no regional signal to show
+# This small study has no positions, decoys, modules or traits, and the page has no figure of those.
+NOT_SHOWN = {"regional_signal", "decoys", "module_map", "module_preservation", "module_traits"}
+N_SHOWN = len([plot for plot in PLOTS if plot.name not in NOT_SHOWN])
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,8 @@ def cells(page, column):
 
 
 def test_each_figure_is_saved_twice(run):
-    for plot in PLOTS:
+    assert len(run.files) == 2 * (len(PLOTS) - 1)  # all but that of the traits
+    for plot in wanted_plots(run.config, run.results._tables.readers):
         assert run.files[f"{plot.name}.png"].startswith(b"\x89PNG")
         assert run.files[f"{plot.name}.pdf"].startswith(b"%PDF")
         assert b"/FontFile2" in run.files[f"{plot.name}.pdf"]  # TrueType, so the text stays text

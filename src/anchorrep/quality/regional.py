@@ -12,6 +12,8 @@ from anchorrep.study.tissue import TissueInfo
 # Between what normal tissues and tumours have. docs/copy-number.md gives both.
 LIKE_A_TUMOUR = 0.025
 _STANDARD_ERRORS = 5  # which the signal must also exceed; that matters only with few genes
+# Of two genes' correlation. Real co-expression keeps it from shrinking with more samples.
+_LEAST_SPREAD = 0.25
 # Where ten genes take up more megabases than this, many gains and losses fall between them.
 SPARSE_MB = 8
 _MOST_NAMED = 50  # tissues
@@ -22,7 +24,8 @@ def is_like_a_tumour(info: TissueInfo) -> bool:
     signal = info.regional
     if signal is None or signal.strength is None:
         return False
-    standard_error = (signal.n_signal_pairs * len(info.samples)) ** -0.5
+    spread = max(len(info.samples) ** -0.5, _LEAST_SPREAD)
+    standard_error = spread / signal.n_signal_pairs**0.5
     return signal.strength >= max(LIKE_A_TUMOUR, _STANDARD_ERRORS * standard_error)
 
 

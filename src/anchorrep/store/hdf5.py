@@ -47,7 +47,7 @@ def read(path: Path, kind: str) -> Iterator[h5py.File]:
             yield file
     except FileNotFoundError:
         raise AnchorrepError(f"{path} is missing. Run the workflow again to remake it.") from None
-    except (OSError, KeyError, RuntimeError, isal_zlib.error) as error:
+    except (OSError, KeyError, RuntimeError, isal_zlib.error) as error:  # type: ignore[misc]
         raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
 
 

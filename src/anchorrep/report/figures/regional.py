@@ -1,5 +1,7 @@
 """The figure of how genes correlate along the chromosomes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -20,8 +22,8 @@ from anchorrep.study.regional import BAND_EDGES, SIGNAL_FROM, SIGNAL_TO, Regiona
 from anchorrep.tables.finished import Tables
 
 _TITLE = "Correlation of genes against their distance along a chromosome"
-_BEFORE = {"color": VERMILION, "marker": "o"}
-_AFTER = {"color": BLUE, "marker": "s"}
+_BEFORE: dict[str, Any] = {"color": VERMILION, "marker": "o"}
+_AFTER: dict[str, Any] = {"color": BLUE, "marker": "s"}
 
 
 def regional_signal(tables: Tables) -> Captioned:
