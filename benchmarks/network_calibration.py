@@ -39,7 +39,7 @@ SETTINGS = {
     "cohorts of 600 and 40": (cohorts(2, first_samples=600, samples=40, link=0.5), 1),
     "cohorts of 600, 40 and 40": (cohorts(3, first_samples=600, samples=40, link=0.5), 1),
     "2 cohorts, every gene in a pair": (cohorts(2, linked=100), 1),
-    "2 cohorts of 1,000, all genes in modules of 10": (cohorts(2, samples=1000, module=10), 0.5),
+    "2 cohorts, all genes in modules of 10": (cohorts(2, module=10, module_effect=1.5), 1),
     "2 cohorts of siblings": (Setting(tissues=2, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
     "3 cohorts of siblings": (Setting(tissues=3, named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
     "6 cohorts of siblings": (Setting(named=False, kinship=0.5, donor_share=0.8, by_gene=True), 1),
@@ -127,11 +127,9 @@ def simulator(studies):
     for name, design in {"sparse": Design(), "confounders that the anchors miss": missed}.items():
         tissues = list(simulate_tissues(design))
         genes = tissues[0].genes
+        infos = {t.name: TissueInfo(t.name, t.donors, t.donors, genes, genes, [], 0) for t in tissues}
         network = network_of(
-            [
-                Tissue(TissueInfo(t.name, t.donors, t.donors, genes, [], [], 0), t.expression, t.covariates)
-                for t in tissues
-            ],
+            [Tissue(infos[t.name], t.expression, t.covariates) for t in tissues],
             SharedGenes(genes, [], None),
         )
         edges, linked = tissues[0].edges, np.zeros((design.genes, design.genes))

@@ -36,6 +36,7 @@ class Setting:
     one_tissue: float = 0.0  # the correlation of other pairs, in the first tissue only
     one_tissue_genes: int = 20  # of every 100 genes, how many are in those
     module: int = 0  # each run of this many genes has a hidden cause in common
+    module_effect: float = 0.35  # of that cause, in a gene's standard deviations
     batches: int = 0  # that all tissues share. They add a third to each gene's variance, and are no anchors
     expressed: float = 1.0  # the share of samples in which a gene is above 0
     driven: float = 0.0  # the variance that the first anchor adds to half of the genes
@@ -66,7 +67,7 @@ class Setting:
             for linked, r in ((true, self.link), (local, self.one_tissue * (t == 0))):
                 X[:, linked] = r * X[:, linked - 1] + (1 - r**2) ** 0.5 * X[:, linked]
             if self.module:
-                X += 0.35 * draw(len(X))[:, np.arange(self.genes) // self.module]
+                X += self.module_effect * draw(len(X))[:, np.arange(self.genes) // self.module]
             if self.batches:
                 X += of_batches[rng.integers(self.batches, size=len(X))]
             anchors = rng.standard_normal((len(X), self.anchors))
