@@ -138,6 +138,7 @@ def analyse(
 
 
 def _prepare(config: Config, raw: Iterable[RawTissue]) -> tuple[dict[str, Tissue], dict[str, str]]:
+    """The kept tissues, and the reason for dropping each of the others, both by name."""
     tissues, dropped = {}, {}
     for prepared in map(partial(prepare_tissue, config), raw):
         announce(prepared)
@@ -174,6 +175,7 @@ def _plan(
 
 
 def _fit(study: Study, threads: int) -> FittedStudy:
+    """Fit every target in every tissue, in the chunks that the workflow's jobs would have."""
     config, shared = study.config, study.shared
     chunks = {}
     with progress("fitting", len(study.tissues) * len(shared.targets), "targets") as advance:

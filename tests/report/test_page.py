@@ -73,6 +73,7 @@ def test_opens_with_the_finding_and_warnings_and_shows_everything_offline(page):
 def test_both_findings_fit_a_laptops_screen_and_the_replication_plot_is_one_click_away(page):
     page.set_viewport_size({"width": 1280, "height": 640})
     expect(page.locator("#findings")).to_be_in_viewport(ratio=1)
+    expect(page.locator("nav a").last).to_be_in_viewport(ratio=1)
     page.get_by_role("link", name="Replication plot").click()
     expect(page.locator("#figure-replication img")).to_be_in_viewport(ratio=1)
 

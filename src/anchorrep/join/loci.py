@@ -43,6 +43,8 @@ _UNKNOWN = Locus(frozenset([""]))
 
 
 class _Span(NamedTuple):
+    """One of the places that are given for a gene: its first and last base, or -1."""
+
     chromosome: str
     start: int
     end: int

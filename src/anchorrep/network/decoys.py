@@ -54,6 +54,8 @@ class Tail:
 
 
 class Tails(NamedTuple):
+    """How often each size of z is reached, by the decoys and by real pairs."""
+
     decoys: Tail
     real: Tail  # of the sampled pairs as they are, to draw beside the decoys
 

@@ -184,6 +184,8 @@ def _worth_computing(
 
 
 class _Statistics(NamedTuple):
+    """The evidence for some pairs, with an entry for each."""
+
     z: Floats
     rho: Floats  # at the first γ
     tissue_rho: Singles  # tissues × pairs, and NaN where the tissue did not test the pair

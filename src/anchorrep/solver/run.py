@@ -14,6 +14,8 @@ BATCH_SIZE = 16
 
 
 class _Solver(Protocol):
+    """Fits the Lasso for some columns of its problem."""
+
     def fit(self, targets: Sequence[int]) -> Fits: ...
 
 

@@ -9,6 +9,7 @@ _TITLE = "Real pairs against decoys"
 
 
 def decoys(tables: Tables) -> Captioned:
+    """Real pairs against decoys, by the size of z, which shows how many of the network are false."""
     curve = tables["network_decoys"]
     if curve.empty:
         return Captioned(notice("There are too few genes for decoys."), _TITLE, "")

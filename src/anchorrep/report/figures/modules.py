@@ -25,6 +25,7 @@ _MSIGDB_NAME = re.compile(r"(?:REACTOME|HALLMARK|KEGG|BIOCARTA|WP|GO|GOBP|GOCC|G
 
 
 def module_map(tables: Tables) -> Captioned:
+    """The modules, laid out by the pairs between them."""
     title = "A map of the modules"
     summary = tables["module_summary"]
     if summary.empty:
@@ -113,6 +114,7 @@ def _which_are_shown(n_shown: int, n_modules: int) -> str:
 
 
 def module_traits(tables: Tables) -> Captioned:
+    """The effect of each trait on each module's score."""
     title = "A heat map of modules against traits"
     overall = overall_traits(tables)
     if overall.empty:
@@ -155,6 +157,7 @@ def _trait_name(trait: str, overall: pd.DataFrame) -> str:
 
 
 def module_preservation(tables: Tables) -> Captioned:
+    """How well each module holds in each tissue."""
     title = "How well each module holds in each tissue"
     summary = tables["module_summary"]
     if summary.empty:

@@ -15,6 +15,7 @@ _TITLE = "The surest pairs in each tissue, and the make-up of the network"
 
 
 def network(tables: Tables) -> Captioned:
+    """The surest pairs in each tissue, the genes' numbers of partners, and the share of neighbours."""
     found = tables.once(surest_partners)
     if found.rows.empty:
         text = "No pair passed." if tables.network_counts["n_tests"] else "No network was tested."

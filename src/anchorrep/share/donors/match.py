@@ -30,6 +30,8 @@ class Swap(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What comparing the samples of two tissues says of their donors."""
+
     new: Pairing | None  # the pairs that the donors' IDs do not give
     overrules_ids: bool  # whether equal IDs stand for different people
     swaps: list[Swap]
