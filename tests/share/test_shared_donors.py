@@ -9,7 +9,7 @@ import pytest
 from anchorrep import analyse
 from anchorrep.share.donors.find import find_shared_donors
 from anchorrep.share.donors.likeness import Fingerprints
-from anchorrep.share.donors.pairings import without_affixes
+from anchorrep.share.donors.pairings import proposed_pairings, without_affixes
 from anchorrep.study.donor_links import DonorLink, linked_donors
 
 
@@ -50,6 +50,23 @@ def test_ids_that_differ_by_an_affix_link_donors_who_own_too_little_to_be_matche
     assert "60 in T00 and T01" in warning and "prefix or suffix" in warning and "match_donors" in warning
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda tissue, donor, place: f"{tissue + 1}{donor:03}",
+        lambda tissue, donor, place: f"{chr(65 + donor // 8)}{chr(65 + donor % 8)}{'TN'[tissue]}",
+        lambda tissue, donor, place: f"P{donor}_D{7 * tissue}_S{place + 60 * tissue}",
+        lambda tissue, donor, place: f"RUN{place % 3}-{'TN'[tissue]}{donor}",
+    ],
+)
+def test_an_affix_may_be_glued_on_or_vary_within_a_tissue(studies, name):
+    tissues = []
+    for number, tissue in enumerate(people(studies, donor_share=0.1)):
+        donors = [int(donor.removeprefix("D")) for donor in tissue.info.donors]
+        tissues.append(renamed(tissue, [name(number, donor, i) for i, donor in enumerate(donors)]))
+    assert_all_linked(search(tissues)[0], "IDs")
+
+
 def test_affixes_are_whole_words_and_numbers():
     assert without_affixes(["S100_A", "S101_A"]) == ["100", "101"]
     assert without_affixes(["P01D7", "P2D7"]) == ["1", "2"]
@@ -64,6 +81,18 @@ def test_a_column_that_pairs_the_samples_is_found_among_others(studies):
     )
     assert_all_linked(links, "column tube")
     assert "The column tube pairs them" in warning
+
+
+def test_a_column_may_have_another_name_or_list_the_other_tissues_ids(studies):
+    first, second = people(studies, donor_share=0.1)
+    with_tubes = anonymous(second, tube=second.info.donors)
+    assert_all_linked(search([anonymous(first, vial=first.info.donors), with_tubes])[0], "column vial")
+    assert_all_linked(search([renamed(first, first.info.donors), with_tubes])[0], "column tube")
+
+
+def test_a_measurement_pairs_no_samples(studies):
+    first, second = (anonymous(t, bmi=[f"{20 + i}.5" for i in range(60)]).info for t in people(studies))
+    assert {pairing.found_by for pairing in proposed_pairings(first, second)} == {"IDs"}
 
 
 def test_the_data_alone_match_donors(studies):

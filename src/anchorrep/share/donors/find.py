@@ -62,7 +62,7 @@ def _describe_links(links: Sequence[DonorLink]) -> str:
     """For links that were all found in one way."""
     first = links[0]
     how = {
-        "IDs": "Their IDs differ only by a prefix or suffix, and the data agree",
+        "IDs": "Their IDs are alike but for any prefix or suffix, and the data agree",
         "data": "The data match them",
     }.get(first.found_by, f"The {first.found_by} pairs them, and the data agree")
     counts = Counter(f"{link.tissue} and {link.other_tissue}" for link in links)

@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
+from anchorrep.read import words
 from anchorrep.study.ids import key
 from anchorrep.study.tissue import TissueInfo
 
 Pair = tuple[int, int]  # a sample's place in one tissue, and one's in the other
 
 _WORD_OR_NUMBER = re.compile(r"\d+|[^\W\d_]+")
+_FIELD = re.compile(r"[^\W_]+")
+_MOST_FIELDS = 6  # of one ID, that are each tried as the donor's name
 
 # A column that names donors has at least this many values for each sample. An age or a batch has fewer.
 _LEAST_DISTINCT = 0.45
@@ -22,11 +26,21 @@ class Pairing(NamedTuple):
 
 def proposed_pairings(first: TissueInfo, second: TissueInfo) -> Iterator[Pairing]:
     """By the donors' IDs without each tissue's prefix and suffix, and by each column that could name them."""
-    yield Pairing("IDs", pair_up(without_affixes(first.donors), without_affixes(second.donors)))
-    for name, cells in first.sample_columns.items():
-        other_cells = second.sample_columns.get(name, [])
-        if _could_name_donors(cells) and _could_name_donors(other_cells):
-            yield Pairing(f"column {name}", pair_up(list(map(key, cells)), list(map(key, other_cells))))
+    for labels, other_labels in product(_readings(first.donors), _readings(second.donors)):
+        yield Pairing("IDs", pair_up(labels, other_labels))
+    columns, other_columns = _columns_of_donors(first), _columns_of_donors(second)
+    for name in columns:
+        if name in other_columns:
+            yield Pairing(f"column {name}", pair_up(columns[name], other_columns[name]))
+    # Two labs may head the column differently, or one may list the other's IDs. Any two columns of numbers
+    # have values in common, so only text is tried.
+    texts = {name: cells for name, cells in columns.items() if _is_text(first, name)}
+    other_texts = {name: cells for name, cells in other_columns.items() if _is_text(second, name)}
+    for name, cells in texts.items():
+        for other_cells in [second.donors, *other_texts.values()]:
+            yield Pairing(f"column {name}", pair_up(cells, other_cells))
+    for name, other_cells in other_texts.items():
+        yield Pairing(f"column {name}", pair_up(first.donors, other_cells))
 
 
 def pair_up(labels: Sequence[str], other_labels: Sequence[str]) -> list[Pair]:
@@ -38,6 +52,28 @@ def pair_up(labels: Sequence[str], other_labels: Sequence[str]) -> list[Pair]:
     return [(place[label], other_place[label]) for label in in_order]
 
 
+def _readings(ids: Sequence[str]) -> list[list[str]]:
+    """The parts of a tissue's IDs that may name the donors, each as a label for every sample."""
+    readings = [without_affixes(ids), _without_common_letters(ids)]
+    # An affix may vary within the tissue, as the sequencer's number does in P01_d7_S12.
+    fields = [_FIELD.findall(name) for name in ids]
+    for place in range(_MOST_FIELDS):
+        cells = [own[place] if place < len(own) else "" for own in fields]
+        if _could_name_donors(cells):
+            readings += [cells, without_affixes(cells)]
+    return [list(labels) for labels in dict.fromkeys(map(tuple, readings))]
+
+
+def _without_common_letters(ids: Sequence[str]) -> list[str]:
+    """For affixes that no mark sets off: ABT and CDT give AB and CD, and 2001 and 2017 give 01 and 17."""
+    left = list(ids)
+    while all(left) and len({name[0] for name in left}) == 1:
+        left = [name[1:] for name in left]
+    while all(left) and len({name[-1] for name in left}) == 1:
+        left = [name[:-1] for name in left]
+    return left
+
+
 def without_affixes(ids: Sequence[str]) -> list[str]:
     """The IDs less the words and numbers with which all begin or end: P01_d7 and P02_d7 give 1 and 2."""
     split = [[token.lstrip("0") or "0" for token in _WORD_OR_NUMBER.findall(name)] for name in ids]
@@ -46,6 +82,22 @@ def without_affixes(ids: Sequence[str]) -> list[str]:
             for tokens in split:
                 del tokens[end]
     return [" ".join(tokens) for tokens in split]
+
+
+def _columns_of_donors(info: TissueInfo) -> dict[str, list[str]]:
+    """By name, the columns that could name the donors, spelt as IDs are compared."""
+    columns = {}
+    for name, written in info.sample_columns.items():
+        cells = [cell.removesuffix(".0") for cell in written]  # as pandas writes whole numbers beside a gap
+        # Strangers share a measurement by chance, and among many such columns one would seem to pair them.
+        is_measured = any(map(words.is_fraction, cells))
+        if _could_name_donors(cells) and not is_measured:
+            columns[name] = list(map(key, cells))
+    return columns
+
+
+def _is_text(info: TissueInfo, column: str) -> bool:
+    return not words.is_numeric(info.sample_columns[column])
 
 
 def _could_name_donors(cells: Sequence[str]) -> bool:
