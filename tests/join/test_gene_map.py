@@ -115,6 +115,9 @@ def written(folder, *tables):
         (["ID|ORF\n7|AAA\n8|AAA\n"], {"7": "AAA", "8": "AAA"}),
         ([NCBI], {"OLD1": "AAA", "ENSG00000000001.3": "AAA"}),
         ([MOUSE_FIRST], {"Trp1": "AAA", "AAA": "AAA", "Bbb": "ENSMUSG00000000002"}),
+        ([MOUSE_FIRST], {"BBB": None, "TRP1": "AAA"}),
+        ([MOUSE_FIRST], {"TRP1": None, "AAA": "AAA"}),
+        (["Gene name|Human gene name\nTrp1|AAA\nBbb|\n"], {"BBB": None, "Bbb": ""}),
         ([UNIPROT], {"sp|P00001|AAA_HUMAN": "AAA", "P00001-2": "AAA", "A0A000RBG1": "BBB CCC"}),
         (["|human|mouse\n0|AAA|Trp1\n1|BBB|Slp\n"], {"Trp1": "AAA", "BBB": "BBB"}),
         ([BIOMART, "ID|Gene Symbol\n1_at|Trp1\n2_at|Slp\n"], {"1_at": "AAA", "2_at": "C4B DDD"}),
@@ -191,3 +194,8 @@ def test_a_map_that_cannot_serve(study):
         study.tissue(input={"gene_map": written(Path(), "symbol\nAAA\nBBB\n")})
     with pytest.raises(AnchorrepError, match=r"input\.gene_map: absent.txt does not exist"):
         study.tissue(input={"gene_map": "absent.txt"})
+
+
+def test_a_table_that_does_not_exist_is_named(tmp_path):
+    with pytest.raises(AnchorrepError, match=r"input\.gene_map: .*absent\.txt does not exist"):
+        GeneMap(parse_config({"input": {"gene_map": str(tmp_path / "absent.txt")}}), ["AAA"])

@@ -89,6 +89,10 @@ class GeneMap:
         genes = {gene for mention in mentions for gene in mention.genes}
         if mentions[0].role == Role.ALIAS and self._is_another_gene(name, genes):
             return None
+        # A human symbol is not its namesake in the mouse, which may have another orthologue or none.
+        is_namesake = mentions[0].role == Role.ID and name.isupper() and not mentions[0].spelling.isupper()
+        if is_namesake and (all(map(ENSEMBL_GENE.match, genes)) or self._is_another_gene(name, genes)):
+            return None
         return genes
 
     def _is_another_gene(self, alias: str, genes: set[str]) -> bool:

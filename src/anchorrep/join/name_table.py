@@ -13,6 +13,7 @@ from typing import NamedTuple
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.join.name_columns import Genes, Role, name_columns, split_names
 from anchorrep.read import limits
+from anchorrep.read.files import require_file
 from anchorrep.read.gene_table import read_gene_table
 from anchorrep.read.table import Table
 from anchorrep.study.ids import key
@@ -111,7 +112,7 @@ def read_name_table(path: Path) -> NameTable:
     """The table in a file. It is read once for all the tissues of a process."""
     if {".gtf", ".gff", ".gff3"}.intersection(path.suffixes):
         raise AnchorrepError(f"input.gene_map: {path} is an annotation. Give it as input.annotation.")
-    status = path.stat()
+    status = require_file(path, "input.gene_map").stat()
     return _read(path.resolve(), path, status.st_mtime_ns, status.st_size)
 
 
