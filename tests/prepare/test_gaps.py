@@ -37,6 +37,15 @@ def test_a_code_for_missing_is_a_gap(study):
     assert study.tissue(input={"missing_values": [0, -999]}, **settings).digest() == expected.digest()
 
 
+def test_true_zeros_that_become_gaps_get_a_warning(study):
+    frame = study.expression["A"]
+    study.expression["A"] = frame * 0 + np.random.default_rng(0).poisson(2, frame.shape)
+    study.expression["B"].iloc[0, :3] = 0
+    settings = {"input": {"missing_values": [0]}, "genes": {"max_missing": 0.5}, "normalize": "auto"}
+    assert "makes gaps of true zeros" in study.tissue("A", **settings).info.warnings[0]
+    assert study.tissue("B", **settings).info.warnings == []
+
+
 def test_a_gene_that_no_sample_has_is_never_kept(study):
     study.expression["A"].iloc[0] = np.nan
     assert study.tissue(genes={"max_missing": 1}).info.dropped_genes == {"missing values": 1}

@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from anchorrep.config import Config
-from anchorrep.helpers.arrays import Floats
 from anchorrep.join.annotate import describe_genes
 from anchorrep.join.parts import TissueParts
 from anchorrep.join.raw import RawTissue
@@ -25,13 +22,4 @@ def assemble_tissue(config: Config, parts: TissueParts) -> RawTissue:
     warnings = list(parts.warnings)
     samples = replace(describe_samples(config, parts, warnings.append), numbered=parts.numbered)
     genes = describe_genes(config, block.genes, parts.origin, warnings.append)
-    values = _with_gaps(block.values, config.input.missing_values)
-    return RawTissue(parts.name, parts.origin, values, samples, genes, warnings)
-
-
-def _with_gaps(values: Floats, missing_values: list[float]) -> Floats:
-    """NaN in place of the numbers that mean "not measured". A caller's frame is left as it is."""
-    if not missing_values:
-        return values
-    in_single_precision = np.array(missing_values, dtype=np.float32)  # as a binary file may have held them
-    return np.where(np.isin(values, [*missing_values, *in_single_precision]), np.nan, values)
+    return RawTissue(parts.name, parts.origin, block.values, samples, genes, warnings)

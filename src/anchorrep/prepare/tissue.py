@@ -16,7 +16,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.join.raw import Dropped, RawTissue
 from anchorrep.prepare import normalize
-from anchorrep.prepare.gaps import fill_with_centre
+from anchorrep.prepare.gaps import fill_with_centre, with_gaps
 from anchorrep.prepare.genes import (
     GeneSet,
     filter_by_annotation,
@@ -29,7 +29,7 @@ from anchorrep.prepare.samples import Samples, choose_samples
 from anchorrep.projection import anchor_basis
 from anchorrep.quality.scale import check_counts
 from anchorrep.quality.tissue import assess, draw_genes
-from anchorrep.quality.values import single_cells, zeros_as_gaps
+from anchorrep.quality.values import single_cells, true_zeros_as_gaps, zeros_as_gaps
 from anchorrep.study.ids import key, key_order
 from anchorrep.study.tissue import MISSING_VALUES, Tissue, TissueInfo
 
@@ -42,6 +42,7 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
         return Dropped(raw.name, raw.left_out)
     warnings = list(raw.warnings)
     warn = warnings.append
+    _mark_gaps(config, raw, warn)
     samples = choose_samples(config, raw, warn)
     if isinstance(samples, Dropped):
         return samples
@@ -90,6 +91,15 @@ def prepare_tissue(config: Config, raw: RawTissue) -> Tissue | Dropped:
     if missing is not None:
         tissue = replace(tissue, missing=np.ascontiguousarray(missing.T))
     return assess(config, tissue, drawn, raw.origin, early_findings)
+
+
+def _mark_gaps(config: Config, raw: RawTissue, warn: Warn) -> None:
+    """Apply input.missing_values, which holds for every tissue although it may be meant for one."""
+    if 0 in config.input.missing_values:
+        finding = true_zeros_as_gaps(raw.values.T)
+        if finding:
+            warn(finding.text)
+    raw.values = with_gaps(raw.values, config.input.missing_values)
 
 
 def _usable_genes(config: Config, raw: RawTissue, samples: Samples, warn: Warn) -> GeneSet:

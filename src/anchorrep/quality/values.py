@@ -11,6 +11,7 @@ import numpy as np
 from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding
+from anchorrep.quality.scale import are_counts
 from anchorrep.read import words
 
 _CELL_BARCODE = re.compile(r"[ACGT]{12,}")
@@ -42,6 +43,18 @@ def zeros_as_gaps(values: Floats) -> Finding | None:
         f"{np.count_nonzero(n_zeros)} genes, and stand apart from the measured ones. Genes that go "
         "undetected together will seem associated. If 0 means not detected, set input.missing_values: [0], "
         "and genes.max_missing, such as 0.5, to keep those genes."
+    )
+
+
+def true_zeros_as_gaps(values: Floats) -> Finding | None:
+    """For a matrix whose zeros are about to become gaps: whether they are counts, with ones beside them."""
+    n_zeros, n_ones = np.sum(values == 0), np.sum(values == 1)
+    if n_zeros == 0 or n_ones < 0.05 * n_zeros or not are_counts(values):
+        return None
+    return Finding(
+        f"input.missing_values makes gaps of true zeros: the values look like counts, and {n_zeros:,} are 0. "
+        "That hides the samples in which a gene is lowest. If 0 means not detected only in another tissue, "
+        "write NA in that tissue's file, and take 0 out of input.missing_values."
     )
 
 
