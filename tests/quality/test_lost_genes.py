@@ -2,6 +2,7 @@
 
 import pytest
 
+from anchorrep.config import parse_config
 from anchorrep.quality import lost_genes
 from anchorrep.quality.lost_genes import advice_on_unshared, describe_losses, find_losses
 from anchorrep.study.tissue import TissueInfo
@@ -37,7 +38,9 @@ def test_a_cause_that_can_be_mended_gets_a_warning(odd, cause):
 def test_filters_are_counted_but_no_fault():
     dropped = {"constant": ["GEN0", "GEN1"], "missing values": ["GEN2"]}
     losses = find_losses([info("A"), info("B"), info("C", GENES[3:], dropped_rows=dropped)])
-    assert describe_losses(losses) == {"C": "3 genes. Constant: 2 (GEN0, GEN1). Missing values: 1 (GEN2)."}
+    assert describe_losses(losses) == {
+        "C": "costs the study 3 genes. Constant: 2 (GEN0, GEN1). Missing values: 1 (GEN2)."
+    }
     assert loss_warnings(losses) == []
 
 
@@ -64,3 +67,26 @@ def test_two_tissues_with_no_gene_in_common():
     human, mouse = ([f"{prefix}{i:011}" for i in range(9)] for prefix in ("ENSG", "ENSMUSG"))
     assert "orthologues" in advice_on_unshared([info("A", human), info("B", mouse)])
     assert "platform" in advice_on_unshared([info("A"), info("B", [f"{i}_at" for i in range(9)])])
+
+
+def test_a_few_provisional_symbols_among_a_tissues_own_are_chance():
+    genes = [f"GEN{i}" for i in range(300)]
+    own = [*(f"C1orf{i}" for i in range(4)), *(f"OWN{i}" for i in range(10))]
+    losses = find_losses([info("A", genes), info("B", genes[:-30]), info("C", genes[46:] + own)])
+    assert loss_warnings(losses) == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "verb"),
+    [
+        ({"targets": 0, "network": {"held_out": ["C"]}}, "lacks"),
+        ({"targets": 0, "network": {"min_tissues": 2}}, "lacks"),
+        ({"targets": 0, "network": {"held_out": ["A"]}}, "costs the study"),
+        ({"targets": 5, "network": {"held_out": ["C"]}}, "costs the study"),
+    ],
+)
+def test_a_tissue_costs_no_gene_that_the_analyses_keep_without_it(settings, verb):
+    losses = find_losses([info("A"), info("B"), info("C", ["OLD", *GENES[1:]])])
+    spared = lost_genes.spared_tissues(parse_config(settings), ["A", "B", "C"])
+    assert describe_losses(losses, spared)["C"].startswith(f"{verb} 1 gene.")
+    assert next(lost_genes.naming_warnings(losses, spared)).startswith(f"C {verb} 1 gene")

@@ -17,7 +17,7 @@ from anchorrep.network.cost import count_parts, donor_test_cost, total_cost
 from anchorrep.pipeline.resources import Cost
 from anchorrep.prepare.cost import tissue_megabytes
 from anchorrep.prepare.tissue import Dropped, prepare_tissue
-from anchorrep.quality.lost_genes import ABSENT, describe_losses, find_losses
+from anchorrep.quality.lost_genes import ABSENT, describe_losses, find_losses, spared_tissues
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
 from anchorrep.share.choose import genes_for_lists, genes_for_network
 from anchorrep.share.donors.find import find_shared_donors, take_fingerprints
@@ -139,7 +139,8 @@ def _chosen_normalisations(infos: Sequence[TissueInfo]) -> list[str]:
 
 def _costs_in_genes(config: Config, infos: Sequence[TissueInfo]) -> list[str]:
     losses = find_losses(infos)
-    lines = [f"{name} costs the study {genes}" for name, genes in describe_losses(losses).items()]
+    spared = spared_tissues(config, [info.name for info in infos])
+    lines = [f"{name} {phrase}" for name, phrase in describe_losses(losses, spared).items()]
     if not config.input.gene_maps and any(loss.cause == ABSENT for loss in losses):
         lines.append("An absent gene may be there under a former symbol, which input.gene_map would find.")
     if lines and len(infos) > 2 and config.network and not config.network.min_tissues:

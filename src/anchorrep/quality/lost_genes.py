@@ -5,14 +5,16 @@ A tissue costs a gene if it lacks it, and at least half of the tissues keep it.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from anchorrep.config import Config
 from anchorrep.helpers.arrays import Bools, Ints
 from anchorrep.helpers.wording import examples
 from anchorrep.join.name_columns import PROBE_OR_PROTEIN
+from anchorrep.join.tissues import match_tissues
 from anchorrep.quality.finding import counted
 from anchorrep.study.gene_ids import all_keys, parts
 from anchorrep.study.ids import key
@@ -184,7 +186,9 @@ def _style(genes: Iterable[str]) -> _Style:
 
 
 def _mostly_provisional(symbols: list[str]) -> bool:
-    return sum(bool(_PROVISIONAL.match(name.upper())) for name in symbols) >= max(3, len(symbols) / 4)
+    """Whether over a quarter are. Such genes are often faint, so a short list may have a few by chance."""
+    n_provisional = sum(bool(_PROVISIONAL.match(name.upper())) for name in symbols)
+    return n_provisional >= 2 + len(symbols) / 4
 
 
 def _grouped(losses: Iterable[Loss]) -> dict[str, dict[str, list[str]]]:
@@ -195,20 +199,33 @@ def _grouped(losses: Iterable[Loss]) -> dict[str, dict[str, list[str]]]:
     return genes
 
 
-def describe_losses(losses: Iterable[Loss]) -> dict[str, str]:
-    """For each tissue that costs any, a phrase such as "3 genes. Constant: 2 (DDX3Y, UTY). ..."."""
+def spared_tissues(config: Config, names: Sequence[str]) -> set[str]:
+    """The tissues that may lack a gene without costing the study it. The lists need each gene in all."""
+    if config.makes_lists or not config.network:
+        return set()
+    if config.network.min_tissues:
+        return set(names)
+    return match_tissues(config.network.held_out, names, "network.held_out")
+
+
+def _verb(tissue: str, spared: Collection[str]) -> str:
+    return "lacks" if tissue in spared else "costs the study"
+
+
+def describe_losses(losses: Iterable[Loss], spared: Collection[str] = ()) -> dict[str, str]:
+    """For each tissue that lacks any, a phrase such as "costs the study 3 genes. Constant: 2 (UTY, ..."."""
     phrases = {}
     for tissue, by_cause in _grouped(losses).items():
-        phrase = f"{counted(sum(map(len, by_cause.values())), 'gene')}."
+        phrase = f"{_verb(tissue, spared)} {counted(sum(map(len, by_cause.values())), 'gene')}."
         for cause, genes in sorted(by_cause.items(), key=lambda entry: -len(entry[1])):
             phrase += f" {cause[0].upper()}{cause[1:]}: {len(genes)} ({examples(genes)})."
         phrases[tissue] = phrase
     return phrases
 
 
-def _cost(tissue: str, genes: list[str]) -> str:
+def _cost(tissue: str, genes: list[str], spared: Collection[str] = ()) -> str:
     n_genes = counted(len(genes), "gene")
-    return f"{tissue} costs the study {n_genes} that other tissues keep ({examples(genes, 8)})."
+    return f"{tissue} {_verb(tissue, spared)} {n_genes} that other tissues keep ({examples(genes, 8)})."
 
 
 def odd_one_out_warnings(losses: Iterable[Loss]) -> Iterator[str]:
@@ -221,12 +238,12 @@ def odd_one_out_warnings(losses: Iterable[Loss]) -> Iterator[str]:
             )
 
 
-def naming_warnings(losses: Iterable[Loss]) -> Iterator[str]:
+def naming_warnings(losses: Iterable[Loss], spared: Collection[str] = ()) -> Iterator[str]:
     """A warning for each tissue that seems to have genes under other names."""
     for tissue, by_cause in _grouped(losses).items():
         for cause, genes in by_cause.items():
             if cause in _REMEDIES:
-                yield f"{_cost(tissue, genes)} The likely cause: {cause}. {_REMEDIES[cause]}"
+                yield f"{_cost(tissue, genes, spared)} The likely cause: {cause}. {_REMEDIES[cause]}"
 
 
 def advice_on_unshared(infos: Sequence[TissueInfo]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from anchorrep.quality.lost_genes import Loss, describe_losses
+from anchorrep.quality.lost_genes import Loss, describe_losses, spared_tissues
 from anchorrep.report import findings
 from anchorrep.report.comparisons import comparisons
 from anchorrep.report.methods import methods
@@ -33,7 +33,8 @@ def lost_genes(tables: Tables) -> dict[str, str]:
     """What each tissue costs the study, in words. Older results have no such table."""
     if "lost_genes" not in tables.readers:
         return {}
-    return describe_losses(Loss(*row) for row in tables["lost_genes"].itertuples(index=False))
+    losses = [Loss(*row) for row in tables["lost_genes"].itertuples(index=False)]
+    return describe_losses(losses, spared_tissues(tables.config, list(tables.infos)))
 
 
 SECTIONS = [

@@ -8,7 +8,7 @@ from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.across import copies_across
-from anchorrep.quality.lost_genes import find_losses, naming_warnings
+from anchorrep.quality.lost_genes import find_losses, naming_warnings, spared_tissues
 from anchorrep.quality.regional import regional_warnings
 from anchorrep.study.tissue import TissueInfo
 
@@ -26,7 +26,8 @@ def survey_tissues(
     _require_named_covariates(infos)
     for _, finding in copies_across(infos):
         warn(finding.text)
-    for text in naming_warnings(find_losses(infos)):
+    spared = spared_tissues(config, [info.name for info in infos])
+    for text in naming_warnings(find_losses(infos), spared):
         warn(text)
     for text in regional_warnings(config, infos):
         warn(text)
