@@ -16,6 +16,7 @@ from pathlib import Path
 from workloads import DATA
 
 HERE = Path(__file__).resolve().parents[1]
+SAMPLES = ("3600", "360")
 
 # Sets up, and then prints the CPU seconds a target for each range of targets that it is sent.
 SOLVER = """
@@ -104,8 +105,13 @@ def main() -> None:
         sides = {"before": (options.checkout, "brca", "published"), "now": (HERE, "brca", "published")}
         report("a target of the BRCA panel, published settings", solve_in_turn(sides, options))
     if "samples" in options.only:
-        sides = {f"{n} samples": (HERE, str(n), "default") for n in (3600, 360)}
-        report("a simulated target, now", solve_in_turn(sides, options))
+        checkouts = {"before": options.checkout, "now": HERE}
+        sides = {}
+        for when, checkout in checkouts.items():
+            sides |= {f"{when} at {n}": (checkout, n, "default") for n in SAMPLES}
+        seconds = solve_in_turn(sides, options)
+        for when in checkouts:
+            report("a simulated target", {f"{when} at {n}": seconds[f"{when} at {n}"] for n in SAMPLES})
     if "ridge" in options.only:
         report("the ridge lists of a tissue", rank_in_turn(options))
 

@@ -84,11 +84,14 @@ def build_design(
     squares = np.zeros((len(views), p))
     held_out_squares = np.zeros((len(views), p))
     unit_squares = np.where(varies, 1.0, 0.0)
+    column_error = 0.0
     for first in range(0, p, _SLAB):
         slab = slice(first, min(first + _SLAB, p))
         columns = arrays.columns[slab]
         columns[:, :n] = (X[:, slab] * (unit_squares[slab] / norms[slab])).T
         arrays.rounded[slab, :n] = np.rint(columns[:, :n] * LENGTH)
+        errors = arrays.rounded[slab, :n] / LENGTH - columns[:, :n]
+        column_error = max(column_error, float(_row_squares(errors).max()) ** 0.5)
         loadings = columns @ training_bases.transpose(0, 2, 1)  # bases × columns × anchors
         arrays.loadings[:, slab] = loadings
         explained = _row_squares(loadings)
@@ -100,6 +103,7 @@ def build_design(
             predicted = loadings[view.basis] @ arrays.bases[view.basis, :, view.held_out]
             held_out_squares[v, slab] = _row_squares(held_out - predicted)
     squares[squares <= (smallest_norms / norms) ** 2] = 0.0
+    arrays = arrays._replace(column_error=column_error)
     _fill_panels(arrays)
 
     arrays.penalty[:] = 1.0

@@ -21,12 +21,15 @@ from anchorrep.solver.kernels.simd.doubles import (
     sum_lanes,
     times,
 )
-from anchorrep.solver.kernels.simd.jit import inlined, kernel
+from anchorrep.solver.kernels.simd.jit import inlined, kernel, processor
 from anchorrep.solver.kernels.state import LANES
 
 Vector = Any  # of LANES doubles, which exists only in compiled code
 EightVectors = tuple[Vector, ...]
 EightOffsets = tuple[int, ...]
+
+# Without AVX-512, eight vectors would take all the registers. `multiply_add` then does four rows at a time.
+_EIGHT_SUMS_FIT = processor().has("avx512f")
 
 
 @inlined
@@ -116,10 +119,19 @@ def multiply_add(
         sum1 = fma(load_splat(matrix, starts[1] + at), vector, sum1)
         sum2 = fma(load_splat(matrix, starts[2] + at), vector, sum2)
         sum3 = fma(load_splat(matrix, starts[3] + at), vector, sum3)
-        sum4 = fma(load_splat(matrix, starts[4] + at), vector, sum4)
-        sum5 = fma(load_splat(matrix, starts[5] + at), vector, sum5)
-        sum6 = fma(load_splat(matrix, starts[6] + at), vector, sum6)
-        sum7 = fma(load_splat(matrix, starts[7] + at), vector, sum7)
+        if _EIGHT_SUMS_FIT:
+            sum4 = fma(load_splat(matrix, starts[4] + at), vector, sum4)
+            sum5 = fma(load_splat(matrix, starts[5] + at), vector, sum5)
+            sum6 = fma(load_splat(matrix, starts[6] + at), vector, sum6)
+            sum7 = fma(load_splat(matrix, starts[7] + at), vector, sum7)
+    if not _EIGHT_SUMS_FIT:
+        for j in range(span[0], span[1]):
+            vector = load(block, j * LANES)
+            at = j * stride
+            sum4 = fma(load_splat(matrix, starts[4] + at), vector, sum4)
+            sum5 = fma(load_splat(matrix, starts[5] + at), vector, sum5)
+            sum6 = fma(load_splat(matrix, starts[6] + at), vector, sum6)
+            sum7 = fma(load_splat(matrix, starts[7] + at), vector, sum7)
     return sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7
 
 
@@ -156,7 +168,7 @@ def _subtract_one(out: Floats, matrix: Floats, row: int, weight: float) -> None:
 def _subtract_four(out: Floats, matrix: Floats, rows: Ints, weights: Floats, first: int) -> None:
     """Terms first … first + 3 of `subtract_rows`, in one pass over `out`."""
     n = matrix.shape[1]
-    starts = (rows[first] * n, rows[first + 1] * n, rows[first + 2] * n, rows[first + 3] * n)
+    starts = _four_starts(rows, first, n)
     minus_weights = (
         splat(-weights[first]),
         splat(-weights[first + 1]),
@@ -170,3 +182,31 @@ def _subtract_four(out: Floats, matrix: Floats, rows: Ints, weights: Floats, fir
         value = fma(minus_weights[2], load(matrix, starts[2] + j), value)
         value = fma(minus_weights[3], load(matrix, starts[3] + j), value)
         store(out, j, value)
+
+
+@inlined
+def row_products(matrix: Floats, rows: Ints, count: int, vector: Floats, block: Floats) -> None:
+    """block[i, 0] ← matrix[rows[i]] · vector, for i < count and on to a multiple of four.
+
+    Memory delivers four rows side by side faster than one after another.
+    """
+    n = matrix.shape[1]
+    for first in range(0, count, 4):
+        starts = _four_starts(rows, first, n)
+        sum0 = sum1 = sum2 = sum3 = splat(0.0)
+        for j in range(0, n, LANES):
+            value = load(vector, j)
+            sum0 = fma(load(matrix, starts[0] + j), value, sum0)
+            sum1 = fma(load(matrix, starts[1] + j), value, sum1)
+            sum2 = fma(load(matrix, starts[2] + j), value, sum2)
+            sum3 = fma(load(matrix, starts[3] + j), value, sum3)
+        block[first, 0] = sum_lanes(sum0)
+        block[first + 1, 0] = sum_lanes(sum1)
+        block[first + 2, 0] = sum_lanes(sum2)
+        block[first + 3, 0] = sum_lanes(sum3)
+
+
+@inlined
+def _four_starts(rows: Ints, first: int, n: int) -> tuple[int, int, int, int]:
+    """As `row_starts`, for four rows."""
+    return rows[first] * n, rows[first + 1] * n, rows[first + 2] * n, rows[first + 3] * n

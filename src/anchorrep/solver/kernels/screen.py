@@ -164,7 +164,7 @@ def _flag_columns(
     newer_now = np.float32(newer_weight * scale / LENGTH**2)
     older_now = np.float32(older_weight * scale / LENGTH**2)
     total_length = 1 + abs(newer_weight) + abs(older_weight) + distance  # of the vectors that were rounded
-    rounding_error = np.float32(scale * design.rounding_error * total_length)
+    rounding_error = np.float32(scale * fit.rounding_error * total_length)
     radius = np.float32(scale * distance)
 
     # Their weights at the next step, on the line through the two sweeps, in units of _WATCH_FROM.

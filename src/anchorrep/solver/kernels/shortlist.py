@@ -49,7 +49,7 @@ def check_columns(design: DesignArrays, batch: Batch, s: int, columns: NDArray[n
         previous_inverse_penalty = inverse_penalty
     unit = scale / LENGTH**2
     previous_unit = previous_scale / LENGTH**2
-    rounding_error = scale * design.rounding_error
+    rounding_error = scale * fit.rounding_error
 
     # Both lists below are written to always, and grow only if the entry is to be kept. A branch in place of
     # that would often be mispredicted.

@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.kernels.rounding import rounding_bound
 
 CACHE_LINE = 64  # bytes
 LANES = 8  # doubles in a vector, and in a cache line
@@ -55,6 +54,7 @@ FIT = np.dtype(
         ("lam", np.float64),  # λ at this step
         ("null_rss", np.float64),  # yᵀMy
         ("residual_norm", np.float64),  # of M(y − Xb)
+        ("rounding_error", np.float64),  # the most in a product of any of its unit residuals with a column
         ("previous_scale", np.float64),  # residual_norm / λ at the step before
         ("violation", np.float64),  # the worst of the KKT conditions among the active and the watched columns
     ]
@@ -74,7 +74,7 @@ class DesignArrays(NamedTuple):
     rounded: NDArray[np.int16]  # p × n; see `rounding`
     panels: NDArray[np.int16]  # p / PANEL × n_pairs × PANEL × 2: the same numbers, as a sweep reads them
     n_pairs: int  # samples / 2, rounded up
-    rounding_error: float  # the most, in a product of two unit vectors
+    column_error: float  # the furthest that rounding moved a unit column
     views: NDArray[np.void]  # of VIEW
     bases: Floats  # bases × q × n; on held-out rows, the continuation of the training rows' regression
     loadings: Floats  # bases × p × q: Bᵀx_j
@@ -251,7 +251,7 @@ def new_design(n_samples: int, n_columns: int, n_views: int, n_bases: int, basis
         rounded=aligned_zeros((p, padded(n, SHORTS)), np.int16),
         panels=aligned_zeros((p // PANEL, n_pairs, PANEL, 2), np.int16),
         n_pairs=n_pairs,
-        rounding_error=rounding_bound(n_samples),
+        column_error=0.0,
         views=aligned_zeros((n_views,), VIEW),
         bases=aligned_zeros((n_bases, q, n)),
         loadings=aligned_zeros((n_bases, p, q)),

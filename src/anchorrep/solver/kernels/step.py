@@ -10,10 +10,10 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Floats
 from anchorrep.solver.kernels.cholesky import solve_lower
-from anchorrep.solver.kernels.linalg import copy_row, dot, subtract_rows
+from anchorrep.solver.kernels.linalg import copy_row, dot, row_products, subtract_rows
 from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit_violators, pivot_to_optimum
 from anchorrep.solver.kernels.reserve import FIRST_SLOT, RESPONSE, VACANT, add_to_reserve, compute_ratios
-from anchorrep.solver.kernels.rounding import LENGTH
+from anchorrep.solver.kernels.rounding import LENGTH, product_error
 from anchorrep.solver.kernels.shortlist import VIOLATOR, check_columns, pick_newcomers
 from anchorrep.solver.kernels.simd.jit import inlined, inlined_before_typing, kernel
 from anchorrep.solver.kernels.state import LANES, NONE, SLOTS, TOLERANCE, ActiveSet, Batch, DesignArrays
@@ -29,6 +29,8 @@ _ACTIVE_PER_GROUP = 2 * LANES  # active columns, for each group of newcomers aft
 # Near the view's rank a newcomer mostly pushes another column out, so adding or dropping many at once churns.
 _SPARE_RANK_PER_GROUP = 4 * LANES
 _CROWDED = 0.75  # the share of the rank from which a new view is entered without hasty moves
+
+_product_error = inlined(product_error)
 
 
 @kernel
@@ -161,22 +163,25 @@ def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
 
     rounded = batch.rounded[s]
     scale = LENGTH / fit.residual_norm if rss > 0 else 0.0
+    square_error = 0.0
     for i in range(n):
-        rounded[i] = np.int16(np.rint(residual[i] * scale))
+        nearest = np.rint(residual[i] * scale)
+        rounded[i] = np.int16(nearest)
+        square_error += (nearest - residual[i] * scale) ** 2
+    error = _product_error(design.column_error, math.sqrt(square_error) / LENGTH)
+    fit.rounding_error = max(fit.rounding_error, error)
 
 
 @kernel
 def _check_active(design: DesignArrays, active: ActiveSet, residual: Floats) -> None:
     """Check the active columns against the residual itself, and count them in the fit's `violation`."""
     fit = active.fit
-    X = design.columns
-    n = X.shape[1]
     errors = active.block  # in lane 0: each gradient, less what it is at an exact solution
+    row_products(design.columns, active.columns, fit.n_active, residual, errors)
     worst = fit.violation
     for i in range(fit.n_active):
         threshold = fit.lam * active.penalty[active.columns[i]]
-        gradient = dot(X, active.columns[i] * n, residual, 0, n)
-        errors[i, 0] = gradient - math.copysign(threshold, active.coef[i])
+        errors[i, 0] -= math.copysign(threshold, active.coef[i])
         worst = max(worst, abs(errors[i, 0]) / threshold)
     fit.violation = worst if math.isfinite(fit.residual_norm) else np.inf
     if TOLERANCE < fit.violation < np.inf:
