@@ -137,7 +137,7 @@ def test_every_real_file_of_covariates_in_rows(shared):
     ]
     assert len(paths) == 51
     for path in paths:
-        cells = np.char.strip(np.loadtxt(path, dtype=str, delimiter="\t"))
+        cells = np.char.strip(np.loadtxt(path, dtype="U40", delimiter="\t"))
         names, anchors = coded(path, cells[0, 1:].tolist())
         assert dict(zip(names, anchors.T.tolist(), strict=True)) == {
             row[0]: row[1:].astype(float).tolist() for row in cells[1:]
