@@ -3,7 +3,7 @@ import planted
 import pytest
 
 from anchorrep.report.figures import PLOTS
-from anchorrep.report.figures.modules import _pack_circles
+from anchorrep.report.figures.modules import _pack_circles, _short_label
 
 MARKUP = "<img src=x onerror=alert(1)>$\\frac$"
 
@@ -51,3 +51,8 @@ def test_the_circles_of_the_map_keep_apart_and_linked_ones_lie_close():
     centres = _pack_circles(radii, pairs)
     gaps = np.linalg.norm(centres[:, None] - centres, axis=2) - radii - radii[:, None]
     assert gaps[np.triu_indices(30, 1)].min() > 0 and gaps[29, 20] < 2
+
+
+def test_a_figure_keeps_the_start_of_a_sets_name():
+    assert _short_label("REACTOME_DNA_STRAND_ELONGATION", 12) == "DNA STRAND …"
+    assert _short_label("my_set", 12) == "my_set"

@@ -25,14 +25,14 @@ class DonorSums(NamedTuple):
     """A tissue's values, summed over each donor's samples. Every array has a row for each donor."""
 
     donor: Ints  # ascending, in a numbering that all tissues share
-    count: Floats  # of samples
+    n_samples: Floats
     y: Floats
     x: Floats
     basis: Floats  # of the intercept and the anchors
 
     def rows(self, places: Ints) -> "DonorSums":
         return DonorSums(
-            self.donor[places], self.count[places], self.y[places], self.x[places], self.basis[places]
+            self.donor[places], self.n_samples[places], self.y[places], self.x[places], self.basis[places]
         )
 
 
@@ -48,7 +48,7 @@ class Adjusted:
 
     @property
     def has_module(self) -> Bools:
-        return self.y.any(axis=0)
+        return np.count_nonzero(self.y, axis=0) > 0
 
 
 class Association(NamedTuple):
@@ -136,7 +136,7 @@ def _donors_variance(tissues: Sequence[Adjusted]) -> Floats:
         expected = _pairs_left(one, other)
         products = one.x.T @ other.x
         if first is second:  # a sample with itself is counted already
-            own = one.count.sum() - np.square(one.basis).sum()
+            own = one.n_samples.sum() - np.square(one.basis).sum()
             seen -= own
             expected -= own**2 / first.freedom
             products -= own / first.freedom * (first.x.T @ first.x)
@@ -150,6 +150,7 @@ def _donors_variance(tissues: Sequence[Adjusted]) -> Floats:
 
 def _pairs_left(one: DonorSums, other: DonorSums) -> float:
     """The pairs of samples, one from each tissue, that have one donor, less what the anchors take away."""
-    lost = one.count @ np.square(other.basis).sum(axis=1) + other.count @ np.square(one.basis).sum(axis=1)
+    lost = one.n_samples @ np.square(other.basis).sum(axis=1)
+    lost += other.n_samples @ np.square(one.basis).sum(axis=1)
     lost_twice = np.square(one.basis.T @ other.basis).sum()
-    return float(one.count @ other.count - lost + lost_twice)
+    return float(one.n_samples @ other.n_samples - lost + lost_twice)

@@ -24,7 +24,7 @@ class Verdicts(NamedTuple):
 
 def judge_pairs(white: WhiteTissue, order: GeneOrder, network: Network) -> Verdicts:
     """Test the pairs whose genes the tissue has, and in enough samples."""
-    is_testable = white.layers[0].w[:].any(axis=1)
+    is_testable = np.count_nonzero(white.layers[0].w[:], axis=1) > 0
     i, j = order.row[network.gene_a], order.row[network.gene_b]
     pair = np.flatnonzero(is_testable[i] & is_testable[j])
     direction = np.sign(network.z[pair])

@@ -33,7 +33,7 @@ def measure_preservation(
     proportional. It follows from the length of their sum, so no pair need be looked at.
     """
     w = white.layers[0].w[:][order.row]
-    is_testable = w.any(axis=1)
+    is_testable = np.count_nonzero(w, axis=1) > 0
     present = [genes[is_testable[genes]] for genes in modules.members]
     sizes = np.array([len(genes) for genes in present], dtype=np.int64)
     found = Preservation.untested(modules)._replace(n_genes=sizes)

@@ -109,7 +109,8 @@ def module_findings(tables: Tables) -> list[str]:
     overall = overall_traits(tables)
     if len(overall):
         n_associated = _significant(overall)["module"].nunique()
-        sentences.append(f"{n_associated:,} of them {'goes' if n_associated == 1 else 'go'} with a trait.")
+        verb = "goes" if n_associated == 1 else "go"
+        sentences.append(f"{count(n_associated, 'module')} {verb} with a trait.")
     return sentences
 
 
