@@ -8,14 +8,17 @@ It takes a few minutes. With `--results FOLDER` it draws a finished run that has
 import argparse
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+from matplotlib.collections import LineCollection
 
 import anchorrep
 from anchorrep.report.figures.style import BLACK, BLUE, GREY, VERMILION, house_style, k_axis, new_figure
 
 GENE = "MCM6"  # a subunit of the helicase that copies DNA, so a reader can judge its partners
+PARTNERS = 15
 CURVES = {
-    "anchor_ridge": ("anchorrep (anchor_ridge)", VERMILION, "D"),
+    "anchor_ridge": ("anchor-ridge", VERMILION, "D"),
     "correlation": ("correlation, anchors removed", GREY, "v"),
     "lasso": ("Lasso", BLACK, "o"),
     "anchor": ("anchor-Lasso", BLUE, "s"),
@@ -39,31 +42,48 @@ def analyse(data):
 
 
 def draw(results):
-    figure, (partners, curves) = new_figure(3.3, 1, 2, width_ratios=[1, 1.3])
-    rows = results.partners(GENE).head(12)
-    values = rows[[f"rho_{tissue}" for tissue in results.tissues]].to_numpy()
-    partners.imshow(values, cmap="Reds", vmin=0, vmax=1, aspect="auto")
-    for (i, j), value in np.ndenumerate(values):
-        partners.text(j, i, f"{value:.2f}", ha="center", va="center", fontsize=7)
-    known = rows.known.str.contains("CORUM|Reactome")
-    partners.set_yticks(range(len(rows)), np.where(known, "● ", "") + rows.partner)
-    partners.set_xticks(range(len(results.tissues)), results.tissues)
-    partners.tick_params(length=0)
-    partners.spines[:].set_visible(False)
-    partners.set(title=f"What goes with {GENE}?", xlabel="ρ in each cohort    ● known partner")
+    figure, (left, right) = new_figure(3.3, 1, 2, width_ratios=[1.1, 1])
+    draw_replication(left, results)
+    draw_network(right, results)
+    return figure
+
+
+def draw_network(axes, results):
+    """A gene, its surest partners, and the pairs among them."""
+    genes = [GENE, *results.partners(GENE).partner.head(PARTNERS)]
+    network = results.network
+    pairs = network[network.gene_a.isin(genes) & network.gene_b.isin(genes)]
+    graph = nx.from_pandas_edgelist(pairs, "gene_a", "gene_b")
+    # Partners go round a circle, in the order of a layout that puts linked genes side by side.
+    near = nx.kamada_kawai_layout(graph)
+    around = sorted(genes[1:], key=lambda gene: np.arctan2(*(near[gene] - near[GENE])))
+    place = nx.circular_layout(around) | {GENE: np.zeros(2)}
+    is_known = pairs.known.str.contains("CORUM")
+    for shown, colour, width, label in [
+        (pairs[~is_known], "#bbbbbb", 0.6, "pair"),
+        (pairs[is_known], BLUE, 1.4, "pair in a known complex"),
+    ]:
+        lines = [(place[a], place[b]) for a, b in zip(shown.gene_a, shown.gene_b, strict=True)]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, label=label))
+    for gene, (x, y) in place.items():
+        box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": GREY, "linewidth": 0.5}
+        axes.text(x, y, gene, ha="center", va="center", fontsize=7, bbox=box)
+    axes.set(title=f"The network around {GENE}", xlim=(-1.25, 1.25), ylim=(-1.4, 1.15))
+    axes.set_axis_off()
+    axes.legend(loc="lower center", ncols=2, borderaxespad=0)
+
+
+def draw_replication(axes, results):
     for name, (label, colour, marker) in CURVES.items():
         curve = results.replication.query(f"discovery == validation == '{name}'")
         scale = 1 / (len(results.tissues) - 1)
-        curves.fill_between(
+        axes.fill_between(
             curve.k, scale * curve.low, scale * curve.high, color=colour, alpha=0.15, linewidth=0
         )
-        curves.plot(curve.k, scale * curve.overlap, color=colour, marker=marker, label=label)
-    k_axis(curves, 20, "Length of a gene's list of partners")
-    curves.set(
-        title="How many are found again in another cohort?", ylabel="Mean of 1,000 genes", ylim=(0, None)
-    )
-    curves.legend(loc="upper left")
-    return figure
+        axes.plot(curve.k, scale * curve.overlap, color=colour, marker=marker, label=label)
+    k_axis(axes, 20, "Length of a gene's list of partners")
+    axes.set(title="Partners found again in another cohort", ylabel="Mean of 1,000 genes", ylim=(0, None))
+    axes.legend(loc="upper left")
 
 
 def main():
