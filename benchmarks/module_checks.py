@@ -1,6 +1,6 @@
 """Three checks of the modules that need no other program.
 
-    python benchmarks/module_checks.py speed           a made-up network of a million pairs
+    python benchmarks/module_checks.py speed           made-up networks of a million pairs
     python benchmarks/module_checks.py traits DATA     real traits, and the same shuffled among the samples
     python benchmarks/module_checks.py held_out DATA   two real cohorts, and one with its genes relabelled
 
@@ -28,14 +28,21 @@ PROTEIN_TRAITS = {
 
 
 def speed(_data):
-    """20,000 genes in 200 groups, with 70% of the pairs within them and the rest anywhere."""
+    for n_within in (700_000, 0):  # a network with no groups at all is the slowest
+        time_modules(n_within)
+
+
+def time_modules(n_within):
+    """20,000 genes in 200 groups, with `n_within` of a million pairs within them and the rest anywhere."""
     rng = np.random.default_rng(0)
     n_genes, size, n_pairs = 20_000, 100, 1_000_000
     first, second = np.triu_indices(size, 1)
     within = (np.arange(0, n_genes, size)[:, None] * (n_genes + 1) + first * n_genes + second).ravel()
-    a, b = np.sort(rng.integers(n_genes, size=(2, n_pairs)), axis=0)
+    a, b = np.sort(rng.integers(n_genes, size=(2, 2 * n_pairs)), axis=0)
     between = np.unique((a * n_genes + b)[a // size != b // size])
-    keys = np.r_[rng.choice(within, 700_000, replace=False), rng.choice(between, 300_000, replace=False)]
+    keys = np.r_[
+        rng.choice(within, n_within, replace=False), rng.choice(between, n_pairs - n_within, replace=False)
+    ]
     graph = Graph(n_genes, *np.divmod(keys, n_genes), 3 + rng.exponential(size=n_pairs))
     started = time.process_time()
     modules = find_modules(graph, ModulesSettings(), seed=1)
