@@ -36,10 +36,10 @@ rule report:
         layout.logs / "report.log",
     conda:
         "../../envs/anchorrep.yaml"
-    threads: 1
+    threads: wiring.report_threads
     resources:
         **wiring.requests("report"),
     params:
         job=wiring.command,
     shell:
-        "exec {params.job} report --log={log:q}"
+        "exec {params.job} report --threads={threads} --log={log:q}"

@@ -23,6 +23,7 @@ _START_MINUTES = 5
 _SECONDS_PER_THREAD = 300
 _MOST_THREADS = 8
 _TARGETS_PER_THREAD = 16
+MOST_REPORT_THREADS = 3  # figures are drawn one by one, which keeps no more busy
 
 
 @dataclass(frozen=True)

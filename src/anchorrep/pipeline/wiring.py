@@ -212,6 +212,10 @@ class Wiring:
         cores = self._workflow.local_cores
         return resources.rank_threads(self.run.config, self.run.read_plan(), wildcards.tissue, cores)
 
+    def report_threads(self, wildcards: Any) -> int:
+        """Nothing else runs by then, so one machine may as well save several figures at once."""
+        return min(self._workflow.local_cores or 1, resources.MOST_REPORT_THREADS)
+
     def requests(self, step: str) -> dict[str, Callable[..., int]]:
         """The `resources` of this step's rule, as functions that Snakemake calls for each job."""
 

@@ -3,12 +3,14 @@
 import base64
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from anchorrep.helpers.forks import in_forks
 from anchorrep.report import findings, words
 from anchorrep.report.cautions import cautions
 from anchorrep.report.embed import as_json
@@ -35,17 +37,25 @@ def draw(tables: Tables, plot: Plot) -> Captioned:
     return drawn
 
 
-def make_report(tables: Tables, formats: Sequence[str] = ("png",)) -> tuple[str, dict[str, bytes]]:
+def make_report(
+    tables: Tables, formats: Sequence[str] = ("png",), cores: int = 1
+) -> tuple[str, dict[str, bytes]]:
     """The page's HTML, and each figure in each of `formats`, by its file's name. One must be png."""
+    plots = wanted_plots(tables.config, tables.readers)
+    # The tables are read and drawn here. Only the saving goes to other cores.
+    tasks = (partial(_save, draw(tables, plot), formats) for plot in plots)
     files: dict[str, bytes] = {}
     figures = []
-    for plot in wanted_plots(tables.config, tables.readers):
-        figure, title, caption = draw(tables, plot)
-        for kind in formats:
-            files[f"{plot.name}.{kind}"] = figure.encode(kind)
-        image = base64.b64encode(files[f"{plot.name}.png"]).decode()
+    for plot, (title, caption, contents) in zip(plots, in_forks(tasks, cores), strict=True):
+        files |= {f"{plot.name}.{kind}": content for kind, content in contents.items()}
+        image = base64.b64encode(contents["png"]).decode()
         figures.append({"plot": plot, "title": title, "caption": caption, "image": image})
     return _page(tables, figures), files
+
+
+def _save(drawn: Captioned, formats: Sequence[str]) -> tuple[str, str, dict[str, bytes]]:
+    """The figure's title, its caption, and its file in each format."""
+    return drawn.title, drawn.caption, {kind: drawn.figure.encode(kind) for kind in formats}
 
 
 def _page(tables: Tables, figures: list[dict[str, Any]]) -> str:

@@ -85,15 +85,17 @@ def _provenance(run: Run) -> dict[str, Any]:
     return provenance(run.config, inputs, list(survey["n_samples"]), survey["dropped"], warnings)
 
 
-def report(run: Run) -> None:
+def report(run: Run, threads: int = 1) -> None:
     """Draw the plots and write report.html, from the tables alone."""
+    import matplotlib.backends.backend_pdf  # noqa: F401  once, and not in each fork that saves a figure
+
     from anchorrep.report.findings import summary
     from anchorrep.report.render import make_report
 
     with issuing(run.receipt("report"), [run.receipt("conclude")]) as receipt:
         say("drawing the plots and the report")
         tables = open_tables(run.layout)
-        page, plots = make_report(tables, PLOT_FORMATS)
+        page, plots = make_report(tables, PLOT_FORMATS, threads)
         for name, content in plots.items():
             write_bytes(run.layout.plots / name, content)
         write_bytes(run.layout.report, page.encode())
