@@ -56,7 +56,7 @@ def main() -> None:
     later = list(_LATER_MODULES)
     while True:
         timeout = 0 if later else None
-        ready, _, _ = select.select([listener, 0], [], [], timeout)
+        ready, _, _ = select.select([listener.fileno(), 0], [], [], timeout)
         if 0 in ready:  # the scheduler was killed, and has left the socket's folder behind
             os.unlink(listener.getsockname())
             os.rmdir(os.path.dirname(listener.getsockname()))
