@@ -68,7 +68,7 @@ class RotatedGenes:
 
 def _whitened_squares(u: Floats, whitening: Floats) -> Floats:
     """The squared length of each row of u × whitening. A triangular matrix gives the same in fewer steps."""
-    triangle = np.linalg.qr(whitening.T, mode="r")  # its row j is 0 before column j
+    triangle = np.linalg.qr(whitening.T).R  # its row j is 0 before column j
     squares = np.zeros(len(u))
     for first in range(0, len(triangle), _AXES_AT_ONCE):
         along_axes = triangle[first : first + _AXES_AT_ONCE, first:] @ u[:, first:].T
