@@ -79,6 +79,16 @@ def test_a_tissue_with_other_genes_tests_nothing():
         (["Lung", "Skin"], "leaves 1 of the 3 tissues"),
     ],
 )
-def test_a_wrong_choice_is_refused(held_out, message):
+def test_a_wrong_choice_is_refused_before_any_work(held_out, message, monkeypatch):
+    monkeypatch.setattr("anchorrep.analysis.prepare_tissue", lambda *_: pytest.fail("a tissue was prepared"))
     with pytest.raises(AnchorrepError, match=message):
         analyse(*cohorts(["Brain", "Lung", "Skin"]), network={"held_out": held_out})
+
+
+def test_a_held_out_tissue_that_the_study_lost_is_refused_with_the_reason():
+    expression, covariates = cohorts("ABC")
+    with pytest.raises(AnchorrepError, match=r"names C, which is left out of the study \(by tissues.include"):
+        analyse(expression, covariates, network={"held_out": ["C"]}, tissues={"exclude": ["C"]})
+    expression["C"] = expression["C"].head(4)
+    with pytest.raises(AnchorrepError, match=r"names C, which is left out of the study \(4 samples"):
+        analyse(expression, covariates, network={"held_out": ["C"]})

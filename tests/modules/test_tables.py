@@ -116,12 +116,11 @@ def test_of_several_groups_the_highest_is_named():
 @pytest.mark.parametrize(
     "trait, message",
     [
-        ("agee", "no tissue has a covariate agee. The nearest are age"),
         ("barcode_text", "has 160 groups"),
         ("dose", "dose of A:A003: 'high' is not a number"),
     ],
 )
-def test_a_trait_that_cannot_be_tested_is_refused_before_any_work(trait, message, monkeypatch):
+def test_a_trait_that_cannot_be_tested_is_refused_before_the_network(trait, message, monkeypatch):
     monkeypatch.setattr("anchorrep.analysis.network_of", lambda *_: pytest.fail("the network was sought"))
     expression, covariates = cohorts("AB")
     for frame in covariates.values():
@@ -130,6 +129,28 @@ def test_a_trait_that_cannot_be_tested_is_refused_before_any_work(trait, message
     covariates["A"].loc["A003", "dose"] = "high"
     with pytest.raises(AnchorrepError, match=message):
         analyse(expression, covariates, modules={"traits": [trait]})
+
+
+@pytest.mark.parametrize("form", ["mapping", "one frame", "AnnData"])
+def test_an_unknown_trait_is_refused_before_any_work(form, monkeypatch):
+    def stop(*_):
+        raise AnchorrepError("a tissue was prepared")
+
+    monkeypatch.setattr("anchorrep.analysis.prepare_tissue", stop)
+    expression, covariates = cohorts("AB")
+    covariates["B"]["stage"] = 1.0  # which the first table lacks
+    by = None
+    if form == "one frame":
+        by = ["A"] * len(expression["A"]) + ["B"] * len(expression["B"])
+        expression, covariates = pd.concat(expression.values()), pd.concat(covariates.values())
+    elif form == "AnnData":
+        anndata = pytest.importorskip("anndata")
+        expression = {name: anndata.AnnData(expression[name], covariates[name]) for name in "AB"}
+        covariates = None
+    with pytest.raises(AnchorrepError, match=r"no tissue has a covariate stgae\. The nearest are stage"):
+        analyse(expression, covariates, by=by, modules={"traits": ["age", "stgae"]})
+    with pytest.raises(AnchorrepError, match="a tissue was prepared"):
+        analyse(expression, covariates, by=by, modules={"traits": ["age", "Sta*"]})
 
 
 def test_an_empty_network_gives_empty_tables(results, references):

@@ -1,7 +1,8 @@
 """Load tissues from DataFrames or an AnnData, just as the same data would be loaded from files."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from anchorrep.join.parts import TissueParts
 from anchorrep.join.raw import RawTissue
 from anchorrep.join.sample_table import SampleTable
 from anchorrep.join.tissues import choose_tissues, tissue_names
+from anchorrep.join.traits import require_traits
 from anchorrep.read.block import Block
 from anchorrep.read.table import Table
 
@@ -40,6 +42,15 @@ class _GivenCovariates:
         self.common = None
         if self.by_tissue is None and given is not None:
             self.common = as_table(given, "covariates")
+
+    def tables(self, names: Iterable[str]) -> Iterator[Table]:
+        """Those that serve these tissues."""
+        if self.common:
+            yield self.common
+        for name in names:
+            entry = self.by_tissue.get(name) if self.by_tissue else None
+            if entry and entry.data is not None:
+                yield as_table(entry.data, entry.origin)
 
     def of_tissue(self, name: str, matrix: FrameMatrix, too_small: bool) -> Table | None:
         """An AnnData's obs is the default. A tissue that is too small to be used needs no entry."""
@@ -72,7 +83,10 @@ def _from_mapping(
     config: Config, expression: Mapping[Any, Any], given: _GivenCovariates
 ) -> Iterator[RawTissue]:
     entries = _by_tissue(expression, "expression")
-    for name in choose_tissues(config, sorted(entries)):
+    names = choose_tissues(config, sorted(entries))
+    own_tables = (as_matrix(config, entries[name].data, entries[name].origin).obs for name in names)
+    require_traits(config, chain(given.tables(names), filter(None, own_tables)))
+    for name in names:
         matrix = as_matrix(config, entries[name].data, entries[name].origin)
         n_samples = len(matrix.samples)
         table = given.of_tissue(name, matrix, too_small=n_samples < config.tissues.min_samples)
@@ -98,7 +112,9 @@ def _from_one_matrix(
         parts.listed = {listed[i].name: listed[i] for i in rows}
         return parts
 
-    for name in choose_tissues(config, listing.tissues):
+    names = choose_tissues(config, listing.tissues)
+    require_traits(config, chain(given.tables(names), filter(None, [listing.table, matrix.obs])))
+    for name in names:
         yield assemble_tissue(config, parts_of(name))
 
 

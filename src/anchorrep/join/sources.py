@@ -4,7 +4,7 @@ import difflib
 import glob
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,10 +15,11 @@ from anchorrep.helpers.wording import examples
 from anchorrep.join.placed import require_positions
 from anchorrep.join.sample_table import SampleTable
 from anchorrep.join.tissues import choose_tissues, tissue_names
+from anchorrep.join.traits import require_traits
 from anchorrep.read import words
 from anchorrep.read.files import require_file
 from anchorrep.read.formats import has_samples
-from anchorrep.read.table import read_table
+from anchorrep.read.table import Table, read_table
 from anchorrep.study.ids import tissue_name
 
 WILDCARD = "{tissue}"
@@ -70,7 +71,18 @@ def find_tissues(config: Config, warn: Warn = _quiet) -> dict[str, Source]:
     for path in given.gene_maps:
         require_file(Path(path), "input.gene_map")
     gene_list_files(config)  # which refuses one that is missing
+    require_traits(config, _tables_about_samples(config, sources.values()))
     return sources
+
+
+def _tables_about_samples(config: Config, sources: Collection[Source]) -> Iterator[Table]:
+    """The covariates, the sample table and the matrices' own tables. Each is read when it is asked for."""
+    paths = [source.covariates for source in sources if source.covariates]
+    if config.input.samples:
+        paths.append(Path(config.input.samples))
+    paths += [source.expression for source in sources if has_samples(source.expression)]
+    for path in dict.fromkeys(paths):
+        yield read_table(path, _quiet)
 
 
 def sample_table(config: Config) -> Path:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -48,7 +48,33 @@ def choose_tissues(config: Config, names: list[str]) -> list[str]:
         )
     if len(chosen) > limits.TISSUES:
         limits.refuse(config.input.sheet or config.input.expression or "", "tissues", limits.TISSUES)
+    left_out = dict.fromkeys(set(names) - set(chosen), "by tissues.include or tissues.exclude")
+    held_out_tissues(config, chosen, left_out)  # which refuses a wrong choice before any work
     return chosen
+
+
+def held_out_tissues(config: Config, names: Sequence[str], dropped: Mapping[str, str]) -> set[str]:
+    """Those of the study's tissues that network.held_out names. It must leave two to find the network.
+
+    `dropped` says, for a better message, why the study lacks other tissues that the inputs have.
+    """
+    held_out: set[str] = set()
+    for pattern in config.network.held_out if config.network else []:
+        named = match_tissues([pattern], sorted({*names, *dropped}), "network.held_out")
+        if named.isdisjoint(names):
+            name = min(named)
+            raise AnchorrepError(
+                f"network.held_out names {name}, which is left out of the study ({dropped[name]}), and so "
+                "can test nothing. Bring it back, or take it off network.held_out."
+            )
+        held_out |= named.intersection(names)
+    n_left = len(names) - len(held_out)
+    if held_out and n_left < 2:
+        raise AnchorrepError(
+            f"network.held_out leaves {n_left} of the {len(names)} tissues ({examples(names, 5)}), and "
+            "the network needs at least two. Hold out fewer."
+        )
+    return held_out
 
 
 def match_tissues(patterns: Sequence[str], names: Sequence[str], config_key: str) -> set[str]:

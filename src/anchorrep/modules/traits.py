@@ -61,8 +61,8 @@ def trait_table(traits: Sequence[Trait], tissues: Mapping[str, ScoredTissue], wa
         )
     if untested:
         warn(
-            f"modules.traits: no test was made in {_by_tissue(untested)}. Too few samples have the trait "
-            "there, or it does not vary once the other anchors are allowed for."
+            f"modules.traits: no test was made in {_by_tissue(untested)}, where too few samples have the "
+            "trait, or it does not vary once the other anchors are allowed for."
         )
     if not tables:
         return pd.DataFrame(columns=COLUMNS)
@@ -72,7 +72,7 @@ def trait_table(traits: Sequence[Trait], tissues: Mapping[str, ScoredTissue], wa
 
 
 def _by_tissue(traits: Mapping[str, list[str]]) -> str:
-    return examples((f"{tissue} ({examples(names)})" for tissue, names in sorted(traits.items())), width=200)
+    return examples((f"{tissue} ({examples(names)})" for tissue, names in sorted(traits.items())), 8, 200)
 
 
 def _adjusted(trait: Trait, name: str, tissue: ScoredTissue, everyone: np.ndarray) -> Adjusted | None:

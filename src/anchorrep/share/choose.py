@@ -19,7 +19,7 @@ from anchorrep.study.tissue import TissueInfo
 def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
     """The genes of all tissues, with the targets among them. A study that cannot be fitted is refused."""
     infos = sorted(infos, key=lambda info: info.name)
-    _refuse_unknown_names(config, infos)
+    _refuse_faulty_traits(config, infos)
     for info in infos:
         check_folds(config, info, warn)
     genes = share_genes(infos, warn)
@@ -28,7 +28,7 @@ def genes_for_lists(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> 
 
 def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> SharedGenes:
     """The genes whose pairs the network tests. It has no targets. Held-out tissues have no say."""
-    _refuse_unknown_names(config, infos)
+    _refuse_faulty_traits(config, infos)
     infos = discovery_tissues(config, infos)
     min_tissues = config.network.min_tissues if config.network else None
     if min_tissues is not None and min_tissues > len(infos):
@@ -43,9 +43,8 @@ def genes_for_network(config: Config, infos: Sequence[TissueInfo], warn: Warn) -
     return SharedGenes(genes, [], _predictors(config, genes, infos, warn))
 
 
-def _refuse_unknown_names(config: Config, infos: Sequence[TissueInfo]) -> None:
-    """The held-out tissues and the traits are needed last, but a slip in one should cost neither analysis."""
-    discovery_tissues(config, infos)
+def _refuse_faulty_traits(config: Config, infos: Sequence[TissueInfo]) -> None:
+    """The traits are needed last, but a fault in their cells should cost neither analysis."""
     read_traits(config, infos, lambda _: None)
 
 

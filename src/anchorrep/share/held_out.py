@@ -3,24 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from anchorrep.config import Config
-from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
-from anchorrep.helpers.wording import examples
-from anchorrep.join.tissues import match_tissues
+from anchorrep.join.tissues import held_out_tissues
 from anchorrep.study.tissue import TissueInfo
 
 
 def discovery_tissues(config: Config, infos: Sequence[TissueInfo]) -> list[TissueInfo]:
     """The tissues that `network.held_out` does not name, in order of name. Fewer than two are refused."""
-    names = sorted(info.name for info in infos)
-    held_out = match_tissues(config.network.held_out if config.network else [], names, "network.held_out")
-    left = sorted((info for info in infos if info.name not in held_out), key=lambda info: info.name)
-    if held_out and len(left) < 2:
-        raise AnchorrepError(
-            f"network.held_out leaves {len(left)} of the {len(names)} tissues ({examples(names, 5)}), and "
-            "the network needs at least two. Hold out fewer."
-        )
-    return left
+    held_out = held_out_tissues(config, sorted(info.name for info in infos), dropped={})
+    return sorted((info for info in infos if info.name not in held_out), key=lambda info: info.name)
 
 
 def count_shared_donors(

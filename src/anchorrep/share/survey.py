@@ -7,6 +7,7 @@ from anchorrep.config import Config
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
+from anchorrep.join.tissues import held_out_tissues
 from anchorrep.quality.across import copies_across
 from anchorrep.quality.lost_genes import find_losses, naming_warnings, spared_tissues
 from anchorrep.quality.regional import regional_warnings
@@ -22,6 +23,7 @@ def survey_tissues(
     """
     _require_two_tissues(infos, dropped)
     infos = sorted(infos, key=lambda info: info.name)
+    held_out_tissues(config, [info.name for info in infos], dropped)  # of which some may now be gone
     _check_exclusions(config, infos, dropped, warn)
     _require_named_covariates(infos)
     for _, finding in copies_across(infos):

@@ -1,6 +1,5 @@
 """The columns that `modules.traits` names, as numbers or as groups."""
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.join import spelling
 from anchorrep.join.covariates import match_names
+from anchorrep.join.traits import refuse_trait, wanted_traits
 from anchorrep.read import words
 from anchorrep.read.numbers import NumberReader
 from anchorrep.study.ids import match, r_key
@@ -33,13 +33,11 @@ class Trait:
 
 def read_traits(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> list[Trait]:
     """The traits in the config's order. One that no tissue has, or that cannot be tested, is refused."""
-    if not (config.network and config.modules and config.modules.traits):
-        return []
     infos = sorted(infos, key=lambda info: info.name)
     headers = sorted({header for info in infos for header in info.sample_columns})
     declared = {r_key(headers[i]) for each in config.anchors.categorical for i in match_names(each, headers)}
     names: dict[str, str] = {}  # by key, since tissues may spell a column differently
-    for pattern in config.modules.traits:
+    for pattern in wanted_traits(config):
         for name in _columns_named(pattern, headers):
             names.setdefault(r_key(name), name)
     return [_read_trait(name, infos, key in declared, warn) for key, name in names.items()]
@@ -47,16 +45,9 @@ def read_traits(config: Config, infos: Sequence[TissueInfo], warn: Warn) -> list
 
 def _columns_named(pattern: str, headers: list[str]) -> list[str]:
     found = [headers[i] for i in sorted(match_names(pattern, headers))]
-    if found:
-        return found
-    if not headers:
-        raise AnchorrepError(
-            f"modules.traits names {pattern}, but there is no table to read it from. Give input.covariates."
-        )
-    nearest = difflib.get_close_matches(pattern, headers, n=3, cutoff=0)
-    raise AnchorrepError(
-        f"modules.traits: no tissue has a covariate {pattern}. The nearest are {examples(nearest)}."
-    )
+    if not found:
+        refuse_trait(pattern, headers)
+    return found
 
 
 def _read_trait(name: str, infos: Sequence[TissueInfo], is_categorical: bool, warn: Warn) -> Trait:
