@@ -26,13 +26,15 @@ def require_traits(config: Config, tables: Iterable[Table]) -> None:
     unknown = wanted_traits(config)
     if not unknown:
         return
+    id_headers: set[str] = set()
     headers: set[str] = set()
     row_names: set[str] = set()
     try:
         for table in tables:
-            headers.update(table.header, with_distinct_id_header(table).header)
+            id_headers.update([table.header[table.id_column], with_distinct_id_header(table).header[0]])
+            headers.update(header for i, header in enumerate(table.header) if i != table.id_column)
             row_names.update(table.column(table.id_column))
-            names = list(headers | row_names)
+            names = list(id_headers | headers | row_names)
             unknown = [pattern for pattern in unknown if not match_names(pattern, names)]
             if not unknown:
                 return
