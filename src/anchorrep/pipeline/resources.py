@@ -8,6 +8,7 @@ from anchorrep.fit.cost import fit_megabytes, fit_seconds
 from anchorrep.helpers.memory import memory_bytes
 from anchorrep.modules import cost as modules
 from anchorrep.network import cost as network
+from anchorrep.pipeline.receipts import notes
 from anchorrep.pipeline.run import Run
 from anchorrep.prepare.cost import prepare_cost, split_cost
 from anchorrep.rank.cost import rank_megabytes, rank_seconds
@@ -67,7 +68,7 @@ def job_cost(run: Run, step: str, tissue: str = "", chunk: int = 0, threads: int
         case "network":
             return network_cost(config, run.read_network_plan())
         case "modules":
-            return modules_cost(config, run.read_network_plan())
+            return modules_cost(run)
         case "conclude":
             return conclude_cost(config, *_plans(run))
         case "report":
@@ -165,8 +166,10 @@ def network_cost(config: Config, plan: NetworkPlan) -> Cost:
     return Cost(*network.finish_cost(config, plan.n_samples.values(), plan.n_genes))
 
 
-def modules_cost(config: Config, plan: NetworkPlan) -> Cost:
-    return Cost(*modules.modules_cost(config, plan.n_samples.values(), plan.n_genes))
+def modules_cost(run: Run) -> Cost:
+    """The network's plan lacks the held-out tissues, which this job whitens too."""
+    n_samples = notes(run.receipt("survey"))["n_samples"]
+    return Cost(*modules.modules_cost(run.config, n_samples.values(), run.read_network_plan().n_genes))
 
 
 def conclude_cost(config: Config, plan: Plan | None, network_plan: NetworkPlan | None) -> Cost:
