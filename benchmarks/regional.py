@@ -24,14 +24,14 @@ from anchorrep.quality.regional import is_like_a_tumour
 
 CHOICES = ("keep", "remove")
 CLUSTERS = {"histones": r"HIST[12]H", "HOX": r"HOX[A-D]\d", "HLA": r"HLA-"}  # how their symbols start
-MADE_UP = [
-    ("noise", Tumours(dosage=0), "keep"),
-    ("noise", Tumours(dosage=0), "remove"),
-    ("noise, 6 cohorts of 300", Tumours(dosage=0, cohorts=6, samples=300), "remove"),
-    ("gains and losses", Tumours(), "keep"),
-    ("gains and losses", Tumours(), "remove"),
-    ("gains and losses, 6 cohorts of 300", Tumours(cohorts=6, samples=300), "remove"),
-    ("short ones, of 20 genes", Tumours(segment=20), "remove"),
+MADE_UP = [  # each ends with its number of studies
+    ("noise", Tumours(dosage=0), "keep", 20),
+    ("noise", Tumours(dosage=0), "remove", 20),
+    ("noise, 6 cohorts of 300", Tumours(dosage=0, cohorts=6, samples=300), "remove", 3),
+    ("gains and losses", Tumours(), "keep", 3),
+    ("gains and losses", Tumours(), "remove", 20),
+    ("gains and losses, 6 cohorts of 300", Tumours(cohorts=6, samples=300), "remove", 3),
+    ("short ones, of 20 genes", Tumours(segment=20), "remove", 3),
 ]
 
 
@@ -112,12 +112,13 @@ def networks(data):
 
 
 def false_pairs(data):
-    """False pairs of all that were found, summed over three made-up studies."""
-    for name, setting, choice in MADE_UP:
+    """False pairs of all that were found, summed over several made-up studies."""
+    for name, setting, choice, n_studies in MADE_UP:
         with tempfile.TemporaryDirectory() as folder:
-            counts = sum(setting.count_pairs(seed, folder, regional_signal=choice) for seed in range(3))
+            seeds = range(n_studies)
+            counts = sum(setting.count_pairs(seed, folder, regional_signal=choice) for seed in seeds)
         row = {sort: f"{counts[sort]['false']} of {counts[sort]['found']}" for sort in counts}
-        yield {"study": name, "regional_signal": choice} | row
+        yield {"study": name, "regional_signal": choice, "studies": n_studies} | row
 
 
 def lists(data):
