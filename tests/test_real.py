@@ -3,6 +3,7 @@
 The values are this code's own. At full size it gives the figures of an independent prototype to two decimals.
 """
 
+import numpy as np
 import pytest
 
 from anchorrep import analyse
@@ -53,4 +54,6 @@ def test_replication_and_known_partners(name, shared, repo, monkeypatch):
         for row in results.table("known").query("k == 20 and ranking != 'network'").itertuples()
     }
     assert found == {ranking: pytest.approx(values, abs=1e-4) for ranking, values in FROZEN[name].items()}
-    assert name == "tumours" or len(results.network) == 494
+    if name == "tcga_panel":
+        assert np.sum(results.network.fdr_bh <= 0.05) == 494
+        assert len(results.network) > 3 * 494

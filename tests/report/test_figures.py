@@ -44,6 +44,7 @@ def test_every_figure_can_be_drawn_from_next_to_nothing(make_run, options):
         "recovery",
         "other_rankings",
         "known",
+        "module_traits",
     }
     for plot in plots:
         figure = results.figure(plot.name)
@@ -53,5 +54,5 @@ def test_every_figure_can_be_drawn_from_next_to_nothing(make_run, options):
 def test_a_figure_shows_itself_in_a_notebook_and_an_unknown_one_is_refused(make_run):
     results = make_run().results
     assert results.figure("precision")._repr_png_().startswith(b"\x89PNG")
-    with pytest.raises(AnchorrepError, match="The figures are network, replication, precision"):
+    with pytest.raises(AnchorrepError, match=r"The figures are network, decoys, .*replication, precision"):
         results.figure("recovery")

@@ -101,6 +101,9 @@ def test_copy_number_that_joins_distant_genes_is_named_with_its_remedy(on_one_ar
     assert "None are neighbours within 1 Mb." in summary
     assert ("on one chromosome, where chance gives 4.7%" in summary) == on_one_arm
     if on_one_arm:
+        assert "set regional_signal: remove" in summary
+        # These chromosomes are too short for that to work, so the last resort is offered next.
+        summary = " ".join(analyse(expression, **settings, regional_signal="remove").summary().split())
         remedy = yaml.safe_load(re.search(r"pairs: {.*?}", summary)[0])
         assert analyse(expression, **settings, **remedy).network.empty
 
@@ -239,7 +242,7 @@ def test_the_methods_paragraph_follows_the_settings(study, results):
         "not normalised further",
         "no anchors",
         "11,175 gene pairs",
-        "at 5%",
+        "false discovery rate of 5%",
     ):
         assert part in text
     settings = {
@@ -260,6 +263,6 @@ def test_the_methods_paragraph_follows_the_settings(study, results):
         "11,026 gene",
     ):
         assert part in text
-    assert "at 10%" in text and "4-fold cross-validation (the one-standard-error rule" in text
+    assert "rate of 10%" in text and "4-fold cross-validation (the one-standard-error rule" in text
     unplaced = study(input={}, targets=1, pairs={"exclude_neighbours": True}, network=False)
     assert "excluded" not in methods(unplaced._tables) and "could not be checked" in unplaced.summary()

@@ -9,7 +9,7 @@ import pytest
 from anchorrep import analyse
 from anchorrep.share.donors.find import find_shared_donors
 from anchorrep.share.donors.likeness import Fingerprints
-from anchorrep.share.donors.pairings import proposed_pairings, without_affixes
+from anchorrep.share.donors.pairings import DonorLabels, proposed_pairings, without_affixes
 from anchorrep.study.donor_links import DonorLink, linked_donors
 
 
@@ -91,7 +91,8 @@ def test_a_column_may_have_another_name_or_list_the_other_tissues_ids(studies):
 
 
 def test_a_measurement_pairs_no_samples(studies):
-    first, second = (anonymous(t, bmi=[f"{20 + i}.5" for i in range(60)]).info for t in people(studies))
+    bmi = [f"{20 + i}.5" for i in range(60)]
+    first, second = (DonorLabels.of(anonymous(tissue, bmi=bmi).info) for tissue in people(studies))
     assert {pairing.found_by for pairing in proposed_pairings(first, second)} == {"IDs"}
 
 

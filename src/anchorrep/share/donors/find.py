@@ -11,6 +11,7 @@ from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.share.donors.likeness import Fingerprints, likeness
 from anchorrep.share.donors.match import Swap, match_samples
+from anchorrep.share.donors.pairings import DonorLabels, proposed_pairings
 from anchorrep.study.donor_links import DonorLink
 from anchorrep.study.tissue import Tissue, TissueInfo
 
@@ -27,12 +28,13 @@ def find_shared_donors(fingerprints: Sequence[Fingerprints], warn: Warn) -> list
     links: list[DonorLink] = []
     overruled = []
     swaps: list[tuple[TissueInfo, TissueInfo, Swap]] = []
+    labels = {each.info.name: DonorLabels.of(each.info) for each in fingerprints}
     for first, second in combinations(sorted(fingerprints, key=lambda each: each.info.name), 2):
         z = likeness(first, second)
         if z is None:
             continue
         one, other = first.info, second.info
-        outcome = match_samples(one, other, z)
+        outcome = match_samples(one, other, proposed_pairings(labels[one.name], labels[other.name]), z)
         swaps += [(one, other, swap) for swap in outcome.swaps]
         if outcome.overrules_ids:
             overruled.append(f"{one.name} and {other.name}")

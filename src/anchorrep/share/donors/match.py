@@ -3,12 +3,13 @@
 Throughout, z is the `likeness` of the first tissue's samples (rows) and the second's (columns).
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats
-from anchorrep.share.donors.pairings import Pair, Pairing, pair_up, proposed_pairings
+from anchorrep.share.donors.pairings import Pair, Pairing, pair_up
 from anchorrep.study.tissue import TissueInfo
 
 _MATCH = 5.0  # the z above which two samples match, if each is the other's best
@@ -37,8 +38,8 @@ class Outcome(NamedTuple):
     swaps: list[Swap]
 
 
-def match_samples(first: TissueInfo, second: TissueInfo, z: Floats) -> Outcome:
-    """Prefer what the IDs or a column say, if the data bear it out. Otherwise go by the data alone."""
+def match_samples(first: TissueInfo, second: TissueInfo, pairings: Iterable[Pairing], z: Floats) -> Outcome:
+    """Prefer one of the proposed `pairings`, if the data bear it out. Otherwise go by the data alone."""
     named = pair_up(first.donors, second.donors)
     ids_stand = len(named) < _LEAST_PAIRS or _agreement(z, named) > _CONFIRMED
     common = set(first.donors) & set(second.donors)
@@ -48,7 +49,7 @@ def match_samples(first: TissueInfo, second: TissueInfo, z: Floats) -> Outcome:
             return [(a, b) for a, b in pairs if common.isdisjoint([first.donors[a], second.donors[b]])]
         return [(a, b) for a, b in pairs if first.donors[a] != second.donors[b]]
 
-    proposed = [Pairing(each.found_by, only_new(each.pairs)) for each in proposed_pairings(first, second)]
+    proposed = [Pairing(each.found_by, only_new(each.pairs)) for each in pairings]
     best = max(proposed, key=lambda pairing: _agreement(z, pairing.pairs))
     matches = _best_matches(z)
     by_data = Pairing("data", only_new(matches))

@@ -20,27 +20,41 @@ _LEAST_DISTINCT = 0.45
 
 
 class Pairing(NamedTuple):
+    """The samples of two tissues that one kind of evidence takes for the same donors'."""
+
     found_by: str  # as in `DonorLink`
     pairs: list[Pair]
 
 
-def proposed_pairings(first: TissueInfo, second: TissueInfo) -> Iterator[Pairing]:
+class DonorLabels(NamedTuple):
+    """All that could name a tissue's donors. Each list has a label for every sample."""
+
+    info: TissueInfo
+    readings: list[list[str]]  # of the donors' IDs
+    columns: dict[str, list[str]]  # by name
+    texts: dict[str, list[str]]  # those of the columns that are not numbers
+
+    @classmethod
+    def of(cls, info: TissueInfo) -> "DonorLabels":
+        columns = _columns_of_donors(info)
+        texts = {name: cells for name, cells in columns.items() if _is_text(info, name)}
+        return cls(info, _readings(info.donors), columns, texts)
+
+
+def proposed_pairings(first: DonorLabels, second: DonorLabels) -> Iterator[Pairing]:
     """By the donors' IDs without each tissue's prefix and suffix, and by each column that could name them."""
-    for labels, other_labels in product(_readings(first.donors), _readings(second.donors)):
+    for labels, other_labels in product(first.readings, second.readings):
         yield Pairing("IDs", pair_up(labels, other_labels))
-    columns, other_columns = _columns_of_donors(first), _columns_of_donors(second)
-    for name in columns:
-        if name in other_columns:
-            yield Pairing(f"column {name}", pair_up(columns[name], other_columns[name]))
+    for name, cells in first.columns.items():
+        if name in second.columns:
+            yield Pairing(f"column {name}", pair_up(cells, second.columns[name]))
     # Two labs may head the column differently, or one may list the other's IDs. Any two columns of numbers
     # have values in common, so only text is tried.
-    texts = {name: cells for name, cells in columns.items() if _is_text(first, name)}
-    other_texts = {name: cells for name, cells in other_columns.items() if _is_text(second, name)}
-    for name, cells in texts.items():
-        for other_cells in [second.donors, *other_texts.values()]:
+    for name, cells in first.texts.items():
+        for other_cells in [second.info.donors, *second.texts.values()]:
             yield Pairing(f"column {name}", pair_up(cells, other_cells))
-    for name, other_cells in other_texts.items():
-        yield Pairing(f"column {name}", pair_up(first.donors, other_cells))
+    for name, other_cells in second.texts.items():
+        yield Pairing(f"column {name}", pair_up(first.info.donors, other_cells))
 
 
 def pair_up(labels: Sequence[str], other_labels: Sequence[str]) -> list[Pair]:
