@@ -13,6 +13,9 @@ from anchorrep.study.fits import CURVES, Fits, Needed, rows_of_pairs
 from anchorrep.study.shared import SharedGenes
 from anchorrep.study.tissue import Tissue
 
+# Of `coef`. The report reads a few rows here and there, and smaller blocks than these compress less well.
+_BLOCK_ROWS = 64
+
 
 @dataclass(frozen=True)
 class ChunkHeader:
@@ -35,7 +38,10 @@ def write_chunk(
         file.attrs["n_samples"] = len(tissue.info.samples)
         hdf5.put_strings(file, "genes", shared.genes)
         for field in fields(Fits):
-            hdf5.put(file, field.name, getattr(fits, field.name), compress=True)
+            block_rows = _BLOCK_ROWS if field.name == "coef" else None
+            hdf5.put(file, field.name, getattr(fits, field.name), compress=True, block_rows=block_rows)
+        # The first column once more, since it has a part in every block of `coef` and is often needed alone.
+        hdf5.put(file, "coef_at_zero", fits.coef[:, 0], compress=True)
 
 
 def read_fits(path: Path, needed: Needed | None = None) -> Fits:
@@ -47,10 +53,14 @@ def read_fits(path: Path, needed: Needed | None = None) -> Fits:
         arrays = {name: file[name][:] for name in names if name not in ("coef", *CURVES)}
         for name in CURVES:
             arrays[name] = hdf5.get_part(file[name]) if name in needed.curves else np.zeros(file[name].shape)
-        rows = None
-        if needed.pairs is not None:
+        if needed.only_at_zero and "coef_at_zero" in file:  # version 0.2 did not store it
+            arrays["coef"] = np.zeros(file["coef"].shape, np.float32, order="F")
+            arrays["coef"][:, 0] = file["coef_at_zero"][:]
+        elif needed.pairs is not None:
             rows, _ = rows_of_pairs(needed.pairs, arrays["target"], arrays["offsets"], arrays["gene"])
-        arrays["coef"] = hdf5.get_part(file["coef"], rows, needed.n_gammas)
+            arrays["coef"] = hdf5.get_part(file["coef"], rows)
+        else:
+            arrays["coef"] = file["coef"][:]
         return restore(path, Fits, arrays)
 
 

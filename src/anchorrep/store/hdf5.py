@@ -51,16 +51,23 @@ def read(path: Path, kind: str) -> Iterator[h5py.File]:
         raise AnchorrepError(f"{path} is damaged ({error}). Delete it and run the workflow again.") from None
 
 
-def put(file: h5py.File, name: str, values: np.ndarray, compress: bool = False) -> None:
-    """Store an array with a checksum, which HDF5 tests at each reading."""
+def put(
+    file: h5py.File, name: str, values: np.ndarray, compress: bool = False, block_rows: int | None = None
+) -> None:
+    """Store an array with a checksum, which HDF5 tests at each reading.
+
+    HDF5 reads whole blocks. With `block_rows`, each has so many whole rows; without, HDF5 chooses.
+    """
     options: dict[str, Any] = {"fletcher32": True} if values.size else {}
     if compress and values.size:
         options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+    if block_rows and values.size:
+        options["chunks"] = (min(block_rows, len(values)), *values.shape[1:])
     file.create_dataset(name, data=values, **options)
 
 
-def get_part(dataset: h5py.Dataset, rows: Ints | None = None, n_columns: int | None = None) -> np.ndarray:
-    """A matrix that `put` compressed. Only these `rows` (ascending) and first columns are sure to be filled.
+def get_part(dataset: h5py.Dataset, rows: Ints | None = None) -> np.ndarray:
+    """A matrix that `put` compressed. With `rows`, only those are sure to be filled.
 
     It unpacks HDF5's blocks itself, which is several times faster. Each has the checksum of zlib.
     """
@@ -68,27 +75,25 @@ def get_part(dataset: h5py.Dataset, rows: Ints | None = None, n_columns: int | N
         return dataset[:]
     n_rows, width = dataset.shape
     block_rows, block_columns = dataset.chunks
+    if rows is None:
+        rows = np.arange(n_rows)
+    row_in_block = rows % block_rows
+    tops, block = np.unique(rows - row_in_block, return_inverse=True)
     values = np.zeros(dataset.shape, dataset.dtype)
-    value_bytes = values.view(np.uint8).reshape(n_rows, width, -1)
-    for top in range(0, n_rows, block_rows):
-        bottom = min(top + block_rows, n_rows)
-        wanted: slice | Ints = slice(top, bottom)
-        in_block: slice | Ints = slice(bottom - top)
-        if rows is not None:
-            wanted = rows[(rows >= top) & (rows < bottom)]
-            in_block = wanted - top
-            if not len(wanted):
-                continue
-        for left in range(0, n_columns or width, block_columns):
-            right = min(left + block_columns, width)
-            skipped_filters, stored = dataset.id.read_direct_chunk((top, left))
+    value_bytes = values.view(np.uint8).reshape(n_rows, width, values.itemsize)
+    read_block = dataset.id.read_direct_chunk
+    for left in range(0, width, block_columns):
+        right = min(left + block_columns, width)
+        unpacked = bytearray()
+        for top in tops.tolist():
+            skipped_filters, stored = read_block((top, left))
             if skipped_filters:
                 return dataset[:]
-            # A block has the first bytes of all its values, then their second bytes, and so on.
-            unpacked = isal_zlib.decompress(stored[:-_FLETCHER_BYTES])
-            planes = np.frombuffer(unpacked, np.uint8).reshape(-1, block_rows, block_columns)
-            for byte, plane in enumerate(planes):
-                value_bytes[wanted, left:right, byte] = plane[in_block, : right - left]
+            unpacked += isal_zlib.decompress(stored[:-_FLETCHER_BYTES])
+        # A block has the first bytes of all its values, then their second bytes, and so on.
+        planes = np.frombuffer(unpacked, np.uint8).reshape(-1, values.itemsize, block_rows, block_columns)
+        for byte in range(values.itemsize):
+            value_bytes[rows, left:right, byte] = planes[block, byte, row_in_block, : right - left]
     return values
 
 

@@ -73,7 +73,7 @@ class Fits:
 class Needed:
     """The coefficients and curves that a stage will look at, so that a reader of files can skip the rest."""
 
-    n_gammas: int | None = None  # the first so many; None for all
+    only_at_zero: bool = False  # whether the coefficients at γ = 0 are enough
     pairs: Ints | None = None  # pairs × 2: a target and a gene; None for all
     curves: tuple[str, ...] = ()  # of `CURVES`
 

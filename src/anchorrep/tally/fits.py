@@ -25,7 +25,7 @@ def models(tally: Tally) -> Models:
     lasso = []
     for name in tally.study.tissues:
         chunks = []
-        for fits in tally.study.fits(name, Needed(n_gammas=1, curves=("lambdas", "cv_error"))):
+        for fits in tally.study.fits(name, Needed(only_at_zero=True, curves=("lambdas", "cv_error"))):
             coefficients = _coefficients_at_zero(fits, len(tally.shared.genes))
             chunks.append(coefficients)
             tables.append(_summarise(tally.study, name, fits, n_selected=np.diff(coefficients.indptr)))
