@@ -7,6 +7,9 @@ import subprocess
 import sys
 from collections import Counter
 
+from anchorrep.report import tables as old_place
+from anchorrep.tables.finished import Tables
+
 USE = """
 import numpy as np, pandas as pd, anchorrep
 from anchorrep.config import parse_config
@@ -37,6 +40,10 @@ def test_the_example_adds_a_figure(repo, tmp_path):
     subprocess.run([sys.executable, "-c", USE], cwd=tmp_path, env=environment, check=True)
     report = (tmp_path / "report.html").read_text()
     assert "Histogram of model sizes" in report
+
+
+def test_the_example_of_version_0_2_finds_its_import():
+    assert old_place.Tables is Tables
 
 
 def test_the_page_names_every_package_and_the_tests_mirror_them(repo):
