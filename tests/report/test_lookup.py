@@ -252,9 +252,12 @@ def test_the_methods_paragraph_follows_the_settings(study, results):
         "pairs": {"exclude_neighbours": True, "neighbours": 500_000},
         "network": {"fdr": 0.1},
         "cv": {"folds": 4, "rule": "1se"},
+        "genes": {"max_missing": 0.5},
     }
+    assert "gaps" not in text
     text = methods(study(**settings)._tables)
     for part in (
+        "weighed by the samples that had both genes",
         "199 to 200 samples",
         "1 sample",
         "normal scores",

@@ -89,6 +89,7 @@ def _describe_genes(study: Study) -> str:
 
 
 def _normalisation(tables: Tables) -> Iterator[str]:
+    """The sentences on how rows became genes, and how their values were normalised and their gaps filled."""
     config, infos = tables.config, tables.infos.values()
     if any(info.renamed_rows for info in infos):
         maps = listing([PurePath(path).name for path in config.input.gene_maps], 4)
@@ -158,6 +159,7 @@ def _excluded_pairs(tables: Tables) -> Iterator[str]:
 
 
 def _network(tables: Tables) -> Iterator[str]:
+    """The sentences on how pairs were tested, and on their false discovery rate."""
     counts = tables.network_counts
     yield (
         f"Each of {counts['n_tests']:,} gene pairs was tested by its correlation after ridge regression on "
@@ -168,6 +170,8 @@ def _network(tables: Tables) -> Iterator[str]:
         f"The evidence was scaled by an empirical null in each of {counts['n_tissues']} tissues and "
         "combined, allowing for shared donors and skew."
     )
+    if tables.config.genes.max_missing:
+        yield "Filled gaps gave no evidence here: a pair was weighed by the samples that had both genes."
     if "donors" in tables.readers and len(tables["donors"]):
         yield "Donors whose IDs differed between tissues were matched by their IDs, annotation or expression."
     if tables.config.network and tables.config.network.min_tissues:
@@ -186,6 +190,7 @@ def _network(tables: Tables) -> Iterator[str]:
 
 
 def _lists(tables: Tables) -> Iterator[str]:
+    """The sentences on how the targets were fitted, and their predictors ranked."""
     config = tables.config
     predictors = "standardised predictors" if config.standardize else "predictors"
     rule = "the least error" if config.cv.rule == "min" else "the one-standard-error rule"
