@@ -81,7 +81,7 @@ class Results:
 
     @cached_property
     def network(self) -> pd.DataFrame:
-        """The gene pairs that go together at any γ and without any one tissue, the surest first."""
+        """The gene pairs that go together at every γ, whichever tissue is left out, the surest first."""
         return self.table("network")
 
     def partners(self, gene: str) -> pd.DataFrame:

@@ -85,6 +85,7 @@ def _check_or_untar(path: Path, folder: Path) -> bool:
 
 
 def _untar(path: Path, content: Any, folder: Path) -> None:
+    """Unpack a tar stream into `folder`. Links, devices and an archive that is cut off are refused."""
     n_bytes = 0
     with tarfile.open(fileobj=content, mode="r|", bufsize=2**16) as archive:
         for number, member in enumerate(archive, 1):

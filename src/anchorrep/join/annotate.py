@@ -140,6 +140,7 @@ def _renamed(gene: RawGene, mapped: set[str] | None, gene_map: GeneMap) -> RawGe
 
 
 def _described(gene: Gene, id_parts: Parts, entries: list[Annotation]) -> RawGene:
+    """A gene with the symbol, other IDs, position and types that its file and the annotation give it."""
     # The Description of a GCT file is the symbol in GTEx, but elsewhere a sentence or "na".
     symbol = "" if " " in gene.symbol or gene.symbol in ("na", "NA", "nan") else gene.symbol
     if not symbol and (id_parts.ensembl or id_parts.entrez):

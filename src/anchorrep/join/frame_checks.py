@@ -32,7 +32,7 @@ def require_samples_in_rows(config: Config, matrix: FrameMatrix, table: Table | 
 
 
 def _is_transposed(config: Config, matrix: FrameMatrix, table: Table | None) -> bool:
-    """By the strongest evidence that there is."""
+    """Whether the rows are genes and the columns samples, by the strongest evidence that there is."""
     listed = SampleIndex(table.column(0) if table and table is not matrix.obs else [])
     known_genes = annotation_keys(config)
     rows, columns = matrix.samples, [gene.id for gene in matrix.genes]

@@ -97,6 +97,7 @@ def _labels(index: pd.Index, origin: str) -> list[str]:
 
 
 def _from_frame(frame: pd.DataFrame, origin: str) -> FrameMatrix:
+    """A DataFrame of samples × genes. Its values are converted only when some rows are asked for."""
     levels = [_texts(frame.columns.get_level_values(i)) for i in range(frame.columns.nlevels)]
     genes = genes_of_levels(levels, [str(name) for name in frame.columns.names], origin)
     kinds = frame.dtypes.tolist()
@@ -128,6 +129,7 @@ def _is_numbers(column: pd.Series) -> bool:
 
 
 def _from_anndata(data: Any, origin: str, layer: str) -> FrameMatrix:
+    """One layer of an AnnData, with `obs` as the table of samples. Rows are made dense when asked for."""
     layers = getattr(data, "layers", {})
     X = data.X if layer == "X" else layers.get(layer)
     if X is None:

@@ -44,7 +44,7 @@ class _GivenCovariates:
             self.common = as_table(given, "covariates")
 
     def tables(self, names: Iterable[str]) -> Iterator[Table]:
-        """Those that serve these tissues."""
+        """The tables of covariates that serve these tissues: the common one, and each tissue's own."""
         if self.common:
             yield self.common
         for name in names:
@@ -97,6 +97,7 @@ def _from_mapping(
 def _from_one_matrix(
     config: Config, expression: Any, given: _GivenCovariates, by: Any
 ) -> Iterator[RawTissue]:
+    """The chosen tissues of a matrix of all samples, one at a time. `by` says which sample is in which."""
     matrix, listing = _matrix_and_tissues(config, expression, given.common, by)
     frame_checks.require_samples_in_rows(config, matrix, listing.table)
     warnings: list[str] = []

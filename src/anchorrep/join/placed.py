@@ -22,7 +22,7 @@ def require_positions(config: Config, expression: Path) -> None:
 
 
 def refuse_unplaced(config: Config, origin: str) -> NoReturn:
-    """`origin` names the expression."""
+    """Refuse to remove the regional signal of genes without positions. `origin` names their matrix."""
     if config.input.annotation:
         remedy = f"input.annotation ({config.input.annotation}) places none. Give one that has these genes"
     else:

@@ -63,7 +63,7 @@ def _pieces_of_stem(name: str) -> _Pieces:
 
 
 def _joined(pieces: _Pieces) -> str:
-    """S-1 is S1, but 1-11 is not 11-1."""
+    """The pieces as one text, with a hyphen only between digits: S-1 is S1, but 1-11 is not 11-1."""
     return re.sub(r"(?<!\d)-|-(?!\d)", "", "-".join(pieces))
 
 

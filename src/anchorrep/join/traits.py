@@ -47,7 +47,7 @@ def require_traits(config: Config, tables: Iterable[Table]) -> None:
 
 
 def refuse_trait(pattern: str, columns: Sequence[str]) -> NoReturn:
-    """`columns` are those that the study has."""
+    """Refuse an entry of `modules.traits` that matches none of the study's `columns`."""
     if not columns:
         raise AnchorrepError(
             f"modules.traits names {pattern}, but there is no table to read it from. Give input.covariates."

@@ -247,7 +247,7 @@ def _preparing_cost(infos: Sequence[TissueInfo], measured_seconds: float) -> Cos
 
 
 def _lists_cost(config: Config, infos: Sequence[TissueInfo], shared: SharedGenes) -> Cost:
-    """Of fitting, ranking and tallying all tissues."""
+    """The time and memory to fit, rank and tally all tissues."""
     n_genes, n_targets, per_job = len(shared.genes), len(shared.targets), config.targets_per_job
     chunk_sizes = [len(shared.chunk(index, per_job)) for index in range(shared.chunk_count(per_job))]
     n_samples = [len(info.samples) for info in infos]

@@ -51,7 +51,7 @@ class Owner:
         return cls(socket.gethostname(), _process_table(), os.getpid(), _started(os.getpid()), os.getcwd())
 
     def is_alive(self) -> bool | None:
-        """None where that cannot be seen from here."""
+        """Whether the process that took the lock still runs, or None where that cannot be seen from here."""
         if (self.host, self.process_table) != (socket.gethostname(), _process_table()):
             return None
         try:

@@ -33,7 +33,7 @@ def posted(folder: Path, log: Path) -> Iterator[bool]:
 
 
 class NoticeBoard:
-    """The reader's side of the folder."""
+    """Reads the notices that jobs post in a folder, to know whose logs to follow."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

@@ -38,7 +38,7 @@ class Cost:
         return math.ceil((_MEMORY_MARGIN * self.megabytes + _WRAPPER_MEGABYTES) * 2 ** (attempt - 1))
 
     def runtime(self, attempt: int) -> int:
-        """In minutes."""
+        """The minutes to ask for. Each further attempt doubles them."""
         return math.ceil(_START_MINUTES + _TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
 
 
@@ -84,7 +84,7 @@ def _plans(run: Run) -> tuple[Plan | None, NetworkPlan | None]:
 
 
 def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
-    """Of fitting one chunk of targets in one tissue."""
+    """The time and memory to fit one chunk of targets in one tissue."""
     n_samples, n_targets = plan.n_samples[tissue], plan.chunk_size(chunk)
     set_up = fit_seconds(config, n_samples, plan.n_genes, 0)  # which threads do not share
     fitting = fit_seconds(config, n_samples, plan.n_genes, n_targets) - set_up

@@ -199,6 +199,7 @@ def filter_by_annotation(config: Config, kept: GeneSet, origin: str, warn: Warn)
 
 
 def _exclude_chromosomes(names: list[str], kept: GeneSet, origin: str, warn: Warn) -> None:
+    """Drop from `kept` the genes that lie only on these chromosomes. A gene without a position stays."""
     places = [gene.locus.chromosomes for gene in kept.genes]
     present = set().union(*places) - {""}
     if not present:

@@ -156,6 +156,7 @@ def _describe(
     anchor_rank: int,
     warnings: list[str],
 ) -> TissueInfo:
+    """The record of a prepared tissue, without its numbers: what was kept, and what was dropped and why."""
     n_spellings = Counter(key(name) for name in {gene.id for gene in raw.genes})
     columns = {name: [cells[i] for i in samples.columns] for name, cells in raw.samples.columns.items()}
     return TissueInfo(

@@ -131,6 +131,7 @@ def _first_of_each(rows: Ints, columns: Ints) -> dict[int, int]:
 
 
 def _finding(copy: _Sketch, source: _Sketch, originals: _Originals) -> Finding:
+    """The warning that `copy` holds samples of `source`, with the setting that leaves them out."""
     names = [copy.samples[i] for i in originals]
     pairs = []
     for name, original in zip(names, originals.values(), strict=True):

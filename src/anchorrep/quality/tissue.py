@@ -113,7 +113,7 @@ def _covariate_basis(tissue: Tissue) -> Floats:
 
 
 def _uneven_depth(tissue: Tissue, logs: Floats, far: Bools) -> Finding | None:
-    """Judged without the outliers, which `far` marks."""
+    """Any finding that all genes rise and fall together, leaving out the outliers that `far` marks."""
     samples = list(compress(tissue.info.samples, ~far))
     return scale.uneven_depth(logs[~far], anchor_basis(_covariate_basis(tissue)[~far]), samples)
 

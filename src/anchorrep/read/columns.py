@@ -104,6 +104,7 @@ def find_layout(grid: Grid, hints: Hints, warn: Warn) -> GenesInRows | SamplesIn
 
 
 def _layout_of_gene_rows(preview: _Preview, n_gct_labels: int, hints: Hints, warn: Warn) -> GenesInRows:
+    """With a gene in each row: which columns are samples, and which give its ID, symbol and position."""
     has_ranges = preview.starts_with_ranges()
     declared = preview.used[:4] if has_ranges else preview.used[:n_gct_labels]
     # A table of ranges starts as a BED file does, but may have the strand or width next.
@@ -132,6 +133,7 @@ def _layout_of_gene_rows(preview: _Preview, n_gct_labels: int, hints: Hints, war
 
 
 def _layout_of_sample_rows(preview: _Preview, hints: Hints, warn: Warn) -> SamplesInRows:
+    """With a sample in each row: which columns are genes, and which, if any, gives its ID."""
     path = preview.path
     values = _value_columns(preview, set(preview.leading_labels()), hints, are_samples=False)
     sample = _sample_column(preview, preview.labels_beside(values), hints)
@@ -260,7 +262,7 @@ def _gene_column(preview: _Preview, labels: list[int]) -> int:
     has_entrez_ids = any(preview.counts_rows(i) and not words.are_positions(preview.cells[i]) for i in labels)
 
     def objections(i: int) -> tuple[bool, ...]:
-        """The gravest first."""
+        """What speaks against column i as the genes' IDs, the gravest first."""
         name, cells = preview.names[i], preview.cells[i]
         is_position = name in words.CHROMOSOME + words.POSITION
         has_fractions = share(cells, words.is_fraction) > 0.5
@@ -291,7 +293,7 @@ def _sample_column(preview: _Preview, labels: list[int], hints: Hints) -> int:
     leading = preview.leading_labels()[0]
 
     def objections(i: int) -> tuple[bool, ...]:
-        """The gravest first."""
+        """What speaks against column i as the samples' IDs, the gravest first."""
         repeats = len(set(preview.cells[i])) < len(preview.cells[i]) / 2
         matches_few = n_known[i] < max(n_known.values()) / 2
         # Row names look like row numbers if the samples have numbers, so only a header overrules them.

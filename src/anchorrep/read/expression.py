@@ -67,6 +67,7 @@ def grid_blocks(grid: Grid, hints: Hints, warn: Warn) -> Iterator[Block]:
 
 
 def _blocks_of_gene_rows(grid: Grid, layout: GenesInRows, warn: Warn) -> Iterator[Block]:
+    """The blocks of a file with a gene in each row. A GCT file that misstates its size gets a warning."""
     genes: list[Gene] = []
     n_genes = 0
     for piece in grid.blocks(list(layout.labels.values()), layout.values):
@@ -97,6 +98,7 @@ def _gene(layout: GenesInRows, cells: list[str]) -> Gene:
 
 
 def _blocks_of_sample_rows(grid: Grid, layout: SamplesInRows) -> Iterator[Block]:
+    """The blocks, as genes × samples, of a file with a sample in each row."""
     labels = [] if layout.sample is None else [layout.sample]
     stem = grid.path.name.split(".")[0]
     genes: list[Gene] = []

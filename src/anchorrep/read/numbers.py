@@ -38,6 +38,7 @@ class NumberReader:
         return self._convert(cells.values, place)
 
     def _convert(self, cells: pa.Array, place: Place) -> Floats:
+        """A number for each cell of text, with NaN for a missing one. Any other text is refused."""
         if self._mark is None:
             self._mark = self._find_mark(cells, place)
         numbers = None if self._mark == "," else _cast(cells)

@@ -49,7 +49,7 @@ def _named_columns(grid: Grid, names: Sequence[str]) -> list[int]:
 
 
 def _first_two_columns(grid: Grid) -> list[int]:
-    """Empty columns and row numbers do not count."""
+    """The places of the two columns that name a pair. Empty columns and row numbers do not count."""
     used = [i for i, name in enumerate(grid.header) if name or any(row[i] for row in grid.preview)]
     if len(used) < 2:
         raise AnchorrepError(f"{grid.path} has one column. Give two, with a pair of genes in each row.")

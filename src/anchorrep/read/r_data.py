@@ -166,6 +166,7 @@ def _only(path: Path, names: list[str], what: str) -> str:
 
 
 def _experiment_blocks(contents: _Contents, measure: str | None) -> Iterator[Block]:
+    """The chosen assay of an R experiment, as blocks of all genes × some samples."""
     path, experiment = contents.path, contents.experiment()
     names = list(experiment.assays)
     if not names:

@@ -66,7 +66,7 @@ class RValue:
         return self.type in _NUMERIC and not self.is_a("factor")
 
     def elements(self) -> list["RValue"]:
-        """Those of a list."""
+        """The elements of an R list, or none if this is no list."""
         if self._parsed is None or self.type != RObjectType.VEC:
             return []
         return [RValue(element) for element in self._parsed.value]

@@ -64,6 +64,7 @@ def _about_single_tissues(tables: Tables) -> Iterator[str]:
 
 
 def _about_shared_donors(tables: Tables) -> Iterator[str]:
+    """A warning if the tissues share so many donors that the lists' overlap is flattered."""
     ranking = tables.main_rankings[0]  # any would do
     pairs = tables.curve("tissue_pairs", ranking, ranking)
     n_donors = {name: len(set(info.donors)) for name, info in tables.infos.items()}
@@ -83,6 +84,7 @@ def _about_shared_donors(tables: Tables) -> Iterator[str]:
 
 
 def _about_fits(tables: Tables) -> Iterator[str]:
+    """Fits that failed or had nothing to explain, a cross-validation that leaks, and λ at its grid's end."""
     fits = tables["fits"]
     failed = fits[fits["status"] == "not_converged"]
     if len(failed):

@@ -1,1 +1,1 @@
-"""The nouns that all stages share: IDs, tissues, shared genes, pairs of genes, the study and its tables."""
+"""The nouns that all stages share: IDs, tissues, shared genes, pairs of genes, fits and the study."""

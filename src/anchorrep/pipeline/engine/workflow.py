@@ -67,7 +67,7 @@ class Workflow:
 
     @property
     def local_cores(self) -> int | None:
-        """None if the jobs go to a cluster."""
+        """How many cores the jobs share on this machine, or None if they go to a cluster."""
         if self.schedules and self._read("executor_plugin.common_settings.local_exec", True):
             return self._read("resource_settings.cores", None) or 1
         return None
