@@ -259,5 +259,5 @@ def as_results(
 
 
 def _as_if_stored(text: str, parts: list[Any], rows: int | None) -> Iterator[pd.DataFrame]:
-    """By way of its text, so that a table has the digits and the types that `load_results` gives it."""
+    """A table written as text and read back, so that it has the digits and types of `load_results`."""
     return decode(io.BytesIO(b"".join(encode(parts))), text.split(), rows)

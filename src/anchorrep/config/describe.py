@@ -17,7 +17,7 @@ _PREAMBLE = """\
 
 
 def json_schema() -> dict[str, Any]:
-    """For editors and catalogues. `parse_config` is the check that a run makes."""
+    """The config's JSON schema, for editors and catalogues. A run checks with `parse_config` instead."""
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Config.model_json_schema()
 
 

@@ -31,7 +31,7 @@ class Gaps:
 
     @classmethod
     def of(cls, missing: Bools) -> Self:
-        """From samples × genes."""
+        """Pack into bits which values were measured. `missing` is samples × genes."""
         padded = np.pad(~missing, ((0, -len(missing) % 64), (0, 0)))
         by_gene = np.ascontiguousarray(np.packbits(padded.T, axis=1)).view(np.uint64)
         return cls(np.ascontiguousarray(by_gene.T), len(missing))

@@ -58,7 +58,7 @@ def chromosome(name: str) -> str:
 
 
 def locus(gene: Gene, entries: Sequence[Annotation]) -> Locus:
-    """By the gene's entries in the annotation, or else by its own row."""
+    """Where a gene lies: by its entries in the annotation, or else by its own row."""
     if entries:
         spans = [_Span(chromosome(entry.chromosome), entry.start, entry.end) for entry in entries]
     elif gene.chromosome:

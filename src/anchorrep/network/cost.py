@@ -37,12 +37,12 @@ def _screened(config: Config) -> float:
 
 
 def _kept(config: Config) -> float:
-    """Likewise, the share that end in the network."""
+    """The share of all pairs that end in the network, with room above real studies'."""
     return min(0.0175 + _fdr(config) ** 2, 1)
 
 
 def whiten_cost(n_samples: int, n_genes: int) -> tuple[float, float]:
-    """Seconds and megabytes, here and below."""
+    """The seconds and megabytes to whiten one tissue."""
     seconds = 1 + n_samples * (1e-7 * n_genes + 4e-10 * n_samples * (n_genes + 4 * n_samples))
     return seconds, 150 + 70e-6 * n_samples * n_genes + 40e-6 * n_samples**2
 
@@ -50,7 +50,7 @@ def whiten_cost(n_samples: int, n_genes: int) -> tuple[float, float]:
 def screen_cost(
     config: Config, n_samples: Collection[int], n_genes: int, n_parts: int
 ) -> tuple[float, float]:
-    """Of one part."""
+    """The seconds and megabytes to screen one of `n_parts` parts of the pairs."""
     pairs, tissues, samples = _pairs(n_genes) / n_parts, len(n_samples), sum(n_samples)
     slabs = min(BLOCK, n_genes) * (8e-6 * samples + 32e-6 * tissues**2)
     seconds_a_pair = 7e-11 * samples + 1e-8 * tissues + 9e-10 * tissues**2
@@ -59,13 +59,13 @@ def screen_cost(
 
 
 def table_cost(config: Config, n_tissues: int, n_genes: int) -> tuple[float, float]:
-    """Of holding the pairs that pass, and writing their table."""
+    """The seconds and megabytes to hold the pairs that pass, and write their table."""
     kept = _kept(config) * _pairs(n_genes)
     return 3 + 5e-6 * kept, 1e-6 * kept * (120 + 4 * n_tissues)
 
 
 def finish_cost(config: Config, n_samples: Collection[int], n_genes: int) -> tuple[float, float]:
-    """Of the `network` job, which in a small study whitens and screens too."""
+    """The seconds and megabytes of the `network` job, which in a small study whitens and screens too."""
     pairs, tissues, samples = _pairs(n_genes), len(n_samples), sum(n_samples)
     seconds, table_megabytes = table_cost(config, tissues, n_genes)
     seconds += _kept(config) * pairs * (3e-9 * samples + 1e-8 * tissues**2)

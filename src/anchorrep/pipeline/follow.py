@@ -57,7 +57,7 @@ class FitProgress:
             self.close()
 
     def _targets_to_fit(self, started: Collection[Path]) -> int:
-        """Those of this run: of the chunks that are missing, or whose jobs have begun."""
+        """How many targets this run fits: those of the chunks that are missing, or whose jobs have begun."""
         plan = self._run.read_plan()
         total = 0
         for tissue, chunks in plan.chunk_files(self._run.layout).items():

@@ -88,7 +88,7 @@ def _is_ours(owner: Owner | None) -> bool:
 
 
 def _remove_snakemake_locks(layout: Layout, workdir: Path) -> None:
-    """Only those on these results: other workflows may be running in the same directory."""
+    """Remove its locks on these results alone: other workflows may be running in the same directory."""
     root = layout.root.resolve()
     for path in (workdir / ".snakemake" / "locks").glob("*.lock"):
         with suppress(OSError):
@@ -138,7 +138,7 @@ def break_lock(layout: Layout) -> None:
 
 
 def _remove_partial_files(layout: Layout) -> None:
-    """Only in our own folders: the results of another run may lie within these."""
+    """Remove half-written files, in our own folders alone: another run's results may lie within these."""
     all_fits = layout.fits("")
     all_tissues = layout.tissue("any").parent
     for folder in (all_fits, all_tissues, layout.tables, layout.plots, layout.work):

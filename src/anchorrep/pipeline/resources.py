@@ -128,7 +128,7 @@ def local_threads(config: Config, plan: Plan, jobs: int, cores: int, megabytes: 
 
 
 def rank_cost(config: Config, plan: Plan, tissue: str, threads: int) -> Cost:
-    """Of one tissue's lists. Threads help only by their square root."""
+    """The time and memory of one tissue's lists. Threads help only by their square root."""
     size = (config, plan.n_samples[tissue], plan.n_genes, plan.n_targets)
     return Cost(rank_seconds(*size) / threads**0.5, rank_megabytes(*size, threads))
 

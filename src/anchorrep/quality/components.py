@@ -21,7 +21,7 @@ class Components:
 
 
 def components(standardised: Floats) -> Components:
-    """Of samples × genes, by way of the smaller of its two Gram matrices."""
+    """The principal components of samples × genes, by way of the smaller of its two Gram matrices."""
     n, p = standardised.shape
     gram = standardised @ standardised.T if n <= p else standardised.T @ standardised
     total = np.trace(gram)

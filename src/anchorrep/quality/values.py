@@ -81,7 +81,7 @@ def _share_of_few_reads(values: Floats) -> float:
 
 
 def single_cells(values: Floats, samples: Sequence[str], columns: Iterable[str]) -> Finding | None:
-    """By the samples' names, the `columns` of their table, and how sparse the values are."""
+    """Any finding that the samples are cells, by their names, their table's `columns` and their zeros."""
     zero_share = float(np.mean(values == 0))
     barcodes = [name for name in samples if _CELL_BARCODE.search(name)]
     cell_columns = [name for name in columns if words.word(name) in _CELL_COLUMNS]

@@ -62,7 +62,7 @@ def conclude(run: Run) -> None:
 
 
 def _module_tables(run: Run) -> dict[str, Parts]:
-    """Those that the `modules` step wrote, by name. Each is read only as far as it is needed."""
+    """The tables that the `modules` step wrote, by name. Each is read only as far as it is needed."""
     tables = [table for table in wanted_tables(run.config) if table.step == "modules"]
     return {
         table.name: decode(run.layout.tables / table.file, table.text.split(), 20_000) for table in tables
@@ -70,7 +70,7 @@ def _module_tables(run: Run) -> dict[str, Parts]:
 
 
 def _provenance(run: Run) -> dict[str, Any]:
-    """From the notes of the steps that read the user's files."""
+    """The content of provenance.json, from the notes of the steps that read the user's files."""
     survey = notes(run.receipt("survey"))
     all_notes = [survey]
     if run.config.makes_lists:

@@ -149,7 +149,7 @@ def module_traits(tables: Tables) -> Captioned:
 
 
 def _trait_name(trait: str, overall: pd.DataFrame) -> str:
-    """With the group that a positive effect favours, if that is one for all modules."""
+    """A trait's label, with the group that a positive effect favours, if that is one for all modules."""
     groups = overall.loc[overall["trait"] == trait, "group"].unique()
     if len(groups) > 1:
         return f"{short(trait, 24)} (groups)"
