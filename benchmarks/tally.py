@@ -20,20 +20,16 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from anchorrep.config import parse_config
 from anchorrep.pipeline import planning, resources
 from anchorrep.pipeline.receipts import issuing
 from anchorrep.pipeline.run import Run
 from anchorrep.pipeline.steps import find_step
-from anchorrep.quality.table import input_tables
-from anchorrep.share.donors.find import donor_table
 from anchorrep.store import scratch
 from anchorrep.store.chunk import write_chunk
 from anchorrep.store.genes import write_genes
 from anchorrep.store.plan import write_plan
-from anchorrep.store.tables import write_tables
 from anchorrep.store.tissue import write_tissue
 from anchorrep.study.fits import Fits
 from anchorrep.study.pair_set import PairSet
@@ -82,6 +78,11 @@ def synthetic_fits(rng, targets, n_genes, gammas):
 
 def synthesize(run, n_tissues, n_genes, n_samples):
     """A results folder as the fit jobs leave it."""
+    # Each stage's process imports this file, and would count pandas and scipy.stats in its memory.
+    from anchorrep.quality.table import input_tables
+    from anchorrep.share.donors.find import donor_table
+    from anchorrep.store.tables import write_tables
+
     rng = np.random.default_rng(0)
     config, layout = run.config, run.layout
     digests, infos = {}, []
@@ -141,6 +142,8 @@ def seconds_before(checkout, directory, size):
 
 def compare_tables(before, now):
     """Fail unless each table of the other release is here too, and the same in its columns."""
+    import pandas as pd
+
     for path in sorted(before.glob("*.tsv*")):
         theirs, ours = (pd.read_csv(each, sep="\t") for each in (path, now / path.name))
         pd.testing.assert_frame_equal(ours[theirs.columns], theirs, rtol=1e-9, atol=0, obj=path.name)
