@@ -4,10 +4,12 @@ from dataclasses import replace
 import networkx
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from anchorrep.study.fits import Status
 from anchorrep.tables import export
+from anchorrep.tally import prediction
 
 ALL_KINDS = {"mean": {"gamma": [0, 1], "reduce": "mean"}, "four": {"gamma": 4}, "r": {"correlation": True}}
 NAMES = ["=1+1", "+A", "-B", "@C", "'D", "NA", "007", "SEPT2", '"E" & <F>', "G\tH", "<r>&</r>", "é\x01"]
@@ -54,6 +56,14 @@ def test_rankings_hold_the_largest_coefficients(run):
         assert rows["gene"].tolist() == [run.shared.genes[g] for g in best]
         assert rows["rank"].tolist() == list(range(1, len(best) + 1))
         assert (rows["score"] * rows["sign"]).tolist() == pytest.approx(b[best])
+
+
+def test_r2_is_the_same_with_the_compiled_product(run, make_run, monkeypatch):
+    expected = run.table("r2")
+    monkeypatch.setattr(prediction, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(prediction, "operator", None)  # so that SciPy's product cannot be chosen
+    found = make_run(status=STATUS, rankings=ALL_KINDS).table("r2")
+    pd.testing.assert_frame_equal(found, expected, rtol=0, atol=1.5e-5)  # the table has five decimals
 
 
 def test_r2_across_tissues_is_that_of_the_other_tissues_residuals(run):

@@ -41,7 +41,7 @@ def write_chunk(
             block_rows = _BLOCK_ROWS if field.name == "coef" else None
             hdf5.put(file, field.name, getattr(fits, field.name), compress=True, block_rows=block_rows)
         # The first column once more, since it has a part in every block of `coef` and is often needed alone.
-        hdf5.put(file, "coef_at_zero", fits.coef[:, 0], compress=True)
+        hdf5.put(file, "coef_at_zero", fits.coef[:, 0])
 
 
 def read_fits(path: Path, needed: Needed | None = None) -> Fits:

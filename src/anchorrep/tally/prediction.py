@@ -1,5 +1,7 @@
 """How well the Lasso (γ = 0) predicts, within its own tissue and in the others."""
 
+import operator
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -10,8 +12,10 @@ from anchorrep.rank.correlation import residuals
 from anchorrep.tally.context import Tally
 from anchorrep.tally.fits import models
 from anchorrep.tally.overlap import ratio
+from anchorrep.tally.product import Product, compile_product
 
 _SAMPLES_AT_ONCE = 128  # few enough that their genes stay in the cache
+_WORTH_COMPILING = 1e10  # multiplications, which take SciPy two or three seconds
 
 
 def r2_table(tally: Tally) -> pd.DataFrame:
@@ -21,12 +25,13 @@ def r2_table(tally: Tally) -> pd.DataFrame:
     by_tissue = (len(study.tissues), len(study.shared.targets))
     fitted = (fits["status"] == "ok").to_numpy().reshape(by_tissue)
     within = fits["cv_r2"].to_numpy().reshape(by_tissue)
+    product = _fastest_product(tally, lasso)
     rows = {}
     with progress("predicting across tissues", len(study.tissues), "tissues") as advance:
         for j, other in enumerate(study.tissues):
             test_set = _TestSet(residuals(study.tissue(other), study.shared), study.shared.targets)
             for i, tissue in enumerate(study.tissues):
-                r2 = within[i] if i == j else test_set.r2(lasso[i])
+                r2 = within[i] if i == j else test_set.r2(lasso[i], product)
                 r2 = r2[fitted[i] & np.isfinite(r2)]
                 mean = np.round(r2.mean(), 5) if r2.size else np.nan
                 median = np.round(np.median(r2), 5) if r2.size else np.nan
@@ -34,6 +39,15 @@ def r2_table(tally: Tally) -> pd.DataFrame:
             advance(1)
     columns = ["tissue", "other_tissue", "n_targets", "mean_r2", "median_r2"]
     return pd.DataFrame([rows[place] for place in sorted(rows)], columns=columns)
+
+
+def _fastest_product(tally: Tally, lasso: list[sparse.csr_array]) -> Product:
+    """The compiled product for a large study, and else SciPy's. `solver: sklearn` does without numba."""
+    n_coefficients = sum(coefficients.nnz for coefficients in lasso)
+    n_samples = sum(len(info.samples) for info in tally.study.infos.values())
+    if tally.config.solver == "sklearn" or n_coefficients * n_samples < _WORTH_COMPILING:
+        return operator.matmul
+    return compile_product()
 
 
 class _TestSet:
@@ -46,11 +60,11 @@ class _TestSet:
         self.responses = [block[targets] for block in self.blocks]
         self.total = np.einsum("ij,ij->i", values, values)[targets]
 
-    def r2(self, coefficients: sparse.csr_array) -> Floats:
+    def r2(self, coefficients: sparse.csr_array, product: Product) -> Floats:
         """For each target, the share of its variance that these models (targets × genes) explain here."""
         unexplained = np.zeros(len(self.total))
         for block, response in zip(self.blocks, self.responses, strict=True):
-            errors = coefficients @ block
+            errors = product(coefficients, block)
             errors -= response
             unexplained += np.einsum("ij,ij->i", errors, errors, dtype=np.float64)
         return 1 - ratio(unexplained, self.total)
