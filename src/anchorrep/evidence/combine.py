@@ -220,13 +220,12 @@ class Combination:
 
 def _inner_products(w: Rows, i: Ints, j: Ints) -> Floats:
     """That of the rows i and j of w, pair by pair. Only the ranges that hold those rows are read."""
-    left, right = w[i.min() : i.max() + 1], w[j.min() : j.max() + 1]
+    left = w[i.min() : i.max() + 1].astype(np.float64)
+    right = w[j.min() : j.max() + 1].astype(np.float64)
     i, j = i - i.min(), j - j.min()
     products = np.empty(len(i))
     step = max(_CACHED_VALUES // 2 // left.shape[1], 1)
     for start in range(0, len(i), step):
         part = slice(start, start + step)
-        a = left.take(i[part], 0).astype(np.float64)
-        b = right.take(j[part], 0).astype(np.float64)
-        np.einsum("ps,ps->p", a, b, out=products[part])
+        np.vecdot(left.take(i[part], 0), right.take(j[part], 0), out=products[part])
     return products

@@ -214,7 +214,7 @@ class _Tile:
                 row[:] = (a @ b.T).take(cells)
             else:
                 for part in _ranges(len(cells), _TILE):
-                    np.einsum("ps,ps->p", a.take(i[part], 0), b.take(j[part], 0), out=row[part])
+                    np.vecdot(a.take(i[part], 0), b.take(j[part], 0), out=row[part])
         return products
 
 
