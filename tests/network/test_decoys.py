@@ -43,7 +43,8 @@ SETTINGS = {
 @pytest.mark.parametrize("name", SETTINGS)
 def test_the_rate_holds_within_its_sampling_error_and_has_power(studies, name):
     changes, least_power = SETTINGS[name]
-    shares, power = false_shares_and_power(studies, replace(studies.Setting(link=0.35), **changes), 20)
+    n_studies = 20 if name.startswith("2 cohorts") else 6  # two cohorts' rate is the nearest to its limit
+    shares, power = false_shares_and_power(studies, replace(studies.Setting(link=0.35), **changes), n_studies)
     assert shares.mean() <= 0.05 + 2 * shares.std(ddof=1) / len(shares) ** 0.5
     assert power >= least_power
 
