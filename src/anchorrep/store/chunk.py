@@ -52,13 +52,13 @@ def read_fits(path: Path, needed: Needed | None = None) -> Fits:
             return restore(path, Fits, {name: file[name][:] for name in names})
         arrays = {name: file[name][:] for name in names if name not in ("coef", *CURVES)}
         for name in CURVES:
-            arrays[name] = hdf5.get_part(file[name]) if name in needed.curves else np.zeros(file[name].shape)
+            arrays[name] = file[name][:] if name in needed.curves else np.zeros(file[name].shape)
         if needed.only_at_zero and "coef_at_zero" in file:  # version 0.2 did not store it
             arrays["coef"] = np.zeros(file["coef"].shape, np.float32, order="F")
             arrays["coef"][:, 0] = file["coef_at_zero"][:]
         elif needed.pairs is not None:
             rows, _ = rows_of_pairs(needed.pairs, arrays["target"], arrays["offsets"], arrays["gene"])
-            arrays["coef"] = hdf5.get_part(file["coef"], rows)
+            arrays["coef"] = hdf5.get_rows(file["coef"], rows)
         else:
             arrays["coef"] = file["coef"][:]
         return restore(path, Fits, arrays)

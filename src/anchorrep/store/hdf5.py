@@ -66,17 +66,15 @@ def put(
     file.create_dataset(name, data=values, **options)
 
 
-def get_part(dataset: h5py.Dataset, rows: Ints | None = None) -> np.ndarray:
-    """A matrix that `put` compressed. With `rows`, only those are sure to be filled.
+def get_rows(dataset: h5py.Dataset, rows: Ints) -> np.ndarray:
+    """A matrix that `put` compressed, in which only these `rows` are sure to be filled.
 
-    It unpacks HDF5's blocks itself, which is several times faster. Each has the checksum of zlib.
+    It unpacks HDF5's blocks itself, which is faster. Each has the checksum of zlib.
     """
     if not dataset.size or _filters(dataset) != _PACKED:
         return dataset[:]
     n_rows, width = dataset.shape
     block_rows, block_columns = dataset.chunks
-    if rows is None:
-        rows = np.arange(n_rows)
     row_in_block = rows % block_rows
     tops, block = np.unique(rows - row_in_block, return_inverse=True)
     values = np.zeros(dataset.shape, dataset.dtype)

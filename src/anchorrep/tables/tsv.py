@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -83,8 +84,13 @@ def _text(values: pd.Series | pd.Index) -> pa.Array:
 
 def labels(names: list[str], places: np.ndarray) -> pd.Categorical:
     """The name at each place, as a column that costs no more than the places do."""
+    return _categorical(tuple(names)).take(places)
+
+
+@lru_cache(maxsize=8)  # every part of a long table has the same genes and symbols
+def _categorical(names: tuple[str, ...]) -> pd.Categorical:
     codes, distinct = pd.factorize(pd.Index(names, dtype=str))
-    return pd.Categorical.from_codes(codes[places], distinct)
+    return pd.Categorical.from_codes(codes, distinct)
 
 
 def printable(text: str) -> str:
