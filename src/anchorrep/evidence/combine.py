@@ -187,7 +187,7 @@ class Combination:
             return np.array(list(pool.map(of_tissue, self.stack.layers)))
 
     def _overlap(self, i: Ints, j: Ints) -> Floats:
-        """`Evidence.overlap`."""
+        """Tissues × pairs: the factor by which gaps shrink each correlation. Without gaps it is 1."""
         overlap = np.ones((len(self.stack.layers), len(i) if self.stack.has_gaps else 1))
         for row, layer in zip(overlap, self.stack.layers, strict=True):
             if layer.gaps is not None:
@@ -195,7 +195,7 @@ class Combination:
         return overlap
 
     def _variances(self, i: Ints, j: Ints, squares: Floats) -> tuple[Floats, Floats]:
-        """`own` and `across`, as `leave_one_out` takes them."""
+        """Tissues × pairs, twice: the null variance of each ω z, and its covariance with all the others'."""
         widening = None
         if self.stack.has_gaps:
             widening = self.stack.widening(i, j)

@@ -10,7 +10,7 @@ from anchorrep.study.tissue import Tissue
 
 
 class Scores(NamedTuple):
-    """Those of one tissue."""
+    """The modules' eigengenes in one tissue."""
 
     values: Floats  # samples × modules; NaN for a module of which the tissue has fewer than two genes
     kme: Floats  # each shared gene's correlation with its module's score, or NaN

@@ -192,7 +192,7 @@ class _Statistics(NamedTuple):
 
 
 def _statistics(tissues: Sequence[WhiteTissue], i: Ints, j: Ints, threads: int) -> _Statistics:
-    """Of the pairs of the rows i and j, in double precision."""
+    """The final z and the effect sizes of the pairs of the rows i and j, in double precision."""
     low, high = np.full(len(i), np.inf), np.full(len(i), -np.inf)
     rho, tissue_rho = np.empty(len(i)), np.empty((len(tissues), len(i)), np.float32)
     can_test = Coverage(tissues).has_gene

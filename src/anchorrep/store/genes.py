@@ -19,7 +19,7 @@ def write_genes(path: Path, shared: SharedGenes) -> None:
 
 
 def read_genes(path: Path, expected_digest: str | None = None) -> SharedGenes:
-    """With `expected_digest`, the genes of any other run are refused."""
+    """Read an analysis's shared genes. With `expected_digest`, those of any other run are refused."""
     try:
         text = gzip.decompress(path.read_bytes())
         shared = restore(path, SharedGenes, dict(json.loads(text)))

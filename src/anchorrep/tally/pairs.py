@@ -129,7 +129,7 @@ class _Recurring(NamedTuple):
 
 
 def _recurring(ranking: Sequence[Lists], start: int, n_genes: int) -> _Recurring:
-    """Those of the block of targets that begins at the row `start`."""
+    """The pairs that several tissues list, for the block of targets that begins at the row `start`."""
     block = slice(start, start + _TARGETS_AT_ONCE)
     genes = np.stack([lists.gene[block] for lists in ranking])  # tissues × targets × K
     scores = np.stack([lists.score[block] for lists in ranking])
