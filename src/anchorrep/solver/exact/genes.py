@@ -30,10 +30,15 @@ class UnitGenes:
         # p × (samples + anchors): both parts side by side, in single precision.
         self.rough = np.concatenate([self._adjusted, self.loadings], axis=1, dtype=np.float32)
 
+        within_squares = np.einsum("ij,ij->j", X, X)
+        loading_squares = np.einsum("ij,ij->i", self.loadings, self.loadings)
+        # 2 × p: the length of each part of `rough`.
+        self.part_lengths = np.sqrt([within_squares, loading_squares]).astype(np.float32)
+
         # A gene's penalty is λ √(square_at_zero + γ × square_slope).
         if problem.standardize:
-            self.square_at_zero = n * np.maximum(np.einsum("ij,ij->j", X, X), NO_VARIANCE**2)
-            self.square_slope = n * np.einsum("ij,ij->i", self.loadings, self.loadings)
+            self.square_at_zero = n * np.maximum(within_squares, NO_VARIANCE**2)
+            self.square_slope = n * loading_squares
         else:
             self.square_at_zero = (n / self.norms) ** 2
             self.square_slope = np.zeros(p)

@@ -36,15 +36,16 @@ def follow_kinks(
 
     `tableau` is (f + N_TERMS) × f, with no gene active. `penalty` (N_TERMS × genes) has each gene's power
     series. `signs` has those of the coefficients at t = −1, and is left with those at t = 1. `scratch`
-    is (N_TERMS + 1) × f. Each point gets an entry of `times` and of `is_kink`, and a row of `unknowns`
+    is (N_TERMS + 2) × f. Each point gets an entry of `times` and of `is_kink`, and a row of `unknowns`
     (points × f): the genes' coefficients, and then the anchors' inputs.
     """
     n_genes = len(signs)
     series = scratch[:N_TERMS]
     penalty_now = scratch[N_TERMS, :n_genes]
+    spare_row = scratch[N_TERMS + 1]
     for gene in range(n_genes):
         if signs[gene] != 0:
-            _join(tableau, penalty, gene, signs[gene])
+            _join(tableau, penalty, gene, signs[gene], spare_row)
     _expand(tableau, n_genes, series)
 
     t = -1.0
@@ -80,9 +81,9 @@ def follow_kinks(
             continue
         if signs[changing] == 0:
             signs[changing] = 1.0 if _evaluate(series, changing, t) > 0 else -1.0
-            _join(tableau, penalty, changing, signs[changing])
+            _join(tableau, penalty, changing, signs[changing], spare_row)
         else:
-            _leave(tableau, penalty, changing, signs[changing])
+            _leave(tableau, penalty, changing, signs[changing], spare_row)
             signs[changing] = 0.0
         _expand(tableau, n_genes, series)
     return 0
@@ -139,26 +140,28 @@ def _last_valid_time(
     return valid
 
 
-def _join(tableau: Floats, penalty: Floats, gene: int, sign: float) -> None:
+def _join(tableau: Floats, penalty: Floats, gene: int, sign: float, spare_row: Floats) -> None:
     f = tableau.shape[1]
     for i in range(N_TERMS):
         tableau[f + i, gene] -= sign * penalty[i, gene]
     tableau[gene, gene] = max(tableau[gene, gene], _SMALLEST_PIVOT)
-    _exchange(tableau, gene)
+    _exchange(tableau, gene, spare_row)
 
 
-def _leave(tableau: Floats, penalty: Floats, gene: int, sign: float) -> None:
+def _leave(tableau: Floats, penalty: Floats, gene: int, sign: float, spare_row: Floats) -> None:
     f = tableau.shape[1]
-    _exchange(tableau, gene)
+    _exchange(tableau, gene, spare_row)
     for i in range(N_TERMS):
         tableau[f + i, gene] += sign * penalty[i, gene]
 
 
-def _exchange(tableau: Floats, gene: int) -> None:
+def _exchange(tableau: Floats, gene: int, pivot_row: Floats) -> None:
     """Swap a gene's input with its output, by one step of Gauss–Jordan elimination."""
     n_rows, f = tableau.shape
     inverse_pivot = 1 / tableau[gene, gene]
-    pivot_row = tableau[gene]
+    # The loop below is vectorised only if this row lies outside the tableau.
+    for output in range(f):
+        pivot_row[output] = tableau[gene, output]
     for r in range(n_rows):
         if r != gene:
             row = tableau[r]
@@ -167,8 +170,8 @@ def _exchange(tableau: Floats, gene: int) -> None:
                 row[output] -= factor * pivot_row[output]
             row[gene] = factor
     for output in range(f):
-        pivot_row[output] *= -inverse_pivot
-    pivot_row[gene] = inverse_pivot
+        tableau[gene, output] *= -inverse_pivot
+    tableau[gene, gene] = inverse_pivot
 
 
 HELPERS = (_expand, _evaluate_all, _evaluate, _slack, _slack_at, _last_valid_time, _join, _leave, _exchange)

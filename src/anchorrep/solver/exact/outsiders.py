@@ -2,7 +2,8 @@
 
 A gene's *ratio* is the size of its gradient over its penalty, and must not pass 1. Between two stations,
 the residual is the straight line between theirs, plus a detour d. A penalty is concave in γ, so the ratio is
-at most the larger of those at the stations, plus ‖d‖ / penalty. Few genes come near 1 by that bound.
+at most the larger of those at the stations, plus ‖d‖ ‖gene‖ / penalty. That product of lengths is taken
+for the samples' part and the anchors' part separately, which is tighter. Few genes come near 1 by this bound.
 """
 
 import numpy as np
@@ -22,6 +23,7 @@ class Outsiders:
         self._unit = unit
         self._target = target
         self._lam = lam
+        self._first_anchor = unit.rough.shape[1] - unit.loadings.shape[1]
         self._residuals = self._scaled_residuals(stations)
         gradients = unit.rough @ self._residuals.T  # twice as fast as the other way round
         ratios = np.abs(gradients.T, order="C")
@@ -44,9 +46,10 @@ class Outsiders:
         residuals = self._scaled_residuals(path)
         share = ((path.gammas - start) / (end - start)).astype(np.float32)
         detours = residuals - first - share[:, None] * (last - first)
-        longest = np.sqrt(np.einsum("ij,ij->i", detours, detours).max())
+        parts = (detours[:, : self._first_anchor], detours[:, self._first_anchor :])
+        longest = np.sqrt([np.einsum("ij,ij->i", part, part).max() for part in parts])
 
-        bound = self._ratios[interval] + longest * unit.inverse_penalty[interval]
+        bound = self._ratios[interval] + (longest @ unit.part_lengths) * unit.inverse_penalty[interval]
         bound[path.genes] = 0.0
         doubted = np.flatnonzero(bound > _NEARLY_ONE)
         gradients = unit.rough[doubted] @ residuals.T
@@ -59,6 +62,5 @@ class Outsiders:
         rough = self._unit.rough
         residuals = rough[self._target] - path.coef.astype(np.float32) @ rough[path.genes]
         residuals *= np.float32(1 / self._lam)
-        first_anchor = rough.shape[1] - self._unit.loadings.shape[1]
-        residuals[:, first_anchor:] *= path.gammas[:, None]
+        residuals[:, self._first_anchor :] *= path.gammas[:, None]
         return residuals

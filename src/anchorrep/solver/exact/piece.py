@@ -9,6 +9,7 @@ That is linear in b and a, with constant coefficients. The *steady* genes are ta
 one Cholesky factor eliminates them. What remains is the tableau of `kinks`, for the *movable* genes and a.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -72,7 +73,7 @@ def solve_piece(
     times = np.empty(room)
     is_kink = np.empty(room, dtype=bool)
     unknowns = np.empty((room, f))
-    scratch = np.empty((N_TERMS + 1, f))
+    scratch = np.empty((N_TERMS + 2, f))
     n_points = follow(tableau, penalty[:, k:].copy(), signs[k:], scratch, times, is_kink, unknowns)
     if n_points == 0:
         return None
@@ -127,4 +128,5 @@ def _violation(unit: UnitGenes, target: int, lam: float, model: Model, path: Pat
     gradients = model.within_target - path.coef @ model.within + anchor_residuals @ loadings.T
     ratios = gradients / (lam * unit.penalty(model.genes, path.gammas))
     violations = np.where(path.coef != 0, np.abs(ratios - np.sign(path.coef)), np.abs(ratios) - 1)
-    return float(np.nan_to_num(violations.max(), nan=np.inf))
+    worst = float(violations.max())
+    return math.inf if math.isnan(worst) else worst
