@@ -10,6 +10,8 @@ from sklearn.linear_model import lasso_path
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.lists import over_gammas
 from anchorrep.solver.exact import follow
+from anchorrep.solver.exact.genes import Path, UnitGenes
+from anchorrep.solver.exact.outsiders import Outsiders
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
 from anchorrep.study.fits import Fits, Status
@@ -141,6 +143,28 @@ def test_minima_are_solutions_and_no_finer_grid_goes_below_them(arrays, spoil, s
         for g in np.flatnonzero(~np.isin(gammas, problem.gammas)):
             Z = transform(X, problem.basis, gammas[g])
             assert arrays.violation(Z[:, usable], Z[:, t], coef[usable, g], lam, problem.standardize) < 1e-4
+
+
+@pytest.mark.parametrize("within_anchors", [True, False])
+def test_no_outsider_escapes_the_bound_on_a_detour(tumours, within_anchors):
+    X = tumours.X.copy()
+    explained = tumours.basis @ (tumours.basis.T @ X[:, 1])
+    X[:, 1] = explained if within_anchors else X[:, 1] - explained
+    X /= np.linalg.norm(X, axis=0)
+    ends = np.array([0.8, 1.0])
+
+    def gradients(gamma, coef):
+        """Of genes 2 and up, over their penalties at λ = 1, when gene 1 predicts gene 0."""
+        Z = transform(X, tumours.basis, gamma)
+        return np.abs((Z[:, 0] - coef * Z[:, 1]) @ Z[:, 2:]) / (len(Z) * Z[:, 2:].std(axis=0))
+
+    lam = 1.01 * max(gradients(gamma, 0).max() for gamma in ends)
+    unit = UnitGenes(replace(tumours, X=X), ends)
+    outsiders = Outsiders(unit, 0, lam, Path(ends, np.array([1]), np.zeros((2, 1))))
+    found = outsiders.violators(0, Path(np.array([0.9]), np.array([1]), np.array([[3.0]])))
+    expected = 2 + np.flatnonzero(gradients(0.9, 3.0) > lam)
+    assert 0 < len(expected) < 298
+    assert sorted(found) == expected.tolist()
 
 
 def test_each_range_has_its_own_minima(tumours):
