@@ -1,6 +1,7 @@
 """What `gamma.exact` costs beside the default's 21 points along γ, and how much it changes the lists.
 
 Both go on from the same cross-validation, in turn, a batch of targets at a time and on one thread.
+With --replication, it compares how well the two kinds of lists replicate between four cancers instead.
 """
 
 import argparse
@@ -8,7 +9,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import datasets
+import measures
 import numpy as np
+import pandas as pd
 import workloads
 
 from anchorrep.helpers import blas
@@ -86,6 +90,17 @@ def measure(workload: workloads.Workload, settings: str, n_targets: int) -> list
     ]
 
 
+def replication(folder: Path, n_targets: int) -> pd.DataFrame:
+    """Each measure of the exact lists of `anchor`, as a multiple of that of the lists from 21 points."""
+    data = datasets.real("tumours", folder)
+    targets = data.targets(n_targets)
+    values = {}
+    for exact in (False, True):
+        results = data.analyse({"anchor": {"gamma": [0, 1]}}, targets=targets, gamma={"exact": exact})
+        values[exact] = measures.measure(data, measures.lists_of(results)["anchor"], targets)
+    return measures.ratios(values[True], values[False])
+
+
 def main() -> None:
     known = workloads.REAL | workloads.SIMULATED
     parser = argparse.ArgumentParser(description=__doc__)
@@ -93,7 +108,11 @@ def main() -> None:
     parser.add_argument("--targets", type=int, default=200)
     parser.add_argument("--settings", choices=workloads.SETTINGS, default="default")
     parser.add_argument("--data", type=Path, default=workloads.DATA)
+    parser.add_argument("--replication", action="store_true")
     options = parser.parse_args()
+    if options.replication:
+        print(replication(options.data, options.targets).to_string(index=False))
+        return
     print("|", " | ".join(COLUMNS), "|\n|" + "---|" * len(COLUMNS))
     with blas.one_thread():
         for name in options.only:
