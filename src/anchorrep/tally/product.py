@@ -12,9 +12,9 @@ Product = Callable[[sparse.csr_array, Singles], Singles]
 
 def compile_product() -> Product:
     """A function that gives ``left @ right``, with SciPy's order of additions. Compiling takes a second."""
-    import numba  # slow to import
+    from anchorrep.solver.kernels.simd.jit import compile_on_call  # numba is slow to import
 
-    add_product = numba.njit(_add_product)
+    add_product = compile_on_call(_add_product)
 
     def product(left: sparse.csr_array, right: Singles) -> Singles:
         result = np.zeros((left.shape[0], right.shape[1]), np.float32)

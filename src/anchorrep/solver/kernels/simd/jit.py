@@ -23,6 +23,11 @@ def allow_in_kernels(function: Callable[..., Any]) -> None:
     register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def compile_on_call(function: Callable[..., Any]) -> Any:
+    """A small function that is compiled for the types that Python calls it with, and is not cached."""
+    return numba.njit(function)
+
+
 class Processor(NamedTuple):
     """What the code is compiled for, in LLVM's words."""
 
