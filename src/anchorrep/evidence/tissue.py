@@ -12,7 +12,7 @@ from anchorrep.evidence.gaps import Gaps, zero_the_residuals_of_gaps
 from anchorrep.evidence.genes import GeneOrder
 from anchorrep.evidence.outliers import pull_in_outliers
 from anchorrep.helpers import blas
-from anchorrep.helpers.arrays import Bools, Floats, Ints
+from anchorrep.helpers.arrays import MEDIAN_TO_SIGMA, Bools, Floats, Ints
 from anchorrep.projection import anchor_basis
 from anchorrep.ridge.rho import rho_from_cosine, whiten
 from anchorrep.solver.problem import centre
@@ -33,8 +33,8 @@ _LEAST_PENALTY = 1e-5
 # Copies of a gene have ρ = 1, and need a finite z.
 LARGEST_RHO = 0.9999
 
-# A normal's standard deviation over its median size, and that estimate's relative error × √(sample size).
-_MEDIAN_TO_SIGMA, _MEDIAN_ERROR = 1.4826, 1.17
+# The relative error of a standard deviation that comes from a median, × √(sample size).
+_MEDIAN_ERROR = 1.17
 
 
 class Rows(Protocol):
@@ -173,5 +173,5 @@ def _sigma(sizes: Floats, dimensions: int) -> float:
     least = max(dimensions - 2, 1) ** -0.5
     if not len(sizes):
         return float(least)
-    estimate = _MEDIAN_TO_SIGMA * np.median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5)
+    estimate = MEDIAN_TO_SIGMA * np.median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5)
     return float(max(estimate, least))

@@ -1,4 +1,6 @@
-"""Names for array types, and small operations on arrays."""
+"""Array types, and small things that array code shares."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +16,12 @@ def expand_ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
     which = np.repeat(np.arange(len(sizes)), sizes)
     starts_at = sizes.cumsum() - sizes
     return which, first[which] + np.arange(len(which)) - starts_at[which]
+
+
+# A normal's standard deviation over the median of its absolute deviations.
+MEDIAN_TO_SIGMA = 1.4826
+
+
+def ranges(length: int, step: int) -> Iterator[slice]:
+    """Slices of at most `step` places, which together cover 0 to `length`."""
+    return (slice(start, min(start + step, length)) for start in range(0, length, step))

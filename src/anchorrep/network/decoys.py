@@ -14,7 +14,7 @@ import numpy as np
 from anchorrep.evidence.combine import Combination, Stack, leave_one_out, nearest_zero, stacks
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.tissue import WhiteTissue
-from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints, ranges
 from anchorrep.network.noise import Spread, bulk_correlations, cholesky, evening_rotation
 from anchorrep.network.sample import PairSample
 from anchorrep.network.tested import TestedPairs
@@ -201,9 +201,7 @@ def _first_pass(
 
 
 def _parts(count: int, values_each: int) -> Iterator[slice]:
-    step = max(_VALUES_AT_ONCE // values_each, 1024)
-    for start in range(0, count, step):
-        yield slice(start, min(start + step, count))
+    return ranges(count, max(_VALUES_AT_ONCE // values_each, 1024))
 
 
 def _diagonal(matrices: Singles) -> Singles:

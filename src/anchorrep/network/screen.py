@@ -4,7 +4,7 @@ The bounds only decide which pairs are worth computing, so no result depends on 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple, Self
@@ -16,7 +16,7 @@ from anchorrep.evidence.combine import LEAST_P, Stack, leave_one_out
 from anchorrep.evidence.coverage import Coverage
 from anchorrep.evidence.donors import Singles
 from anchorrep.evidence.genes import GeneOrder
-from anchorrep.helpers.arrays import Ints
+from anchorrep.helpers.arrays import Ints, ranges
 from anchorrep.network import sieve
 from anchorrep.network.cost import BLOCK
 from anchorrep.ridge.rho import rho_from_cosine
@@ -68,8 +68,8 @@ def screen(stacks: Sequence[Stack], block: PairBlock, fdr: float) -> Candidates:
     least = least_z(fdr)  # no pair is kept whose p exceeds the rate
     tiles = [
         _Tile(block, rows, columns, stacks[0].coverage)
-        for rows in _ranges(block.rows.stop - block.rows.start, _TILE)
-        for columns in _ranges(block.columns.stop - block.columns.start, _TILE)
+        for rows in ranges(block.rows.stop - block.rows.start, _TILE)
+        for columns in ranges(block.columns.stop - block.columns.start, _TILE)
     ]
     # The first and the last γ drop most pairs, so they go first.
     for stack in sorted(stacks, key=lambda each: each not in (stacks[0], stacks[-1])):
@@ -85,10 +85,6 @@ def screen(stacks: Sequence[Stack], block: PairBlock, fdr: float) -> Candidates:
 def least_z(p: float) -> float:
     """The |z| that has this two-sided p."""
     return -NormalDist().inv_cdf(max(p, LEAST_P) / 2)
-
-
-def _ranges(length: int, step: int) -> Iterator[slice]:
-    return (slice(start, min(start + step, length)) for start in range(0, length, step))
 
 
 def _margin(stack: Stack) -> float:
@@ -159,7 +155,7 @@ class _Tile:
             own = self._products(of_rows.own, of_columns.own, cells)
         if of_rows.across is not None and of_columns.across is not None:
             across = self._products(of_rows.across, of_columns.across, cells)
-        for part in _ranges(len(cells), _PAIRS_AT_ONCE):
+        for part in ranges(len(cells), _PAIRS_AT_ONCE):
             i, j = np.divmod(cells[part], self._width)
             terms = _weighted_z(
                 products[:, part], of_rows, self._rows.start + i, of_columns, self._columns.start + j
@@ -213,7 +209,7 @@ class _Tile:
             if share > _FEW_PAIRS:
                 row[:] = (a @ b.T).take(cells)
             else:
-                for part in _ranges(len(cells), _TILE):
+                for part in ranges(len(cells), _TILE):
                     np.vecdot(a.take(i[part], 0), b.take(j[part], 0), out=row[part])
         return products
 

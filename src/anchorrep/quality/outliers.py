@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchorrep.helpers.arrays import Bools, Floats
+from anchorrep.helpers.arrays import MEDIAN_TO_SIGMA, Bools, Floats
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding, Flag, counted, exclusion
@@ -14,7 +14,6 @@ from anchorrep.quality.scale import LEAST_GENES, levels
 _LEAST_RATIO, _LEAST_DEVIATIONS = 2, 10
 # So that no one gene makes a sample an outlier.
 _MOST_PER_GENE = 8
-_MAD_TO_SD = 1.4826
 
 
 def refuse_empty(values: Floats, tissue: str, samples: Sequence[str], origin: str) -> None:
@@ -43,11 +42,13 @@ def outlying(logs: Floats, depth_matters: bool) -> Bools:
 def _far(logs: Floats) -> Bools:
     """The samples whose robust distance from the median sample is extreme."""
     deviations = np.abs(logs - np.median(logs, axis=0))
-    spreads = np.maximum(_MAD_TO_SD * np.median(deviations, axis=0), 1e-100)
+    spreads = np.maximum(MEDIAN_TO_SIGMA * np.median(deviations, axis=0), 1e-100)
     distances = np.sqrt(np.square(np.minimum(deviations / spreads, _MOST_PER_GENE)).mean(axis=1))
     typical = np.median(distances)
     # The spread among a few samples may be small by luck, but it is never truly less than that of noise.
-    spread = max(_MAD_TO_SD * np.median(np.abs(distances - typical)), typical / np.sqrt(2 * logs.shape[1]))
+    spread = max(
+        MEDIAN_TO_SIGMA * np.median(np.abs(distances - typical)), typical / np.sqrt(2 * logs.shape[1])
+    )
     return np.asarray(distances > max(_LEAST_RATIO * typical, typical + _LEAST_DEVIATIONS * spread))
 
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from anchorrep.helpers import blas
-from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.arrays import MEDIAN_TO_SIGMA, Floats
 from anchorrep.projection import anchor_basis
 from anchorrep.ridge.rho import whiten
 from anchorrep.solver.problem import centre
@@ -22,7 +22,6 @@ _MOST_VALUES = 2_000_000
 _LEAST_GENES_KEPT = 2000
 
 _LEAST_COMMON_GENES = 20
-_MEDIAN_TO_SIGMA = 1.4826
 
 _Rows = dict[str, int]  # by a gene's name
 
@@ -65,7 +64,7 @@ def likeness(first: Fingerprints, second: Fingerprints) -> Floats | None:
     with blas.one_thread():
         cosines = _unit_columns(first.w[rows[:, 0]]).T @ _unit_columns(second.w[rows[:, 1]])
     deviations = cosines.astype(np.float64) - np.median(cosines)
-    spread = _MEDIAN_TO_SIGMA * np.median(np.abs(deviations))
+    spread = MEDIAN_TO_SIGMA * np.median(np.abs(deviations))
     return deviations / spread if spread > 0 else None
 
 
