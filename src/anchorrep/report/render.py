@@ -4,12 +4,14 @@ import base64
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from pkgutil import resolve_name
 from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from anchorrep.helpers.arrays import ranges
 from anchorrep.helpers.forks import in_forks
 from anchorrep.report import findings, words
 from anchorrep.report.cautions import cautions
@@ -25,6 +27,7 @@ from anchorrep.tally.pairs import FDR_LEVEL
 PAGE_BYTES = 14_000_000
 # The lookup may take this share of what text and figures leave. The table of listed pairs gets the rest.
 _NETWORK_SHARE = 0.6
+_FIGURES_A_FORK = 6  # each fork loads the fonts anew, which takes as long as saving one figure
 
 
 def draw(tables: Tables, plot: Plot) -> Captioned:
@@ -32,7 +35,9 @@ def draw(tables: Tables, plot: Plot) -> Captioned:
     with house_style():
         make_figure = resolve_name(f"anchorrep.report.figures.{plot.make}")
         drawn = make_figure(tables)
-        drawn.figure.draw_without_rendering()  # ticks take the style that holds when they are first drawn
+        layout = drawn.figure.get_layout_engine()
+        if layout is not None:
+            layout.execute(drawn.figure)  # which also makes the ticks, in the style that holds now
         drawn.figure.set_layout_engine(None)  # it is laid out; with any engine, saving would draw it twice
     return drawn
 
@@ -43,19 +48,23 @@ def make_report(
     """The page's HTML, and each figure in each of `formats`, by its file's name. One must be png."""
     plots = wanted_plots(tables.config, tables.readers)
     # The tables are read and drawn here. Only the saving goes to other cores.
-    tasks = (partial(_save, draw(tables, plot), formats) for plot in plots)
+    batches = ([draw(tables, plot) for plot in plots[some]] for some in ranges(len(plots), _FIGURES_A_FORK))
+    tasks = (partial(_save, batch, formats) for batch in batches)
+    saved = chain.from_iterable(in_forks(tasks, cores))
     files: dict[str, bytes] = {}
     figures = []
-    for plot, (title, caption, contents) in zip(plots, in_forks(tasks, cores), strict=True):
+    for plot, (title, caption, contents) in zip(plots, saved, strict=True):
         files |= {f"{plot.name}.{kind}": content for kind, content in contents.items()}
         image = base64.b64encode(contents["png"]).decode()
         figures.append({"plot": plot, "title": title, "caption": caption, "image": image})
     return _page(tables, figures), files
 
 
-def _save(drawn: Captioned, formats: Sequence[str]) -> tuple[str, str, dict[str, bytes]]:
-    """The figure's title, its caption, and its file in each format."""
-    return drawn.title, drawn.caption, {kind: drawn.figure.encode(kind) for kind in formats}
+def _save(batch: list[Captioned], formats: Sequence[str]) -> list[tuple[str, str, dict[str, bytes]]]:
+    """Each figure's title, its caption, and its file in each format."""
+    return [
+        (drawn.title, drawn.caption, {kind: drawn.figure.encode(kind) for kind in formats}) for drawn in batch
+    ]
 
 
 def _page(tables: Tables, figures: list[dict[str, Any]]) -> str:

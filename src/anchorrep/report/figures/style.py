@@ -9,11 +9,15 @@ from typing import Any, NamedTuple
 
 import matplotlib.figure
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from anchorrep.report.figures.fonts import font_families
+from anchorrep.report.figures.png import as_png
 from anchorrep.tables.finished import Tables
 from anchorrep.tables.tsv import printable
 
@@ -59,10 +63,25 @@ class Figure(matplotlib.figure.Figure):
 
     def encode(self, kind: str, dpi: int = 300) -> bytes:
         """The figure as a png or pdf file."""
+        if kind == "png":
+            return as_png(self._pixels(dpi), dpi)
         metadata = {"CreationDate": None} if kind == "pdf" else None  # the same figure gives the same bytes
         with house_style(), io.BytesIO() as file:
             self.savefig(file, format=kind, dpi=dpi, metadata=metadata)
             return file.getvalue()
+
+    def _pixels(self, dpi: int) -> NDArray[np.uint8]:
+        """The drawn figure: rows × columns × (red, green, blue, alpha)."""
+        usual_canvas, usual_dpi = self.canvas, self.dpi
+        canvas = FigureCanvasAgg(self)
+        self.dpi = dpi
+        try:
+            with house_style():
+                canvas.draw()
+            return np.asarray(canvas.buffer_rgba())
+        finally:
+            self.dpi = usual_dpi
+            self.set_canvas(usual_canvas)
 
     def _repr_png_(self) -> bytes:
         """A notebook shows it by this, whether or not pyplot is in use."""
