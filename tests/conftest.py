@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 from pathlib import Path
@@ -8,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from made_up import make_up
 from small_study import SmallStudy
 
+from anchorrep.helpers import garbage
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -17,6 +20,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+garbage.collect_seldom()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay to the end, so no collection need look through them
 
 
 @pytest.fixture(scope="session")

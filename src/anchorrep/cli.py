@@ -10,6 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from anchorrep._version import __version__
+from anchorrep.helpers import garbage
 from anchorrep.helpers.errors import AnchorrepError, Stopped
 
 _STUDY_OPTIONS = {
@@ -135,6 +136,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or the process's own, and return its exit status."""
+    if argv is None:  # the process is ours
+        garbage.collect_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     for_snakemake = []
     if "--" in words and words[0] in ("run", "demo"):

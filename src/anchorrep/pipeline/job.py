@@ -12,6 +12,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from anchorrep.helpers import garbage
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.pipeline import notices
 
@@ -132,4 +133,5 @@ def run_job(words: Sequence[str]) -> int:
 
 
 def main() -> None:
+    garbage.collect_seldom()
     sys.exit(run_job(sys.argv[1:]))

@@ -3,9 +3,10 @@
 This runs once for every job, so it imports next to nothing, and nothing of anchorrep.
 """
 
+import _socket  # `socket` and its imports would take as long as the rest of this script
 import marshal
 import os
-import socket
+import struct
 import sys
 
 STARTED = b"+"  # the server's first answer. Its second is the job's exit status, as one byte
@@ -14,16 +15,17 @@ STARTED = b"+"  # the server's first answer. Its second is the job's exit status
 def hand_over(address: str, command: list[str]) -> int | None:
     """Return the job's exit status, or None if the server did not start it."""
     request = marshal.dumps((command, os.getcwd(), dict(os.environ)))
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(address)
-            socket.send_fds(connection, [b"."], [1, 2])  # our standard output and error
-            connection.sendall(request)
-            if connection.recv(1) != STARTED:
-                return None
-        except OSError:
+    streams = struct.pack("ii", 1, 2)  # our standard output and error
+    connection = _socket.socket(_socket.AF_UNIX)  # which closes when we end, or become the job
+    try:
+        connection.connect(address)
+        connection.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
+        connection.sendall(request)
+        if connection.recv(1) != STARTED:
             return None
-        status = connection.recv(1)
+    except OSError:
+        return None
+    status = connection.recv(1)
     return status[0] if status else 1  # with no answer, the job was killed
 
 

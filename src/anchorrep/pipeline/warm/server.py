@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from anchorrep.helpers import garbage
 from anchorrep.pipeline import job
 from anchorrep.pipeline.warm.client import STARTED
 
@@ -122,6 +123,7 @@ def _receive(connection: socket.socket) -> JobRequest:
 def _run_job(connection: socket.socket, request: JobRequest) -> None:
     """In the fork: take the client's place, run the job, and send its exit status."""
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    garbage.collect_seldom()
     gc.enable()
     for number, stream in enumerate(request.streams, start=1):
         os.dup2(stream, number)
