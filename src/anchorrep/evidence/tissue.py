@@ -13,6 +13,7 @@ from anchorrep.evidence.genes import GeneOrder
 from anchorrep.evidence.outliers import pull_in_outliers
 from anchorrep.helpers import blas
 from anchorrep.helpers.arrays import MEDIAN_TO_SIGMA, Bools, Floats, Ints
+from anchorrep.helpers.order import median
 from anchorrep.projection import anchor_basis
 from anchorrep.ridge.rho import rho_from_cosine, whiten
 from anchorrep.solver.problem import centre
@@ -173,5 +174,5 @@ def _sigma(sizes: Floats, dimensions: int) -> float:
     least = max(dimensions - 2, 1) ** -0.5
     if not len(sizes):
         return float(least)
-    estimate = MEDIAN_TO_SIGMA * np.median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5)
+    estimate = MEDIAN_TO_SIGMA * median(sizes) * (1 + _MEDIAN_ERROR / len(sizes) ** 0.5)
     return float(max(estimate, least))

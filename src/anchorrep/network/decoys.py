@@ -80,8 +80,9 @@ def draw_decoys(tissues: Sequence[WhiteTissue], tested: TestedPairs, least: floa
         del at_gamma
         at_gamma = _SampleAtGamma(stack, sample)
         real = _the_weaker(real, at_gamma.real_pairs())
+        decks = relabelling.shuffle(at_gamma.z)
         for part in _parts(len(pair), len(tissues) ** 2):
-            borrowed = relabelling.borrow(at_gamma.z, pair[part], turn[None, part])
+            borrowed = relabelling.borrow(decks, pair[part], turn[None, part])
             decoys[part] = _the_weaker(decoys[part], at_gamma.decoys(pair[part], borrowed, spread)[0])
     return Tails(
         decoys=Tail(_sizes_from(least, decoys), n_rounds * len(sample.i), tested.count),
@@ -101,12 +102,16 @@ class _Relabelling:
         self._lenders = [rng.permutation(np.flatnonzero(row).astype(np.int32)) for row in z]
         self._starts = rng.integers(z.shape[1], size=(len(z), n_rounds))
 
-    def borrow(self, z: Singles, pairs: Ints, rounds: Ints) -> Singles:
-        """Tissues × rounds × pairs, out of z (tissues × the sample). `rounds` is rounds × 1, or 1 × pairs."""
-        borrowed = np.zeros((len(z), len(rounds), len(pairs)), np.float32)
-        for t, lenders in enumerate(self._lenders):
-            if len(lenders):
-                borrowed[t] = z[t].take(lenders.take(self._starts[t, rounds] + pairs, mode="wrap"))
+    def shuffle(self, z: Singles) -> list[Singles]:
+        """Each tissue's deck: its row of z (tissues × the sample), in the order in which it is dealt out."""
+        return [row.take(lenders) for row, lenders in zip(z, self._lenders, strict=True)]
+
+    def borrow(self, decks: list[Singles], pairs: Ints, rounds: Ints) -> Singles:
+        """Tissues × rounds × pairs: the z that the decoys get. `rounds` is rounds × 1, or 1 × pairs."""
+        borrowed = np.zeros((len(decks), len(rounds), len(pairs)), np.float32)
+        for t, deck in enumerate(decks):
+            if len(deck):
+                deck.take(self._starts[t, rounds] + pairs, mode="wrap", out=borrowed[t])
         return borrowed
 
 
@@ -189,10 +194,11 @@ def _first_pass(
     """The decoys whose |z| reaches `least`: each one's place in the sample, its round, and that z."""
     n_tissues, n_pairs = at_gamma.z.shape
     all_rounds = np.arange(relabelling.n_rounds)[:, None]
+    decks = relabelling.shuffle(at_gamma.z)
     kept_pairs, kept_rounds, kept_z = [], [], []
     for part in _parts(n_pairs, n_tissues * max(n_tissues, relabelling.n_rounds)):
         pairs = np.arange(part.start, part.stop)
-        z = at_gamma.decoys(pairs, relabelling.borrow(at_gamma.z, pairs, all_rounds), spread)
+        z = at_gamma.decoys(pairs, relabelling.borrow(decks, pairs, all_rounds), spread)
         rounds, places = np.nonzero(np.abs(z) >= least)
         kept_pairs.append(pairs[places])
         kept_rounds.append(rounds)

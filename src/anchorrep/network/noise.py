@@ -8,6 +8,7 @@ import numpy as np
 
 from anchorrep.evidence.donors import Singles
 from anchorrep.helpers.arrays import Ints
+from anchorrep.helpers.order import median
 
 _BULK_VALUES = 1_300_000  # pairs × tissues. That gives the bulk to ±0.002 for 2 tissues, and ±0.005 for 13
 _LEAST_BULK_PAIRS = 100
@@ -22,14 +23,15 @@ def bulk_correlations(z: Singles) -> Singles:
     It comes from medians, so the few pairs that are real do not move it. It needs no IDs, and so covers
     relatives and shared batches too. A z of exactly 0 is that of a pair which the tissue did not test.
     """
-    z = z[:, :: max(z.size // _BULK_VALUES, 1)]
+    z = np.ascontiguousarray(z[:, :: max(z.size // _BULK_VALUES, 1)])
+    is_tested = z != 0
     bulk = np.zeros((len(z), len(z)), np.float32)
     for t, u in combinations(range(len(z)), 2):
-        in_both = (z[t] != 0) & (z[u] != 0)
+        in_both = is_tested[t] & is_tested[u]
         if np.count_nonzero(in_both) < _LEAST_BULK_PAIRS:
             continue
-        of_sum = np.median(np.abs(z[t] + z[u])[in_both]) ** 2
-        of_difference = np.median(np.abs(z[t] - z[u])[in_both]) ** 2
+        of_sum = median(np.abs(z[t] + z[u])[in_both]) ** 2
+        of_difference = median(np.abs(z[t] - z[u])[in_both]) ** 2
         bulk[t, u] = bulk[u, t] = (of_sum - of_difference) / (of_sum + of_difference)
     return bulk
 

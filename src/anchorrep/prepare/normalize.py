@@ -2,9 +2,8 @@
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
-from anchorrep.helpers import blas
+from anchorrep.helpers import blas, order
 from anchorrep.helpers.arrays import Floats
 from anchorrep.quality.scale import are_counts
 
@@ -26,7 +25,7 @@ def inverse_normal(values: Floats) -> Floats:
     for start in range(0, len(values), _GENES_AT_A_TIME):
         some = slice(start, start + _GENES_AT_A_TIME)
         missing = np.isnan(values[some])
-        ranks = rankdata(np.where(missing, np.inf, values[some]), axis=1)
+        ranks = order.ranks(np.where(missing, np.inf, values[some]))
         ranks[missing] = np.nan
         n_measured = values.shape[1] - missing.sum(axis=1, keepdims=True)
         scores[some] = ndtri(ranks / (n_measured + 1))
@@ -66,7 +65,7 @@ def _log_factor(counts: Floats, size: float, reference: Floats, reference_size: 
         return 0.0
     kept = np.ones(len(ratios), dtype=bool)
     for values, trim in ((ratios, _TRIM_RATIOS), (levels, _TRIM_LEVELS)):
-        ranks, cut = rankdata(values), np.floor(len(values) * trim)
+        ranks, cut = order.ranks(values), np.floor(len(values) * trim)
         kept &= (ranks >= cut + 1) & (ranks <= len(values) - cut)
     variances = (size - counts) / size / counts + (reference_size - reference) / reference_size / reference
     return float(np.average(ratios[kept], weights=1 / variances[kept])) if kept.any() else 0.0

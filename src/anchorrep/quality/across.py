@@ -8,9 +8,8 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy.stats import rankdata
 
-from anchorrep.helpers import blas
+from anchorrep.helpers import blas, order
 from anchorrep.helpers.arrays import Ints
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.copies import chance_nearness, levelled, near_pairs, standardised
@@ -38,7 +37,7 @@ class _Sketch:
         self.name, self.samples, self.profile, self._info = info.name, info.samples, profile, info
         places = {key(gene): i for i, gene in enumerate(info.genes)}
         self.columns = self._by_name(places[gene] for gene in profile.genes)  # of the profile's values
-        self.medians = np.median(profile.values, axis=0)
+        self.medians = order.median(profile.values, axis=0)
 
     def _by_name(self, places: Iterable[int]) -> dict[str, int]:
         """For each name of these genes of the tissue, which of them it is."""
@@ -57,7 +56,7 @@ class _Sketch:
     def ranks(self) -> list[np.ndarray]:
         """The standardised ranks of each gene: as given, and without the samples' depth."""
         logs = logged(self.profile.values, self.medians) if self.profile.unlogged else self.profile.values
-        return [standardised(rankdata(x, axis=0)).astype(np.float32) for x in (logs, logs - levels(logs))]
+        return [standardised(order.ranks(x.T).T).astype(np.float32) for x in (logs, logs - levels(logs))]
 
 
 def copies_across(infos: Sequence[TissueInfo]) -> list[tuple[str, Finding]]:

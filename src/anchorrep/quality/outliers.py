@@ -6,6 +6,7 @@ import numpy as np
 
 from anchorrep.helpers.arrays import MEDIAN_TO_SIGMA, Bools, Floats
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.order import median
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.finding import Finding, Flag, counted, exclusion
 from anchorrep.quality.scale import LEAST_GENES, levels
@@ -41,8 +42,8 @@ def outlying(logs: Floats, depth_matters: bool) -> Bools:
 
 def _far(logs: Floats) -> Bools:
     """The samples whose robust distance from the median sample is extreme."""
-    deviations = np.abs(logs - np.median(logs, axis=0))
-    spreads = np.maximum(MEDIAN_TO_SIGMA * np.median(deviations, axis=0), 1e-100)
+    deviations = np.abs(logs - median(logs, axis=0))
+    spreads = np.maximum(MEDIAN_TO_SIGMA * median(deviations, axis=0), 1e-100)
     distances = np.sqrt(np.square(np.minimum(deviations / spreads, _MOST_PER_GENE)).mean(axis=1))
     typical = np.median(distances)
     # The spread among a few samples may be small by luck, but it is never truly less than that of noise.

@@ -7,6 +7,7 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.helpers.errors import AnchorrepError
+from anchorrep.helpers.order import median
 from anchorrep.helpers.progress import Warn
 from anchorrep.helpers.wording import examples
 from anchorrep.quality.anchors import accounts_for
@@ -26,7 +27,7 @@ _NOT_FOR_TMM = "Set normalize: inverse_normal, or normalize: auto if other tissu
 
 def informative_genes(values: Floats) -> Bools:
     """The genes that tell samples apart: most samples do not share one value, such as 0."""
-    return np.asarray((values == np.median(values, axis=0)).mean(axis=0) < 0.5)
+    return np.asarray((values == median(values, axis=0)).mean(axis=0) < 0.5)
 
 
 def logged(values: Floats, medians: Floats) -> Floats:
@@ -36,12 +37,12 @@ def logged(values: Floats, medians: Floats) -> Floats:
 
 def levels(logs: Floats) -> Floats:
     """How high each sample is in the typical gene, as a column."""
-    return np.asarray(np.median(logs - np.median(logs, axis=0), axis=1, keepdims=True))
+    return median(logs - median(logs, axis=0), axis=1)[:, None]
 
 
 def look_unlogged(values: Floats) -> bool:
     """Whether informative genes are amounts: their spread grows with their level, and they lean right."""
-    medians = np.median(values, axis=0)
+    medians = median(values, axis=0)
     if medians.min() <= 0 or (values < 0).mean() > 0.05:
         return False
     # log(x + 1) leaves weak genes nearly as they were.

@@ -10,6 +10,7 @@ import numpy as np
 from anchorrep.config import Config
 from anchorrep.helpers import blas
 from anchorrep.helpers.arrays import Bools, Floats, Ints
+from anchorrep.helpers.order import median
 from anchorrep.projection import anchor_basis
 from anchorrep.quality import anchors, scale
 from anchorrep.quality.components import Components, components
@@ -81,7 +82,7 @@ def assess(
         wrong_scale = scale.wrong_scale(config.normalize, given, unlogged)
         found = [*earlier, wrong_scale]
         if can_judge_samples:
-            logs = scale.logged(values, np.median(values, axis=0)) if unlogged else values
+            logs = scale.logged(values, median(values, axis=0)) if unlogged else values
             far = outlying(logs, depth_matters=not scaled_by_depth)
             if not scaled_by_depth and not wrong_scale:
                 found.append(_uneven_depth(tissue, logs, far))

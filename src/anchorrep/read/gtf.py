@@ -100,7 +100,8 @@ def _read(path: Path, version: tuple[int, int]) -> list[Annotation]:
             entrez=entrez[1] if entrez else "",
             locus_tags=_locus_tags(text),
         )
-        genes[gene_id, sequence] = _merged(genes.get((gene_id, sequence), gene), gene)
+        known = genes.get((gene_id, sequence))
+        genes[gene_id, sequence] = _merged(known, gene) if known else gene
         limits.check_matrix(path, len(genes), 0)
         if feature == "gene":
             last_gene = f"gene_id={gene_id};" if is_gff3 else f'gene_id "{gene_id}";'

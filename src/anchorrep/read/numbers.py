@@ -12,6 +12,8 @@ from anchorrep.read import words
 
 Place = Callable[[int], str]  # says where the cell with some index is, for a message
 
+_CELLS_AT_A_GLANCE = 10_000
+
 
 class NumberReader:
     """Reads the numbers of one file, which has one decimal mark throughout."""
@@ -66,11 +68,14 @@ class NumberReader:
         text = data.to_pybytes() if data else b""
         if b"." not in text and b"," not in text:
             return None
-        has_mark = {mark: _matching(cells, rf"\d\{mark}|\{mark}\d") for mark in ".,"}
+        first_cells = cells[:_CELLS_AT_A_GLANCE]
+        if b"," not in text and (_with_mark(first_cells, ".") & ~_grouped(first_cells, ".")).any():
+            return "."  # the usual case, which needs no search of all cells
+        has_mark = {mark: _with_mark(cells, mark) for mark in ".,"}
         mark = max(has_mark, key=lambda mark: has_mark[mark].sum())
         if not has_mark[mark].any():
             return None
-        grouped = _matching(cells, rf"^\s*-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+\s*$")
+        grouped = _grouped(cells, mark)
         if (grouped == has_mark[mark]).all() and self._may_mark_thousands(mark, int(grouped.sum()), cells):
             first = int(grouped.argmax())
             raise AnchorrepError(
@@ -99,6 +104,16 @@ def _first_non_number(cells: pa.Array) -> int:
         else:
             low = middle
     return low
+
+
+def _with_mark(cells: pa.Array, mark: str) -> np.ndarray:
+    """For each cell, whether it has this mark beside a digit."""
+    return _matching(cells, rf"\d\{mark}|\{mark}\d")
+
+
+def _grouped(cells: pa.Array, mark: str) -> np.ndarray:
+    """For each cell, whether the mark sets off groups of three digits, as in 1,234."""
+    return _matching(cells, rf"^\s*-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+\s*$")
 
 
 def _matching(cells: pa.Array, pattern: str) -> np.ndarray:

@@ -3,6 +3,7 @@
 # ruff: noqa: SIM905
 
 import re
+from collections import Counter
 
 # Headers are compared as `word` spells them. Gene ID columns are in order of preference.
 GENE_ID = (
@@ -46,6 +47,7 @@ _TRAIT = re.compile(
 ID_HEADERS = GENE_AXIS | SAMPLE_AXIS | {"id", "name"}
 # What R, pandas and Excel write above row numbers.
 _UNNAMED = frozenset(["", "x", "index", "id", "row", "unnamed0"])
+_PUNCTUATION = re.compile(r"[\W_]")
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", ".")
 
@@ -58,7 +60,7 @@ SPOILT_NUMBER = re.compile(r"[-+<>=~$€£(' ]*\d[\d,.' ]*[%+)*€ ]*")
 
 def word(header: str) -> str:
     """A header in lower case and without punctuation: ``geneid`` for ``Gene ID``."""
-    return re.sub(r"[\W_]", "", header.lower())
+    return _PUNCTUATION.sub("", header.lower())
 
 
 def is_trait(name: str) -> bool:
@@ -72,9 +74,9 @@ def is_missing(cell: str) -> bool:
 
 def is_numeric(cells: list[str]) -> bool:
     """Whether cells are meant as numbers. A little text among them is a fault, not a category."""
-    present = [cell for cell in cells if cell.lower() not in MISSING]
-    numbers = len([cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)])
-    return 2 * numbers >= len(present)
+    present = {cell: count for cell, count in Counter(cells).items() if not is_missing(cell)}
+    numbers = [cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)]
+    return 2 * sum(present[cell] for cell in numbers) >= sum(present.values())
 
 
 def has_measurements(cells: list[str]) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +19,14 @@ _PROFILE_ARRAYS = ("values", "components")
 
 def write_tissue(path: Path, tissue: Tissue, settings: Mapping[str, Any]) -> None:
     """Store a tissue, with the `settings` that it was prepared under."""
-    info = asdict(tissue.info)
+    info = _fields(tissue.info)
+    if tissue.info.regional:
+        info["regional"] = asdict(tissue.info.regional)
     with hdf5.create(path, "tissue", settings) as file:
         for name in _LISTS:
             hdf5.put_strings(file, name, info.pop(name))
-        profile = info.pop("profile")
-        if profile:
+        if info.pop("profile"):
+            profile = _fields(tissue.info.profile)
             for name in _PROFILE_ARRAYS:
                 hdf5.put(file, f"profile_{name}", profile.pop(name))
             hdf5.put_text(file, "profile", json.dumps(profile))
@@ -34,6 +36,11 @@ def write_tissue(path: Path, tissue: Tissue, settings: Mapping[str, Any]) -> Non
         hdf5.put(file, "anchors", tissue.anchors)
         if tissue.missing is not None:
             hdf5.put(file, "missing", tissue.missing, compress=True)
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    """A dataclass's fields by name. `asdict` would copy each entry of each list."""
+    return {field.name: getattr(record, field.name) for field in fields(record)}
 
 
 def read_tissue_info(path: Path) -> TissueInfo:

@@ -12,6 +12,7 @@ import numpy as np
 from anchorrep.helpers.arrays import Ints
 
 _ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+(_PAR_Y)?$")
+_NOT_IN_R_NAMES = re.compile(r"[^\w.]")
 
 # A way to write an ID for comparing it: `str` for its own spelling, `key` or `r_key`.
 Spelling = Callable[[str], str]
@@ -35,11 +36,13 @@ def key_order(identifiers: Sequence[str]) -> Ints:
 
 def seeded_order(identifiers: Sequence[str], seed: int) -> Ints:
     """The positions that shuffle IDs, in a way that depends on neither their order nor their number."""
+    return _seeded_order(tuple(identifiers), seed).copy()
 
-    def place(i: int) -> tuple[str, str]:
-        return hashlib.sha256(f"{seed}:{key(identifiers[i])}".encode()).hexdigest(), identifiers[i]
 
-    return np.array(sorted(range(len(identifiers)), key=place), dtype=np.int64)
+@lru_cache(maxsize=4)  # every tissue shuffles the same genes
+def _seeded_order(identifiers: tuple[str, ...], seed: int) -> Ints:
+    places = [(hashlib.sha256(f"{seed}:{key(name)}".encode()).digest(), name) for name in identifiers]
+    return np.array(sorted(range(len(places)), key=places.__getitem__), dtype=np.int64)
 
 
 def assign_folds(units: Sequence[str], seed: int, folds: int) -> Ints:
@@ -95,7 +98,7 @@ def donor(sample: str) -> str:
 
 def r_key(identifier: str) -> str:
     """The key of an ID after R has made a column name of it, as ``X123`` of ``123``."""
-    name = re.sub(r"[^\w.]", ".", identifier.strip())
+    name = _NOT_IN_R_NAMES.sub(".", identifier.strip())
     return key(name if identifier.strip()[:1].isalpha() else "X" + name)
 
 

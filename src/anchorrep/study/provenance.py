@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -25,18 +26,23 @@ def provenance(
     warnings: Sequence[str],
 ) -> dict[str, Any]:
     """The record of a run. `inputs` are from `describe_files`, and `warnings` are about the whole study."""
-    versions = {"anchorrep": __version__, "python": platform.python_version()}
-    for name in _LIBRARIES.split():
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
     return {
         "config": config.model_dump(mode="json"),
         "inputs": inputs,
-        "versions": versions,
+        "versions": dict(_versions()),
         "tissues": list(tissues),
         "dropped_tissues": dropped,
         "warnings": list(dict.fromkeys([*config.doubts(), *warnings])),
     }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"anchorrep": __version__, "python": platform.python_version()}
+    for name in _LIBRARIES.split():
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def describe_files(paths: Iterable[Path]) -> list[dict[str, Any]]:

@@ -5,11 +5,13 @@ import hashlib
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.helpers.arrays import Floats, Ints, ranges
 from anchorrep.tally.overlap import ratio
 
 RESAMPLES = 2000
 LEVEL = 0.95
+
+_RESAMPLES_AT_ONCE = 100
 
 
 class Bootstrap:
@@ -22,8 +24,10 @@ class Bootstrap:
         # Hashed, since the config allows negative seeds and NumPy does not.
         rng = np.random.default_rng(list(hashlib.sha256(f"bootstrap:{seed}".encode()).digest()))
         self.weights = np.empty((RESAMPLES, n_targets), dtype=np.uint8)
-        for row in self.weights:
-            row[:] = np.bincount(rng.integers(n_targets, size=n_targets), minlength=n_targets)
+        for some in ranges(RESAMPLES, _RESAMPLES_AT_ONCE):
+            drawn = rng.integers(n_targets, size=self.weights[some].shape)
+            drawn += n_targets * np.arange(len(drawn))[:, None]  # so that one count serves all rows
+            self.weights[some] = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
 
     def interval(self, counts: Ints, one_match: int = 2) -> tuple[Floats, Floats]:
         """The limits for the mean of each column of targets × columns; NaN with one target.

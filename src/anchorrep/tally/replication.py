@@ -14,6 +14,7 @@ from anchorrep.tally.context import Tally
 from anchorrep.tally.overlap import any_target_counts, listed_counts, ratio, shared_counts
 
 Rankings = Mapping[str, Sequence[Lists]]  # by name, then by tissue
+Columns = Mapping[str, np.ndarray]  # of one length, and one of them is k
 
 
 def replication_table(tally: Tally) -> pd.DataFrame:
@@ -111,10 +112,10 @@ def _pooled_as_lists(rankings: Rankings) -> Rankings:
     return pooled
 
 
-def by_rankings(rankings: Rankings, parts: Mapping[tuple[str, str], Mapping[str, object]]) -> pd.DataFrame:
+def by_rankings(rankings: Rankings, parts: Mapping[tuple[str, str], Columns]) -> pd.DataFrame:
     """One table of the columns that each (discovery, validation) has, in the order of the rankings."""
-    frames = []
-    for a, b in product(rankings, repeat=2):
-        if (a, b) in parts:
-            frames.append(pd.DataFrame({"discovery": a, "validation": b, **parts[a, b]}))
-    return pd.concat(frames, ignore_index=True)
+    pairs = [(a, b) for a, b in product(rankings, repeat=2) if (a, b) in parts]
+    lengths = [len(parts[pair]["k"]) for pair in pairs]
+    discovery, validation = np.repeat(np.array(pairs, dtype=object), lengths, axis=0).T
+    columns = {name: np.concatenate([parts[pair][name] for pair in pairs]) for name in parts[pairs[0]]}
+    return pd.DataFrame({"discovery": discovery, "validation": validation, **columns})

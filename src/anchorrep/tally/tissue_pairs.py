@@ -43,7 +43,7 @@ def tissue_pair_table(tally: Tally) -> pd.DataFrame:
         parts[a, b] = {
             "tissue": tissues[i],
             "other_tissue": tissues[j],
-            "k": top_k,
+            "k": np.full(len(i), top_k),
             "overlap": same_target[cells] / n_targets,
             "chance": chance[cells],
             "shared_donors": n_shared_donors,
