@@ -20,7 +20,7 @@ demo: $(VENV)/.installed ## simulate a study in demo/ and analyse it
 
 test: $(VENV)/.installed-dev ## run the tests on all cores
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c "from anchorrep.solver.kernels.compile import ensure_compiled; ensure_compiled()"
+	$(BIN)/python -c "import anchorrep.solver.kernels.compile as c; c.ensure_compiled(); c.compiled_find_dips()"
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 docs: $(VENV)/.installed-dev ## build the manual as a site, in build/docs; a broken link fails it

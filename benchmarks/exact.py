@@ -1,6 +1,7 @@
 """What `gamma.exact` costs beside the default's 21 points along γ, and how much it changes the lists.
 
 Both go on from the same cross-validation, in turn, a batch of targets at a time and on one thread.
+Neither is charged for the set-up that all targets share.
 With --replication, it compares how well the two kinds of lists replicate between four cancers instead.
 """
 
@@ -18,8 +19,7 @@ import workloads
 from anchorrep.helpers import blas
 from anchorrep.rank.coefficients import coefficient_scores, exact_scores
 from anchorrep.solver.batched import BatchedSolver
-from anchorrep.solver.exact.search import MinimumSearch
-from anchorrep.solver.kernels.compile import compiled_follow_kinks
+from anchorrep.solver.kernels.compile import compiled_find_dips
 from anchorrep.solver.run import BATCH_SIZE
 from anchorrep.study.fits import Fits, concatenate
 
@@ -54,9 +54,8 @@ def measure(workload: workloads.Workload, settings: str, n_targets: int) -> list
     exact_problem = replace(problem, exact_ranges=((0.0, 1.0),))
     on_points = BatchedSolver(problem)
     exact = BatchedSolver(exact_problem)
-    start = time.process_time()
-    MinimumSearch(exact_problem, compiled_follow_kinks())  # the set-up that `exact` adds
-    seconds = np.array([0, 0, time.process_time() - start])  # along λ, on the points, and exact
+    compiled_find_dips()
+    seconds = np.zeros(3)  # along λ, on the points, and exact
 
     targets = workload.targets(n_targets)
     parts = []

@@ -18,7 +18,7 @@ from anchorrep.solver.kernels.simd import jit
 from anchorrep.solver.kernels.simd.integers import integer_lanes
 
 PROGRAM = """
-import hashlib, json, pathlib
+import dataclasses, hashlib, json, pathlib
 import numpy as np
 import anchorrep.fit.job, anchorrep.store.chunk  # what a job loads, for its memory
 from anchorrep.projection import anchor_basis
@@ -27,6 +27,10 @@ from anchorrep.solver.kernels.simd.integers import integer_lanes
 from anchorrep.solver.lasso import lasso_path
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
+
+def peak_megabytes():
+    status = pathlib.Path("/proc/self/status")
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1000 if status.exists() else 0
 
 rng = np.random.default_rng(0)
 X, y = rng.normal(size=(41, 300)), rng.normal(size=41)
@@ -43,13 +47,18 @@ for p, cv in [(200, "per_fold"), (200, "global"), (1500, "per_fold"), (1500, "gl
     assert fits.kkt_violation.max() < 1e-7
     for values in vars(fits).values():
         bits.update(values.tobytes())
+megabytes = peak_megabytes()
 
-status = pathlib.Path("/proc/self/status")
+fits = fit_targets(dataclasses.replace(problem, exact_ranges=((0.0, 1.0),)), range(5))
+assert fits.kkt_violation.max() <= 1e-5 and fits.n_minima.sum() > 0
+bits.update(fits.minimum_gammas.tobytes() + fits.minimum_coef.tobytes())
+
 print(json.dumps({
     "compiled": not ensure_compiled().stats.cache_hits,
     "lanes": integer_lanes(),
     "bits": bits.hexdigest(),
-    "megabytes": int(status.read_text().split("VmHWM:")[1].split()[0]) / 1000 if status.exists() else 0,
+    "megabytes": megabytes,
+    "megabytes with exact": peak_megabytes(),
 }))
 """
 
@@ -77,6 +86,8 @@ def test_a_damaged_cache_is_mended_within_a_jobs_memory_and_then_serves_many_job
     mending = outcome(start(NUMBA_CACHE_DIR=str(tmp_path)))
     assert mending["compiled"]
     assert mending["megabytes"] < fit_megabytes(parse_config({}), 101, 1500, 5, 1)
+    exact = parse_config({"gamma": {"exact": True}})
+    assert mending["megabytes with exact"] < fit_megabytes(exact, 101, 1500, 5, 1)
     jobs = [start(NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(3)]
     assert [outcome(job)["compiled"] for job in jobs] == [False] * 3
 

@@ -1,5 +1,6 @@
 """Minima over whole ranges of γ, held to the KKT conditions and to fine grids."""
 
+import pathlib
 from dataclasses import fields, replace
 
 import numpy as np
@@ -9,9 +10,11 @@ from sklearn.linear_model import lasso_path
 
 from anchorrep.projection import anchor_basis, transform
 from anchorrep.rank.lists import over_gammas
-from anchorrep.solver.exact import follow
-from anchorrep.solver.exact.genes import Path, UnitGenes
-from anchorrep.solver.exact.outsiders import Outsiders
+from anchorrep.solver.design import View, build_design
+from anchorrep.solver.exact import search
+from anchorrep.solver.exact.outsiders import sweep_stations, violators
+from anchorrep.solver.exact.state import Effort, Outline, Path, Target, describe_genes
+from anchorrep.solver.kernels import compile as compiling
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
 from anchorrep.study.fits import Fits, Status
@@ -94,6 +97,15 @@ def test_the_scores_do_not_depend_on_the_points(tumours):
         )
 
 
+def test_the_scores_do_not_depend_on_which_genes_are_expected_to_move(tumours, monkeypatch):
+    found = []
+    for near in (0.0, 100.0):
+        monkeypatch.setattr(search, "EFFORT", Effort(near_joining=near, near_leaving=near))
+        fits = fit_targets(exact(tumours), range(6))
+        found.append([scores(whole_path(fits, 300, t)[1]) for t in range(6)])
+    np.testing.assert_allclose(*found, atol=1e-5)
+
+
 def coexpressed(arrays, **size):
     """Genes that share many causes, so that each target selects many."""
     X, anchors = arrays.data(1, **size)
@@ -145,8 +157,18 @@ def test_minima_are_solutions_and_no_finer_grid_goes_below_them(arrays, spoil, s
             assert arrays.violation(Z[:, usable], Z[:, t], coef[usable, g], lam, problem.standardize) < 1e-4
 
 
+def violators_in_first_interval(design, genes, target, stations, outline):
+    return violators(genes, sweep_stations(design, genes, target, stations), 0, outline, len(genes.columns))
+
+
+def compiled_violators(*arguments):
+    sources = [*compiling._search_sources(), pathlib.Path(__file__)]
+    return compiling._load_or_compile(violators_in_first_interval, arguments, sources, True)(*arguments)
+
+
+@pytest.mark.parametrize("at_probes", [True, False])
 @pytest.mark.parametrize("within_anchors", [True, False])
-def test_no_outsider_escapes_the_bound_on_a_detour(tumours, within_anchors):
+def test_no_outsider_escapes_the_bound_on_a_detour(tumours, within_anchors, at_probes):
     X = tumours.X.copy()
     explained = tumours.basis @ (tumours.basis.T @ X[:, 1])
     X[:, 1] = explained if within_anchors else X[:, 1] - explained
@@ -159,9 +181,19 @@ def test_no_outsider_escapes_the_bound_on_a_detour(tumours, within_anchors):
         return np.abs((Z[:, 0] - coef * Z[:, 1]) @ Z[:, 2:]) / (len(Z) * Z[:, 2:].std(axis=0))
 
     lam = 1.01 * max(gradients(gamma, 0).max() for gamma in ends)
-    unit = UnitGenes(replace(tumours, X=X), ends)
-    outsiders = Outsiders(unit, 0, lam, Path(ends, np.array([1]), np.zeros((2, 1))))
-    found = outsiders.violators(0, Path(np.array([0.9]), np.array([1]), np.array([[3.0]])))
+    design = build_design(X, [tumours.basis], [View(0, 1.0, rank=100)], tumours.predictors, standardize=True)
+    genes = describe_genes(replace(tumours, X=X), design, 0, ends)
+    stations = Path(ends, np.array([1]), np.zeros((8, 8)))
+    coef = np.zeros((8, 8))
+    coef[0] = 3.0
+    detour = Path(np.full(8, 0.9), np.array([1]), coef)
+    if at_probes:
+        outline = Outline(detour, detour, 0.0)
+    else:
+        straight = Path(np.linspace(*ends, 8), np.array([1]), np.zeros((8, 8)))
+        length = 3.0 * np.linalg.norm(transform(X, tumours.basis, 0.9**2)[:, 1])
+        outline = Outline(straight, detour, length)
+    found = compiled_violators(design.arrays, genes, Target(0, lam), stations, outline)
     expected = 2 + np.flatnonzero(gradients(0.9, 3.0) > lam)
     assert 0 < len(expected) < 298
     assert sorted(found) == expected.tolist()
@@ -201,6 +233,6 @@ def test_both_back_ends_find_the_same_minima(arrays):
 
 
 def test_a_path_that_cannot_be_followed_gives_no_result(arrays, monkeypatch):
-    monkeypatch.setattr(follow, "_MOST_TRIES", 1)
+    monkeypatch.setattr(search, "EFFORT", Effort(most_tries=1))
     fits = fit_targets(exact(arrays.problem(*coexpressed(arrays))), [0])
     assert (fits.status.tolist(), len(fits.gene)) == ([Status.NOT_CONVERGED], 0)

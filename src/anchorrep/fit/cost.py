@@ -7,6 +7,7 @@ from anchorrep.solver.problem import shares_gram
 _SAMPLES, _GENES = 360, 12_948
 # The libraries, and what compiling the kernels takes and keeps. Any job may be the first on its kind of CPU.
 _COMPILING_MEGABYTES = 400
+_COMPILING_SEARCH_MEGABYTES = 250  # more, with `gamma.exact`
 
 
 def _walks_whole_grid(config: Config) -> bool:
@@ -34,8 +35,7 @@ def fit_seconds(config: Config, n_samples: int, n_genes: int, n_targets: int) ->
     per_target = 0.003 + (verifying + solving) * share_of_grid
     # 1 for the defaults, which are 10 folds and 21 values of γ.
     amount = (config.cv.folds + 1) / 11 + max(0, len(config.gammas) - 21) / 50
-    # The search between the points works on small arrays, so much of it does not shrink with the data.
-    searching = 0.015 + per_target if config.exact_ranges else 0
+    searching = per_target if config.exact_ranges else 0
     return setting_up + n_targets * (per_target * amount + searching)
 
 
@@ -50,8 +50,7 @@ def fit_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int, 
     # A target's stored coefficients are held three times over while its chunk is joined and written.
     coefficients = 12e-6 * len(config.gammas) * k * (2.5 if _walks_whole_grid(config) else 1.5)
     if config.exact_ranges:
-        matrices += 28e-6 * n_samples * n_genes
-        gram *= 2
+        views += _COMPILING_SEARCH_MEGABYTES + 20e-6 * n_genes * len(config.gammas)
         factors += 1e-4 * k**2
         coefficients *= 1 + 0.1 * k * len(config.exact_ranges) / len(config.gammas)  # the minima's columns
     return _COMPILING_MEGABYTES + matrices + gram + views + threads * factors + n_targets * coefficients

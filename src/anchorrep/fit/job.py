@@ -8,6 +8,7 @@ from anchorrep.config import Config
 from anchorrep.helpers import blas
 from anchorrep.helpers.progress import say
 from anchorrep.projection import anchor_basis
+from anchorrep.solver.kernels.compile import is_cached
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
 from anchorrep.study.fits import KKT_BOUND, Fits, Status
@@ -47,11 +48,10 @@ def fit_tissue(
     `advance` hears how many more targets are done. Failed fits are named on standard error.
     """
     problem = pose_problem(config, tissue, shared)
-    if config.solver == "batched":
-        from anchorrep.solver.kernels.compile import is_cached
-
-        if not is_cached():
-            say("compiling the solver for this CPU, which takes about half a minute")
+    if config.solver == "batched" and not is_cached():
+        say("compiling the solver for this CPU, which takes about half a minute")
+    if config.exact_ranges and not is_cached(search=True):
+        say("compiling the search for exact minima for this CPU, which takes about half a minute")
     fits = fit_targets(problem, targets, backend=config.solver, threads=threads, advance=advance)
     for failed in np.flatnonzero(fits.status == Status.NOT_CONVERGED):
         say(

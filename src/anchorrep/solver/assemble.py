@@ -29,10 +29,12 @@ class Minima(NamedTuple):
 
 def as_matrix(solutions: Sequence[Solution]) -> tuple[Ints, Floats]:
     """The columns that any of the solutions selects, ascending, and their coefficients: those × solutions."""
-    columns = np.unique(np.concatenate([solution.columns for solution in solutions]))
+    selected = np.concatenate([solution.columns for solution in solutions])
+    columns = np.flatnonzero(np.bincount(selected))
+    owners = np.repeat(np.arange(len(solutions)), [len(solution.columns) for solution in solutions])
+    rows = np.searchsorted(columns, selected)
     coef = np.zeros((len(columns), len(solutions)))
-    for i, solution in enumerate(solutions):
-        coef[np.searchsorted(columns, solution.columns), i] = solution.coef
+    coef[rows, owners] = np.concatenate([solution.coef for solution in solutions])
     return columns, coef
 
 

@@ -10,7 +10,7 @@ from anchorrep.projection import transform
 from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
 from anchorrep.solver.design import View, build_design
 from anchorrep.solver.exact.search import MinimumSearch
-from anchorrep.solver.kernels.compile import compiled_follow_kinks, ensure_compiled
+from anchorrep.solver.kernels.compile import ensure_compiled
 from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.problem import Problem, centre, fold_regression, shares_gram
 from anchorrep.solver.selection import GRID_POINTS, cv_curve, lambda_grid, points_needed
@@ -55,7 +55,9 @@ class BatchedSolver:
             self._gamma_design = build_design(X, [basis], gamma_views, predictors, standardize)
             self._gamma_views = np.arange(len(gamma_views))
         self._per_thread = threading.local()
-        self._search = MinimumSearch(problem, compiled_follow_kinks()) if problem.exact_ranges else None
+        self._search = None
+        if problem.exact_ranges:
+            self._search = MinimumSearch(problem, self._gamma_design, int(self._gamma_views[0]))
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""

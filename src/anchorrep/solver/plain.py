@@ -10,7 +10,7 @@ from sklearn.linear_model import lars_path, lasso_path
 from anchorrep.helpers.arrays import Bools, Floats
 from anchorrep.projection import transform
 from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
-from anchorrep.solver.exact.kinks import follow_kinks
+from anchorrep.solver.design import View, build_design
 from anchorrep.solver.exact.search import MinimumSearch
 from anchorrep.solver.problem import NO_VARIANCE, Problem, centre, fold_regression
 from anchorrep.solver.selection import grid_length, lambda_grid
@@ -29,7 +29,7 @@ class PlainSolver:
         self._X = centre(problem.X)
         self._adjusted = transform(self._X, problem.basis, 0.0)  # with the anchors regressed out
         self._smallest_norms = NO_VARIANCE * np.linalg.norm(self._X, axis=0)
-        self._search = MinimumSearch(problem, follow_kinks) if problem.exact_ranges else None
+        self._search = _minimum_search(problem) if problem.exact_ranges else None
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""
@@ -88,6 +88,15 @@ class PlainSolver:
         usable[target] = False
         y = Z[:, target].copy() if varies[target] else np.zeros(len(Z))
         return _Lasso(Z, y, usable, self.problem.standardize)
+
+
+def _minimum_search(problem: Problem) -> MinimumSearch:
+    """The search between the points is compiled, for this back end too."""
+    n, n_anchors = problem.basis.shape
+    at_zero = View(basis=0, weight=1.0, rank=n - n_anchors)
+    X = centre(problem.X)
+    design = build_design(X, [problem.basis], [at_zero], problem.predictors, problem.standardize)
+    return MinimumSearch(problem, design, view_at_zero=0)
 
 
 class _Lasso:

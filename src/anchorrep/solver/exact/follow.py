@@ -1,123 +1,151 @@
-"""Follow one target's path from station to station, in verified pieces."""
+"""Follow one target's path from station to station in verified pieces, and keep the survivors' dips."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.exact.genes import Path, UnitGenes
-from anchorrep.solver.exact.outsiders import Outsiders
-from anchorrep.solver.exact.piece import FollowKinks, Model, solve_piece
+from anchorrep.solver.exact import state
+from anchorrep.solver.exact.checks import check_piece, flipped_genes
+from anchorrep.solver.exact.model import Model, guess_model, with_joiners, with_movable
+from anchorrep.solver.exact.outsiders import Outsiders, sweep_stations, violators
+from anchorrep.solver.exact.piece import products_of, solve_piece
+from anchorrep.solver.exact.pool import Pool, empty_pool, grow_pool
+from anchorrep.solver.exact.state import Effort, Genes, Path, Survivors, Target
+from anchorrep.solver.kernels.simd.jit import allocating, inlined
+from anchorrep.solver.kernels.state import NONE, DesignArrays
 
 _TOLERANCE = 1e-5  # the KKT violation above which a piece is halved
-_MOST_TRIES = 5000  # at the pieces of one interval
-
-# These set the speed only. A power series around γ converges within γ of it, and on real data a little more.
-_REACH_AT_ZERO = 0.004
-_LONGEST_PIECE = 0.8  # as a share of that reach at its start
-_NEAR_PER_CHANGE = 0.3  # for each gene that is known to join or leave, so many of each side may too
+_ROUNDING = 1e-6  # a dip by a smaller share of its coefficient is none
 _MOST_ADDED = 50  # outsiders, after one failed verification
 
-
-def fits_one_piece(start: float, end: float) -> bool:
-    """Whether this stretch of γ is short enough to be tried as a whole."""
-    return end - start <= _LONGEST_PIECE * (start + _REACH_AT_ZERO)
+_fits_one_piece = inlined(state.fits_one_piece)
+_midway = inlined(state.midway)
 
 
-class PathFollower:
-    """Crosses the `intervals` between a target's solutions at the `stations`. Interval i follows station i.
+class Dip(NamedTuple):
+    """The solution at which a survivor is nearest to zero. It has no genes if that is at a fitted point."""
 
-    `violation` is the worst of the KKT conditions so far. It is infinite if an interval was not crossed.
-    """
+    share: float  # the survivor's coefficient there, as a share of its least at the fitted points
+    gamma: float
+    genes: Ints
+    coef: Floats
 
-    def __init__(
-        self,
-        unit: UnitGenes,
-        target: int,
-        lam: float,
-        stations: Path,
-        intervals: list[int],
-        follow_kinks: FollowKinks,
-    ) -> None:
-        self._unit = unit
-        self._target = target
-        self._lam = lam
-        self._stations = stations
-        self._follow_kinks = follow_kinks
-        self._outsiders = Outsiders(unit, target, lam, stations)
-        self._guesses = {interval: self._guess_genes(interval) for interval in intervals}
-        all_movable = [movable for _, movable in self._guesses.values()]
-        self._fill_pool([stations.genes, *all_movable])
-        self.violation = 0.0
 
-    def cross(self, interval: int) -> list[Path]:
-        """The paths of the pieces that make up an interval, in order."""
-        steady, movable = self._guesses[interval]
-        signs = np.zeros(len(self._unit.norms))
-        signs[self._stations.genes] = np.sign(self._stations.coef[interval])
-        start, last = self._stations.gammas[interval : interval + 2].tolist()
-        ends = [last]  # of the pieces still to solve, with the next one last
-        paths: list[Path] = []
-        for _ in range(_MOST_TRIES):
-            if not ends:
-                return paths
-            end = ends[-1]
-            if not fits_one_piece(start, end):
-                ends.append(_midway(start, end))
-                continue
-            model = self._model(steady, movable, signs)
-            piece = solve_piece(self._unit, self._target, self._lam, model, start, end, self._follow_kinks)
+class Crossing(NamedTuple):
+    """The way across an interval."""
 
-            # A piece that fails is tried again: with more movable genes, or in two halves.
-            if piece is not None and piece.flipped.size > 0:
-                steady = np.setdiff1d(steady, piece.flipped)
-                movable = np.concatenate([movable, piece.flipped])
-                continue
-            accurate = piece is not None and piece.violation <= _TOLERANCE
-            can_halve = end - start > 1e-9 * start + 1e-15
-            if not accurate and can_halve:
-                ends.append((start + end) / 2)
-                continue
-            if piece is None:
+    paths: list[Path]  # of its pieces, in order
+    violation: float  # the worst of the KKT conditions; infinite if the path was lost
+    pool: Pool  # which may have grown
+
+
+def find_dips(
+    design: DesignArrays, genes: Genes, target: Target, stations: Path, survivors: Survivors, effort: Effort
+) -> tuple[list[Dip], float]:
+    """Each survivor's dip, and the worst KKT violation on the way, which is infinite if the path was lost."""
+    outsiders = sweep_stations(design, genes, target, stations)
+    intervals = range(len(stations.gammas) - 1)
+    models = [guess_model(genes, stations, outsiders, interval, effort) for interval in intervals]
+    wanted = np.full(1, target.gene)
+    for model in models:
+        wanted = np.concatenate((wanted, model.genes))
+    pool = grow_pool(design, genes.view_at_zero, empty_pool(len(genes.columns)), wanted)
+
+    no_dip = Dip(1 - _ROUNDING, np.nan, np.zeros(0, np.int64), np.zeros(0))
+    dips = [no_dip for _ in survivors.genes]
+    worst = 0.0
+    for interval in intervals:
+        concerned = _survivors_across(survivors, interval)
+        if len(concerned) == 0:
+            continue
+        crossing = _cross(design, genes, outsiders, pool, models[interval], interval, effort)
+        pool = crossing.pool
+        worst = max(worst, crossing.violation)
+        if worst == np.inf:
+            break
+        for path in crossing.paths:
+            for s in concerned:
+                dips[s] = _lower_dip(genes, path, survivors.genes[s], survivors.least[s], dips[s])
+    return dips, worst
+
+
+@allocating
+def _cross(
+    design: DesignArrays,
+    genes: Genes,
+    outsiders: Outsiders,
+    pool: Pool,
+    model: Model,
+    interval: int,
+    effort: Effort,
+) -> Crossing:
+    target = outsiders.target
+    start = outsiders.residuals.gammas[interval]
+    next_station = outsiders.residuals.gammas[interval + 1]
+    ends = [next_station]  # of the pieces still to solve, with the next one last
+    paths = []
+    worst = 0.0
+    for _ in range(effort.most_tries):
+        if len(ends) == 0:
+            break
+        end = ends[-1]
+        if not _fits_one_piece(start, end):
+            ends.append(_midway(start, end))
+            continue
+        products = products_of(genes, pool, target, model)
+        piece = solve_piece(genes, target.lam, model, products, start, end)
+
+        # A piece that fails is tried again: in two halves, or with more movable genes.
+        can_halve = end - start > 1e-9 * start + 1e-15
+        if len(piece.steps) == 0:
+            if not can_halve:
                 break
-            missed = self._outsiders.violators(interval, piece.checked)[:_MOST_ADDED]
-            if missed.size > 0:
-                movable = np.concatenate([movable, missed])
-                self._fill_pool([self._pool, missed])
-                continue
+            ends.append((start + end) / 2)
+            continue
+        flipped = flipped_genes(model, piece.path)
+        if flipped.any():
+            model = with_movable(model, flipped)
+            continue
+        violation, outline = check_piece(genes, target.lam, products, piece, next_station)
+        if violation > _TOLERANCE and can_halve:
+            ends.append((start + end) / 2)
+            continue
+        missed = violators(genes, outsiders, interval, outline, _MOST_ADDED)
+        if len(missed) > 0:
+            model = with_joiners(model, missed)
+            pool = grow_pool(design, genes.view_at_zero, pool, missed)
+            continue
 
-            paths.append(piece.path)
-            self.violation = max(self.violation, piece.violation)
-            signs[model.genes] = piece.end_signs
-            start = ends.pop()
-        self.violation = np.inf
-        return paths
-
-    def _guess_genes(self, interval: int) -> tuple[Ints, Ints]:
-        """The genes that are expected to keep their sign across an interval, and those that may move."""
-        genes = self._stations.genes
-        before, after = self._stations.coef[interval : interval + 2]
-        changing = genes[np.sign(before) != np.sign(after)]
-        staying = np.flatnonzero(np.sign(before) * np.sign(after) > 0)
-        sizes = np.minimum(np.abs(before), np.abs(after))[staying]
-        smallest_first = genes[staying[np.argsort(sizes, kind="stable")]]
-
-        n_near = 3 + int(_NEAR_PER_CHANGE * len(changing))
-        near_leaving = smallest_first[:n_near]
-        near_joining = self._outsiders.nearest(interval, n_near, np.concatenate([changing, smallest_first]))
-        return smallest_first[n_near:], np.concatenate([changing, near_leaving, near_joining])
-
-    def _fill_pool(self, parts: list[Ints]) -> None:
-        """Compute the products of these genes and the target, for all pieces to look up."""
-        self._pool = np.unique(np.concatenate([np.array([self._target]), *parts]))
-        self._pool_within = self._unit.within(self._pool)
-
-    def _model(self, steady: Ints, movable: Ints, signs: Floats) -> Model:
-        genes = np.concatenate([steady, movable])
-        places = np.searchsorted(self._pool, genes)
-        rows = self._pool_within.take(places, axis=0)
-        within_target = rows[:, np.searchsorted(self._pool, self._target)]
-        return Model(genes, len(steady), signs[genes], rows.take(places, axis=1), within_target)
+        paths.append(piece.path)
+        worst = max(worst, violation)
+        model = Model(model.genes, piece.end_signs, model.n_steady)
+        start = ends.pop()
+    return Crossing(paths, worst if len(ends) == 0 else np.inf, pool)
 
 
-def _midway(start: float, end: float) -> float:
-    """The γ that splits a stretch into two on which the power series converge alike."""
-    return ((start + _REACH_AT_ZERO) * (end + _REACH_AT_ZERO)) ** 0.5 - _REACH_AT_ZERO
+@allocating
+def _survivors_across(survivors: Survivors, interval: int) -> list[int]:
+    """The places of those whose range holds an interval."""
+    places = range(len(survivors.genes))
+    return [s for s in places if survivors.first_station[s] <= interval < survivors.last_station[s]]
+
+
+@allocating
+def _lower_dip(genes: Genes, path: Path, survivor: int, least: float, so_far: Dip) -> Dip:
+    """A survivor's dip on this path, or the one so far if that is lower."""
+    row = 0
+    while path.genes[row] != survivor:
+        row += 1
+    lowest = NONE
+    lowest_share = so_far.share
+    for point, gamma in enumerate(path.gammas):
+        # A gene that leaves has its minimum there, even if it returns with another sign.
+        share = max(path.coef[row, point] / least, 0.0)
+        # The fits at the points are stored, and more accurate.
+        if share < lowest_share and gamma not in genes.fitted_gammas:
+            lowest = point
+            lowest_share = share
+    if lowest == NONE:
+        return so_far
+    return Dip(lowest_share, path.gammas[lowest], path.genes, path.coef[: len(path.genes), lowest].copy())

@@ -5,128 +5,149 @@ each other and with the target at the middle, the gradient is
 
     c − Gb + Ua,   where a = t (u − Uᵀb).
 
-That is linear in b and a, with constant coefficients. The *steady* genes are taken to keep their signs, so
-one Cholesky factor eliminates them. What remains is the tableau of `kinks`, for the *movable* genes and a.
+That is linear in b and a, with constant coefficients. The steady genes are taken to keep their signs, so one
+Cholesky factor eliminates them. What remains is the tableau of `kinks`, for the movable genes and a.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.special import binom
 
 from anchorrep.helpers.arrays import Floats, Ints
-from anchorrep.solver.exact.genes import Path, UnitGenes
-from anchorrep.solver.exact.kinks import N_STEPS, N_TERMS
-
-FollowKinks = Callable[..., int]  # `kinks.follow_kinks`, compiled or not
+from anchorrep.solver.exact.kinks import N_TERMS, Trace, follow_kinks
+from anchorrep.solver.exact.matrices import (
+    add_product,
+    copy,
+    eliminate,
+    put,
+    solve_triangle,
+    take_rows,
+    zeros,
+)
+from anchorrep.solver.exact.model import Model
+from anchorrep.solver.exact.pool import Pool, look_up
+from anchorrep.solver.exact.state import Genes, Path, Target
+from anchorrep.solver.kernels.linalg import dot
+from anchorrep.solver.kernels.simd.jit import allocating
+from anchorrep.solver.kernels.state import LANES
 
 _SQUARE_ROOT_SERIES = binom(0.5, np.arange(N_TERMS))  # of √(1 + x)
-_MOST_KINKS_PER_GENE = 4
 
 
-@dataclass(frozen=True)
-class Model:
-    """The m genes of a piece, the steady ones first."""
+class Products(NamedTuple):
+    """All that the data say of a model's m genes."""
 
-    genes: Ints
-    n_steady: int
-    signs: Floats  # of the coefficients where the piece starts
-    within: Floats  # m × m, at γ = 0
-    within_target: Floats  # m
+    with_each_other: Floats  # m × m, at γ = 0
+    with_target: Floats  # m, at γ = 0
+    loadings: Floats  # m × q
+    target_loadings: Floats  # q
 
 
-@dataclass(frozen=True)
-class PathPiece:
-    """A piece's solutions, and how good they are among its own genes."""
+class Piece(NamedTuple):
+    """The solutions over a stretch. It has none if solving failed, which a shorter piece may not."""
 
-    path: Path  # at the kinks and at even steps, from end to end
-    checked: Path  # at the kinks and at a few of the steps
-    end_signs: Floats  # m
-    flipped: Ints  # the steady genes that did not keep their sign after all
-    violation: float  # of the KKT conditions, at the checked points
+    path: Path
+    steps: Ints  # as in `Trace`
+    end_signs: Floats
 
 
+@allocating
+def products_of(genes: Genes, pool: Pool, target: Target, model: Model) -> Products:
+    with_each_other, with_target = look_up(pool, model.genes, target.gene)
+    loadings = take_rows(genes.loadings, model.genes)
+    return Products(with_each_other, with_target, loadings, genes.loadings[target.gene])
+
+
+@allocating
 def solve_piece(
-    unit: UnitGenes, target: int, lam: float, model: Model, start: float, end: float, follow: FollowKinks
-) -> PathPiece | None:
-    """Solve from γ = `start` to `end`. None means that this failed, and a shorter piece may not."""
+    genes: Genes, lam: float, model: Model, products: Products, start: float, end: float
+) -> Piece:
+    """Solve from γ = `start` to `end`."""
     middle = (start + end) / 2
     half_width = (end - start) / 2
     k = model.n_steady
-    penalty = lam * _penalty_series(unit, model.genes, middle, half_width)
-    system = _linear_system(unit, target, model, middle, half_width)
-    system[-N_TERMS:, :k] -= model.signs[:k] * penalty[:, :k]
-
-    factor, failed = lapack.dpotrf(system[:k, :k], lower=True)
-    if failed:
-        return None
-    half_solved = _divide(system[k:, :k], factor, transposed=True)
-    f = system.shape[1] - k  # the movable genes and the anchors
-    tableau = system[k:, k:] - half_solved @ half_solved[:f].T
+    penalty = _penalty_series(genes, lam, model.genes, middle, half_width)
+    system = _linear_system(products, k, middle, half_width)
+    first_term = len(system) - N_TERMS
+    for gene in range(k):
+        for i in range(N_TERMS):
+            system[gene, first_term + i] -= model.signs[gene] * penalty[i, gene]
 
     signs = model.signs.copy()
-    n_movable = len(signs) - k
-    room = N_STEPS + 1 + _MOST_KINKS_PER_GENE * n_movable
-    times = np.empty(room)
-    is_kink = np.empty(room, dtype=bool)
-    unknowns = np.empty((room, f))
-    scratch = np.empty((N_TERMS + 2, f))
-    n_points = follow(tableau, penalty[:, k:].copy(), signs[k:], scratch, times, is_kink, unknowns)
-    if n_points == 0:
-        return None
-    times = times[:n_points]
-    unknowns = unknowns[:n_points]
+    if not eliminate(system, k):
+        return Piece(Path(np.zeros(0), model.genes, np.zeros((0, 0))), np.zeros(0, np.int64), signs)
+    tableau = copy(system[k:, k:first_term])
+    add_product(tableau, -1.0, system[:k, k:].T, system[:k, k:first_term], None)
+    trace = follow_kinks(tableau, copy(penalty[:, k:]), signs[k:])
 
-    powers = np.vander(times, N_TERMS, increasing=True)
-    steady_coef = _divide(powers @ half_solved[f:] - unknowns @ half_solved[:f], factor, transposed=False)
-    coef = np.concatenate([steady_coef, unknowns[:, :n_movable]], axis=1)
-    path = Path(np.interp(times, [-1, 1], [start, end]), model.genes, coef)
-    flipped = model.genes[:k][(steady_coef * signs[:k]).min(axis=0) <= 0]
-
-    # Between the kinks, the ends and the middle, the path is smooth and nearly straight.
-    to_check = is_kink[:n_points] | (times == np.rint(times))
-    checked = Path(path.gammas[to_check], model.genes, coef[to_check])
-    return PathPiece(path, checked, signs, flipped, _violation(unit, target, lam, model, checked))
+    gammas = np.empty(len(trace.times))
+    for point, t in enumerate(trace.times):
+        gammas[point] = (1 - t) / 2 * start + (1 + t) / 2 * end  # which is exact at both ends
+    coef = _coefficients(system[:k, :], trace, len(model.genes))
+    return Piece(Path(gammas, model.genes, coef), trace.steps, signs)
 
 
-def _penalty_series(unit: UnitGenes, genes: Ints, middle: float, half_width: float) -> Floats:
-    """N_TERMS × genes: the power series in t of each gene's penalty, at λ = 1."""
-    slope = unit.square_slope[genes]
-    square = unit.square_at_zero[genes] + middle * slope
-    powers = np.vander(half_width * slope / square, N_TERMS, increasing=True)
-    return (powers * _SQUARE_ROOT_SERIES).T * np.sqrt(square)
+@allocating
+def _penalty_series(genes: Genes, lam: float, which: Ints, middle: float, half_width: float) -> Floats:
+    """N_TERMS × genes: the power series in t of each gene's penalty."""
+    series = zeros(N_TERMS, len(which))
+    for j, gene in enumerate(which):
+        slope = genes.square_slope[gene]
+        square = genes.square_at_zero[gene] + middle * slope
+        growth = half_width * slope / square
+        power = lam * math.sqrt(square)
+        for i in range(N_TERMS):
+            series[i, j] = _SQUARE_ROOT_SERIES[i] * power
+            power *= growth
+    return series
 
 
-def _linear_system(unit: UnitGenes, target: int, model: Model, middle: float, half_width: float) -> Floats:
-    """The tableau of all m genes and q anchors with no gene active: (m + q + N_TERMS) × (m + q)."""
-    loadings = unit.loadings[model.genes]
-    target_loadings = unit.loadings[target]
+@allocating
+def _linear_system(products: Products, n_steady: int, middle: float, half_width: float) -> Floats:
+    """The tableau of all m genes and q anchors with no gene active, made symmetric: (m + q + N_TERMS)².
+
+    The columns of the steady genes are filled in only down to the diagonal.
+    """
+    loadings = products.loadings
     m, q = loadings.shape
-    system = np.zeros((m + q + N_TERMS, m + q))
-    np.add(model.within, (middle * loadings) @ loadings.T, out=system[:m, :m])
-    system[:m, m:] = half_width**0.5 * loadings
-    system[m : m + q, :m] = system[:m, m:].T
-    system[m + q, :m] = model.within_target + loadings @ (middle * target_loadings)
-    system[m + q, m:] = half_width**0.5 * target_loadings
+    system = zeros(m + q + N_TERMS, m + q + N_TERMS)
+    transposed = copy(loadings.T)
+    for first in range(0, m, LANES):
+        rows = slice(first, first + LANES)
+        columns = slice(min(first, n_steady), m)
+        put(system[rows, columns], 1.0, products.with_each_other[rows, columns])
+        add_product(system[rows, columns], middle, loadings[rows, :], transposed[:, columns], None)
+    scale = math.sqrt(half_width)
+    put(system[:m, m : m + q], scale, loadings)
+    put(system[m : m + q, n_steady:m], scale, transposed[:, n_steady:])
+
+    constant = m + q  # the term in t⁰
+    for gene in range(m):
+        through_anchors = dot(loadings, gene * q, products.target_loadings, 0, q)
+        system[gene, constant] = products.with_target[gene] + middle * through_anchors
+        system[constant, gene] = system[gene, constant]
+    for anchor in range(q):
+        system[constant, m + anchor] = scale * products.target_loadings[anchor]
     return system
 
 
-def _divide(rows: Floats, factor: Floats, transposed: bool) -> Floats:
-    """rows × L⁻¹, or rows × L⁻ᵀ, for the lower triangle L of `factor`."""
-    if factor.size == 0:
-        return rows
-    return blas.dtrsm(1.0, factor, rows, side=1, lower=True, trans_a=transposed)
+@allocating
+def _coefficients(eliminated: Floats, trace: Trace, n_genes: int) -> Floats:
+    """Genes × points. Those of the steady genes follow from their `eliminated` rows of the system."""
+    k = len(eliminated)
+    n_points, f = trace.unknowns.shape
+    inputs = zeros(f + N_TERMS, n_points)
+    put(inputs[:f, :n_points], -1.0, trace.unknowns.T)
+    for point, t in enumerate(trace.times):
+        power = 1.0
+        for i in range(N_TERMS):
+            inputs[f + i, point] = power
+            power *= t
 
-
-def _violation(unit: UnitGenes, target: int, lam: float, model: Model, path: Path) -> float:
-    """The worst violation of the KKT conditions among the model's genes, as a share of their penalties."""
-    loadings = unit.loadings[model.genes]
-    anchor_residuals = path.gammas[:, None] * (unit.loadings[target] - path.coef @ loadings)
-    gradients = model.within_target - path.coef @ model.within + anchor_residuals @ loadings.T
-    ratios = gradients / (lam * unit.penalty(model.genes, path.gammas))
-    violations = np.where(path.coef != 0, np.abs(ratios - np.sign(path.coef)), np.abs(ratios) - 1)
-    worst = float(violations.max())
-    return math.inf if math.isnan(worst) else worst
+    coef = zeros(n_genes, n_points)
+    add_product(coef[:k, :], 1.0, eliminated[:, k:], inputs, None)
+    solve_triangle(eliminated[:, :k], coef[:k])
+    put(coef[k:n_genes, :], -1.0, inputs)
+    return coef

@@ -1,96 +1,67 @@
-"""Find a target's survivors in each range of γ, and keep the solutions at which they are least."""
+"""Find a target's survivors in each range of γ, and the solutions at which they are least."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.assemble import Minima, Solution, as_matrix
-from anchorrep.solver.exact.follow import PathFollower, fits_one_piece
-from anchorrep.solver.exact.genes import Path, UnitGenes
-from anchorrep.solver.exact.piece import FollowKinks
+from anchorrep.solver.design import ScaledDesign
+from anchorrep.solver.exact.state import Effort, Path, Survivors, Target, describe_genes, fits_one_piece
+from anchorrep.solver.kernels.compile import compiled_find_dips
+from anchorrep.solver.kernels.state import padded
 from anchorrep.solver.problem import Problem
 
-_ROUNDING = 1e-6  # a dip by a smaller share of its coefficient is none
-
-
-class _Survivors(NamedTuple):
-    """The genes that have one sign at all the fitted points of a range."""
-
-    genes: Ints
-    least: Floats  # each one's coefficient that is nearest to zero at those points
-    intervals: range  # between the range's stations
+EFFORT = Effort()
 
 
 class MinimumSearch:
     """Holds what the targets of a problem share. `find` may run in many threads at once."""
 
-    def __init__(self, problem: Problem, follow_kinks: FollowKinks) -> None:
-        self._gammas = problem.gammas
-        self._follow_kinks = follow_kinks
+    def __init__(self, problem: Problem, design: ScaledDesign, view_at_zero: int) -> None:
+        self._design = design
         # Both as places among the fitted points.
         self._ranges = np.searchsorted(problem.gammas, problem.exact_ranges)  # ranges × 2
         self._stations = _choose_stations(problem.gammas, self._ranges.ravel())
-        self._unit = UnitGenes(problem, problem.gammas[self._stations])
+        self._genes = describe_genes(problem, design, view_at_zero, problem.gammas[self._stations])
 
     def find(self, target: int, lam: float, solutions: Sequence[Solution]) -> Minima:
         """Given a target's λ and its solution at each fitted point, those at the minima between them."""
-        unit = self._unit
+        norms = self._design.norms
         genes, coef = as_matrix(solutions)
-        grid = Path(self._gammas, genes, coef.T * unit.norms[genes] / unit.norms[target])
-        by_range = list(self._survivors(grid))
-        intervals = sorted({interval for survivors in by_range for interval in survivors.intervals})
-        if not intervals:
+        coef *= (norms[genes] / norms[target])[:, None]
+        survivors = self._survivors(genes, coef)
+        if survivors.genes.size == 0:
             return Minima()
 
-        stations = Path(unit.stations, genes, grid.coef[self._stations])
-        unit_lambda = lam / unit.norms[target]
-        follower = PathFollower(unit, target, unit_lambda, stations, intervals, self._follow_kinks)
-        pieces = {}
-        for interval in intervals:
-            pieces[interval] = follower.cross(interval)
-            if follower.violation == np.inf:
-                return Minima(kkt_violation=np.inf)
+        n_stations = len(self._stations)
+        at_stations = np.zeros((padded(len(genes)), padded(n_stations)))
+        at_stations[: len(genes), :n_stations] = coef[:, self._stations]
+        stations = Path(self._genes.fitted_gammas[self._stations], genes, at_stations)
+        unit_target = Target(int(target), lam / float(norms[target]))
+        find_dips = compiled_find_dips()
+        dips, violation = find_dips(
+            self._design.arrays, self._genes, unit_target, stations, survivors, EFFORT
+        )
 
         found = {}
-        for survivors in by_range:
-            paths = [path for interval in survivors.intervals for path in pieces[interval]]
-            for path, point in self._lowest_points(survivors, paths):
-                selected = np.flatnonzero(path.coef[point])
-                columns = path.genes[selected]
-                on_data_scale = path.coef[point, selected] * unit.norms[target] / unit.norms[columns]
-                found[float(path.gammas[point])] = Solution(columns, on_data_scale)
+        for dip in dips:
+            if dip.genes.size > 0:
+                selected = dip.coef != 0
+                columns = dip.genes[selected]
+                found[dip.gamma] = Solution(columns, dip.coef[selected] * norms[target] / norms[columns])
         gammas = sorted(found)
-        return Minima(gammas, [found[gamma] for gamma in gammas], follower.violation)
+        return Minima(gammas, [found[gamma] for gamma in gammas], violation)
 
-    def _survivors(self, grid: Path) -> Iterator[_Survivors]:
-        """Those of each range that has any."""
-        for first, last in self._ranges:
-            coef = grid.coef[first : last + 1]
-            survives = (coef > 0).all(axis=0) | (coef < 0).all(axis=0)
-            if survives.any():
-                least = np.copysign(np.abs(coef).min(axis=0), coef[0])
-                first_station, last_station = np.searchsorted(self._stations, [first, last])
-                yield _Survivors(grid.genes[survives], least[survives], range(first_station, last_station))
-
-    def _lowest_points(self, survivors: _Survivors, paths: list[Path]) -> Iterator[tuple[Path, int]]:
-        """For each survivor that dips lower between the fitted points, the path and point of its minimum."""
-        place_of_gene = np.empty(len(self._unit.norms), dtype=np.int64)
-        coef = []
-        for path in paths:
-            place_of_gene[path.genes] = np.arange(len(path.genes))
-            coef.append(path.coef[:, place_of_gene[survivors.genes]])
-        # Points × survivors. A gene that leaves has its minimum there, even if it returns with another sign.
-        shares = np.maximum(np.concatenate(coef) / survivors.least, 0)
-        gammas = np.concatenate([path.gammas for path in paths])
-        shares[np.isin(gammas, self._gammas)] = np.inf  # the fits there are stored, and more accurate
-
-        first_points = np.cumsum([0] + [len(path.gammas) for path in paths])
-        dips = shares.min(axis=0) < 1 - _ROUNDING
-        for point in shares[:, dips].argmin(axis=0):
-            owner = np.searchsorted(first_points, point, side="right") - 1
-            yield paths[owner], point - first_points[owner]
+    def _survivors(self, genes: Ints, coef: Floats) -> Survivors:
+        """Those of all ranges, given the coefficients: genes × fitted points."""
+        least = np.zeros((len(self._ranges), len(genes)))
+        for r, (first, last) in enumerate(self._ranges):
+            in_range = coef[:, first : last + 1]
+            least[r] = np.maximum(in_range.min(axis=1), 0) + np.minimum(in_range.max(axis=1), 0)
+        ranges, rows = np.nonzero(least)
+        ends = np.searchsorted(self._stations, self._ranges)
+        return Survivors(genes[rows], least[ranges, rows], ends[ranges, 0], ends[ranges, 1])
 
 
 def _choose_stations(gammas: Floats, range_ends: Ints) -> Ints:

@@ -18,14 +18,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from anchorrep.helpers.errors import AnchorrepError
 from anchorrep.solver import selection
-from anchorrep.solver.exact import kinks
+from anchorrep.solver.exact import state as exact_state
 from anchorrep.solver.kernels.state import Batch, DesignArrays, new_batch, new_design
 
 TESTED_VERSIONS = ("numba==0.68.1", "llvmlite==0.50.0")
+# What a user can do if compiling fails.
+_WITHOUT_WALK = "set `solver: sklearn`, which is far slower"
+_WITHOUT_SEARCH = "set `gamma.exact: false`"
 
 Walk = Callable[[DesignArrays, Batch, int], None]
 _lock = threading.Lock()
@@ -33,20 +34,20 @@ _lock = threading.Lock()
 
 def ensure_compiled() -> Walk:
     """The compiled `walk.walk`, which is loaded from the cache or else built now."""
-    with _lock, _explain_failure():
+    with _lock, _explain_failure(_WITHOUT_WALK):
         return _compiled()
 
 
-def compiled_follow_kinks() -> Callable[..., int]:
-    """The same for `exact.kinks.follow_kinks`, which takes only seconds to build."""
-    with _lock, _explain_failure():
-        return _compiled_follow_kinks()
+def compiled_find_dips() -> Callable[..., Any]:
+    """The same for `exact.follow.find_dips`, which only `gamma.exact` needs."""
+    with _lock, _explain_failure(_WITHOUT_SEARCH):
+        return _compiled_find_dips()
 
 
-def is_cached() -> bool:
-    """Whether `ensure_compiled` will find a build, and so be quick."""
-    with _explain_failure():
-        folder = next(_cache_folders(_walk_sources()), None)
+def is_cached(search: bool = False) -> bool:
+    """Whether `ensure_compiled`, or with `search` `compiled_find_dips`, will find a build and so be quick."""
+    with _explain_failure(_WITHOUT_SEARCH if search else _WITHOUT_WALK):
+        folder = next(_cache_folders(_search_sources() if search else _walk_sources()), None)
     return folder is not None and _holds_build(folder)
 
 
@@ -56,7 +57,7 @@ def _holds_build(folder: Path) -> bool:
 
 
 @contextmanager
-def _explain_failure() -> Iterator[None]:
+def _explain_failure(way_out: str) -> Iterator[None]:
     """Turn a failure into a message for the user. numba is imported late, so that this covers its import."""
     try:
         yield
@@ -67,7 +68,7 @@ def _explain_failure() -> Iterator[None]:
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
         raise AnchorrepError(
             f"the solver could not be compiled ({cause}). Install the versions that it is tested with: "
-            f"pip install {' '.join(TESTED_VERSIONS)}. Or set `solver: sklearn`, which is far slower."
+            f"pip install {' '.join(TESTED_VERSIONS)}. Or {way_out}."
         ) from error
 
 
@@ -75,10 +76,14 @@ def _explain_failure() -> Iterator[None]:
 def _compiled() -> Walk:
     from anchorrep.solver.kernels.walk import walk
 
-    # Only the types of these arguments matter.
-    design = new_design(n_samples=2, n_columns=2, n_views=1, n_bases=1, basis_size=1)
+    design = _any_design()
     arguments = (design, new_batch(design, n_fits=1, n_steps=1), 1)
-    return _load_or_compile(walk, arguments, _walk_sources())
+    return _load_or_compile(walk, arguments, _walk_sources(), allocates=False)
+
+
+def _any_design() -> DesignArrays:
+    """An argument for compiling, where only the types matter."""
+    return new_design(n_samples=2, n_columns=2, n_views=1, n_bases=1, basis_size=1)
 
 
 def _walk_sources() -> list[Path]:
@@ -88,19 +93,19 @@ def _walk_sources() -> list[Path]:
 
 
 @cache
-def _compiled_follow_kinks() -> Callable[..., int]:
-    from anchorrep.solver.kernels.simd import jit
+def _compiled_find_dips() -> Callable[..., Any]:
+    from anchorrep.solver.exact.follow import find_dips
 
-    for helper in kinks.HELPERS:
-        jit.allow_in_kernels(helper)
-    vector = np.zeros(2)
-    matrix = np.zeros((2, 2))
-    arguments = (matrix, matrix, vector, matrix, vector, np.zeros(2, dtype=bool), matrix)
-    return _load_or_compile(kinks.follow_kinks, arguments, [Path(kinks.__file__), Path(jit.__file__)])
+    arguments = (_any_design(), *exact_state.any_arguments())
+    return _load_or_compile(find_dips, arguments, _search_sources(), allocates=True)
+
+
+def _search_sources() -> list[Path]:
+    return _walk_sources() + sorted(Path(exact_state.__file__).parent.glob("*.py"))
 
 
 def _load_or_compile(
-    function: Callable[..., Any], arguments: tuple[Any, ...], sources: Sequence[Path]
+    function: Callable[..., Any], arguments: tuple[Any, ...], sources: Sequence[Path], allocates: bool
 ) -> Any:
     """Use the first folder that works, and mend it if it is damaged. With none, compile without a cache."""
     from anchorrep.solver.kernels.simd.jit import compile_entry
@@ -108,11 +113,11 @@ def _load_or_compile(
     for folder in _cache_folders(sources):
         if _holds_build(folder):
             with suppress(Exception):  # a damaged build raises whatever unpickling it does
-                return compile_entry(function, arguments, folder)
+                return compile_entry(function, arguments, allocates, folder)
             shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):
-            return compile_entry(function, arguments, folder)
-    return compile_entry(function, arguments, None)
+            return compile_entry(function, arguments, allocates, folder)
+    return compile_entry(function, arguments, allocates, None)
 
 
 def _cache_folders(sources: Sequence[Path]) -> Iterator[Path]:

@@ -10,7 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorrep.solver.kernels.rounding import LENGTH
+from anchorrep.helpers.arrays import Floats, Ints
+from anchorrep.solver.kernels.rounding import LENGTH, product_error
 from anchorrep.solver.kernels.shortlist import NEARLY_ONE, check_columns
 from anchorrep.solver.kernels.simd.integers import (
     FLAGS_AT_ONCE,
@@ -38,6 +39,8 @@ _MAX_DOUBTED_SHARE = 0.03
 _WATCH = 1
 _DOUBT = 2
 
+_product_error = inlined(product_error)
+
 
 @kernel
 def sweep(design: DesignArrays, batch: Batch, first_fit: int, end_fit: int) -> None:
@@ -64,21 +67,37 @@ def sweep(design: DesignArrays, batch: Batch, first_fit: int, end_fit: int) -> N
         offsets[count, 0] = s * n_rounded  # of batch.rounded[s]
         offsets[count, 1] = (2 * s + fit.newer_sweep) * p  # of batch.products[s, fit.newer_sweep]
         count += 1
-    if count == 0:
-        return
+    if count > 0:
+        multiply_panels(design, batch.rounded, batch.products, offsets, count)
 
+
+@kernel
+def multiply_panels(
+    design: DesignArrays, rounded: Rounded, products: NDArray[np.float32], offsets: Ints, count: int
+) -> None:
+    """Multiply `count` rounded residuals by every rounded column. `panel_products` explains the `offsets`."""
     # The residuals are split evenly into as few tiles as will hold them.
     n_tiles = (count + TILE - 1) // TILE
     tile_size = (count + n_tiles - 1) // n_tiles
     n_pairs = design.n_pairs
-    for column in range(0, p, PANEL):
+    for column in range(0, len(design.columns), PANEL):
         panel_at = column * 2 * n_pairs
         for first in range(0, count, tile_size):
             tile = offsets[first:]
             size = min(tile_size, count - first)
-            panel_products(
-                design.panels, panel_at, n_pairs, batch.rounded, batch.products, column, tile, size
-            )
+            panel_products(design.panels, panel_at, n_pairs, rounded, products, column, tile, size)
+
+
+@kernel
+def round_residual(design: DesignArrays, residual: Floats, norm: float, rounded: Rounded) -> float:
+    """Scale a residual to LENGTH and round it. Return the most error in its unit product with a column."""
+    scale = LENGTH / norm if norm > 0 else 0.0
+    square_error = 0.0
+    for i in range(len(residual)):
+        nearest = np.rint(residual[i] * scale)
+        rounded[i] = np.int16(nearest)
+        square_error += (nearest - residual[i] * scale) ** 2
+    return _product_error(design.column_error, math.sqrt(square_error) / LENGTH)
 
 
 @kernel
@@ -184,7 +203,7 @@ def _flag_columns(
         flags[j] = (_WATCH if watch else 0) | (_DOUBT if doubt else 0)
     for column in batch.watched[s, : fit.n_watched]:  # these have been checked
         flags[column] &= ~_DOUBT
-    return _list_flagged(flags, _DOUBT, batch.doubted)
+    return list_flagged(flags, _DOUBT, batch.doubted)
 
 
 @kernel
@@ -194,12 +213,12 @@ def _check_doubted(design: DesignArrays, batch: Batch, s: int, n_doubted: int) -
     worst = max(fit.violation, check_columns(design, batch, s, batch.doubted[:n_doubted]))
     for i in range(fit.n_listed):
         batch.flags[batch.shortlist[s, i].column] |= _WATCH
-    fit.n_watched = _list_flagged(batch.flags, _WATCH, batch.watched[s])
+    fit.n_watched = list_flagged(batch.flags, _WATCH, batch.watched[s])
     return worst
 
 
 @kernel
-def _list_flagged(flags: NDArray[np.uint8], flag: int, columns: NDArray[np.int32]) -> int:
+def list_flagged(flags: NDArray[np.uint8], flag: int, columns: NDArray[np.int32]) -> int:
     """Write the columns that have this flag to `columns`, and return their number."""
     count = 0
     for first in range(0, len(flags), FLAGS_AT_ONCE):

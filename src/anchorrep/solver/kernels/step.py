@@ -13,7 +13,7 @@ from anchorrep.solver.kernels.cholesky import solve_lower
 from anchorrep.solver.kernels.linalg import copy_row, dot, row_products, subtract_rows
 from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit_violators, pivot_to_optimum
 from anchorrep.solver.kernels.reserve import FIRST_SLOT, RESPONSE, VACANT, add_to_reserve, compute_ratios
-from anchorrep.solver.kernels.rounding import LENGTH, product_error
+from anchorrep.solver.kernels.screen import round_residual
 from anchorrep.solver.kernels.shortlist import VIOLATOR, check_columns, pick_newcomers
 from anchorrep.solver.kernels.simd.jit import inlined, inlined_before_typing, kernel
 from anchorrep.solver.kernels.state import LANES, NONE, SLOTS, TOLERANCE, ActiveSet, Batch, DesignArrays
@@ -29,8 +29,6 @@ _ACTIVE_PER_GROUP = 2 * LANES  # active columns, for each group of newcomers aft
 # Near the view's rank a newcomer mostly pushes another column out, so adding or dropping many at once churns.
 _SPARE_RANK_PER_GROUP = 4 * LANES
 _CROWDED = 0.75  # the share of the rank from which a new view is entered without hasty moves
-
-_product_error = inlined(product_error)
 
 
 @kernel
@@ -161,14 +159,7 @@ def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
     batch.rss[s, fit.step] = rss
     fit.residual_norm = math.sqrt(rss)
 
-    rounded = batch.rounded[s]
-    scale = LENGTH / fit.residual_norm if rss > 0 else 0.0
-    square_error = 0.0
-    for i in range(n):
-        nearest = np.rint(residual[i] * scale)
-        rounded[i] = np.int16(nearest)
-        square_error += (nearest - residual[i] * scale) ** 2
-    error = _product_error(design.column_error, math.sqrt(square_error) / LENGTH)
+    error = round_residual(design, residual, fit.residual_norm, batch.rounded[s])
     fit.rounding_error = max(fit.rounding_error, error)
 
 
