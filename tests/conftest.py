@@ -11,6 +11,9 @@ from small_study import SmallStudy
 
 from anchorrep.helpers import garbage
 
+MEMORY = "/dev/shm"
+ROOM_FOR_FILES = 4e9  # bytes
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -21,6 +24,20 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 garbage.collect_seldom()
+
+
+def pytest_configure():
+    """Keep the temporary files in memory, if there is room. On a disk, each result waits for its fsync."""
+    if "TMPDIR" in os.environ or not os.access(MEMORY, os.W_OK):
+        return
+    status = os.statvfs(MEMORY)
+    if status.f_bavail * status.f_frsize > ROOM_FOR_FILES and not status.f_flag & os.ST_NOEXEC:
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", MEMORY)
+
+
+def pytest_collection_modifyitems(items):
+    """The workflow's tests go first and so to one worker, or each would build their costly fixtures."""
+    items.sort(key=lambda item: item.path.parent.name != "pipeline")
 
 
 def pytest_collection_finish():

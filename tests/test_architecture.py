@@ -19,7 +19,7 @@ from anchorrep.report.figures import PLOTS
 X = np.random.default_rng(0).normal(size=(2, 30, 12))
 data = {name: pd.DataFrame(x).add_prefix("G") for name, x in zip("AB", X)}
 # This copy of the source would compile the usual solver anew.
-results = anchorrep.analyse(data, targets=["G0"], solver="sklearn")
+results = anchorrep.analyse(data, targets=["G0"], solver="sklearn", cores=1)
 assert results.figure("model_sizes").axes[0].get_xlabel() == "Genes selected"
 assert "model_sizes.pdf" in [path.name for path in Run(parse_config({})).plot_files()]
 del PLOTS[:-1]  # other tests draw those

@@ -10,6 +10,7 @@ import atexit
 import fcntl
 import gc
 import importlib
+import io
 import marshal
 import os
 import pkgutil
@@ -18,19 +19,22 @@ import select
 import signal
 import socket
 import sys
+import tempfile
 import traceback
-from contextlib import suppress
+from contextlib import chdir, redirect_stderr, suppress
 from pathlib import Path
 
 MOST_STREAMS = 64
+# These bring scikit-learn and xarray, which would make every fork slower.
+SELDOM_NEEDED = ("__main__", "estimators", "solver.plain", "read.r_")
 CLIENT = """#!{python} -IS
-import _socket, array, marshal, os, sys
+import _socket, _struct, marshal, os, sys
 if sys.argv[1] == "-IS":  # such a script imports nothing, and is quicker by itself
     os.execv({python!r}, [{python!r}, *sys.argv[1:]])
 streams = [number for number in range({most_streams}) if os.path.exists(f"/dev/fd/{{number}}")]
 link = _socket.socket(_socket.AF_UNIX)
 link.connect({address!r})
-link.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, array.array("i", streams))])
+link.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, _struct.pack(f"{{len(streams)}}i", *streams))])
 link.sendall(marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ), os.getpgrp(), streams)))
 link.shutdown(_socket.SHUT_WR)
 os._exit((link.recv(1) or [99])[0])
@@ -45,7 +49,7 @@ def preload():
     from anchorrep.solver.kernels.compile import ensure_compiled
 
     for module in pkgutil.walk_packages(anchorrep.__path__, "anchorrep."):
-        if "__main__" not in module.name and "estimators" not in module.name:
+        if not any(part in module.name for part in SELDOM_NEEDED):
             importlib.import_module(module.name)
     snakemake.cli.get_argument_parser()
     importlib.import_module("snakemake.workflow")
@@ -55,10 +59,22 @@ def preload():
         axes.set_title("loads the fonts")
     for kind in ("png", "pdf"):
         figure.encode(kind, 50)
-    for name in ("requests", "smart_open", "pyarrow.pandas_compat", "encodings.ascii", "xlsxwriter"):
+    for name in ("requests", "smart_open", "encodings.ascii", "xlsxwriter"):
         importlib.import_module(name)
+    rehearse()
     with anchorrep.helpers.blas.one_thread():
         pass
+
+
+def rehearse():
+    """Do once what each fork would: the libraries' late imports, and the compiling of their patterns."""
+    from anchorrep import analyse
+    from anchorrep.read.config_file import read_config
+    from anchorrep.simulate import simulate_study
+
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), redirect_stderr(io.StringIO()):
+        config = simulate_study(".", tissues=2, samples=30, genes=50, anchors=2)
+        analyse(None, cores=1, **read_config(config) | {"targets": 2, "gamma": {"points": 2}})
 
 
 def interpret(words):

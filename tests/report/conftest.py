@@ -20,13 +20,27 @@ def browser():
         browser.close()
 
 
+@pytest.fixture(scope="session")
+def tab(browser):
+    """One for all tests, since a new one takes longer than most of them."""
+    return browser.new_page(offline=True)
+
+
 @pytest.fixture
-def visit(browser):
+def visit(tab):
     """Opens a file offline. Any error, message or request to a network fails the test."""
-    page, faults = browser.new_page(offline=True), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda sent: sent.url.startswith(("data:", "file:")) or faults.append(sent.url))
-    yield lambda path: (page.goto(path.as_uri()), page)[1]
-    page.close()
+    faults = []
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "console": lambda message: faults.append(message.text),
+        "request": lambda sent: sent.url.startswith(("data:", "file:")) or faults.append(sent.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    usual_size = tab.viewport_size
+    yield lambda path: (tab.goto(path.as_uri()), tab)[1]
+    tab.goto("about:blank")
+    tab.set_viewport_size(usual_size)
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert faults == []
