@@ -4,6 +4,7 @@ import ast
 import sys
 import tomllib
 from collections import defaultdict
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -43,6 +44,7 @@ def test_every_dependency_is_pinned_to_an_allowed_version(repo, project):
         assert pins[name] in allowed, name
 
 
+@cache
 def importers(repo):
     """The source files that import each top-level module."""
     found = defaultdict(set)

@@ -8,6 +8,7 @@ import threading
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import redirect_stderr
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -278,19 +279,19 @@ def test_an_archive_beyond_the_limits_leaves_nothing(server, monkeypatch, pack, 
     assert written() == []
 
 
-def test_two_runs_download_once(server, capsys):
-    said = []
+def test_two_runs_download_once(server):
+    said = io.StringIO()  # capsys loses what one thread writes while another reads
 
     def until_the_other_waits():
         for _ in range(1000):
-            said.append(capsys.readouterr().err)
-            if "waiting for another run" in "".join(said):
+            if "waiting for another run" in said.getvalue():
                 break
             time.sleep(0.01)
 
     server.on_request = until_the_other_waits
-    with ThreadPoolExecutor() as pool:
+    with redirect_stderr(said), ThreadPoolExecutor() as pool:
         list(pool.map(get, [server] * 2, [DATA] * 2))
+    assert "waiting for another run" in said.getvalue()
     assert (written(), Path("data/out").read_bytes(), server.requests) == (["data/out"], DATA, 1)
 
 

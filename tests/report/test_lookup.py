@@ -54,6 +54,11 @@ def results(study):
     return study()
 
 
+@pytest.fixture(scope="module")
+def alone(study):
+    return study(targets=0)
+
+
 @pytest.fixture
 def opened(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(render, "wanted_plots", lambda config, tables: [])  # test_page.py has the figures
@@ -95,6 +100,7 @@ def test_copy_number_that_joins_distant_genes_is_named_with_its_remedy(on_one_ar
         )
     )
     settings = {"input": {"annotation": tmp_path / "genes.gtf"}, "targets": 1, "shrinkage": 100}
+    settings["gamma"] = {"points": 2}  # of the lists alone
     results = analyse(expression, **settings)
     summary, counts = " ".join(results.summary().split()), results.table("network_counts").iloc[0]
     assert counts.n_pairs >= 66 and counts.n_one_chromosome == 66 * on_one_arm
@@ -192,8 +198,7 @@ def test_without_positions_or_a_network_the_page_says_so(opened, study):
     assert not page.locator("#network-finding, #network, #gene").count()
 
 
-def test_the_network_alone_has_a_whole_page_with_nothing_of_the_lists(visit, study, results, tmp_path):
-    alone = study(targets=0)
+def test_the_network_alone_has_a_whole_page_with_nothing_of_the_lists(visit, alone, results, tmp_path):
     assert alone.summary().splitlines()[:2] == results.summary().splitlines()[:2]
     assert "target" not in alone.summary()
     alone.write_report(tmp_path / "report.html")
@@ -207,8 +212,7 @@ def test_the_network_alone_has_a_whole_page_with_nothing_of_the_lists(visit, stu
     assert not re.search("target|Lasso|ranking", page.inner_text("main"))
 
 
-def test_what_belongs_to_the_lists_names_targets_if_there_are_none(study):
-    alone = study(targets=0)
+def test_what_belongs_to_the_lists_names_targets_if_there_are_none(alone):
     for ask in (
         lambda: alone.replication,
         lambda: alone.table("known"),

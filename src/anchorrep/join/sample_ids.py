@@ -33,7 +33,8 @@ class Matching(NamedTuple):
 
 
 def is_file_name(name: str) -> bool:
-    return bool(_ENDING.search(name)) or name.count("/") + name.count("\\") > 1
+    has_ending = "." in name and bool(_ENDING.search(name))
+    return has_ending or name.count("/") + name.count("\\") > 1
 
 
 def stem(name: str) -> str:

@@ -28,6 +28,7 @@ _DECOYS = 10_000_000
 _DECOY_VALUES = 80_000_000  # decoys × tissues. Where tissues are few, decoys are cheap, and more are drawn
 _MOST_DECOYS_A_PAIR = 16
 _VALUES_AT_ONCE = 500_000
+_CACHED_VALUES = 100_000  # so many stay in the CPU's cache while they are transposed
 _PAIRS_FOR_A_MEAN = 5000
 
 
@@ -172,8 +173,7 @@ class _SampleAtGamma:
         i, j = self._sample.i[pairs], self._sample.j[pairs]
         covariance = np.diag(self._squares[:, 0])[:, :, None]
         if self._loadings is not None:
-            products = self._loadings[i] * self._loadings[j]
-            covariance = covariance + np.ascontiguousarray(np.maximum(products, 0).transpose(1, 2, 0))
+            covariance = covariance + _from_donors(self._loadings, i, j)
         if self._stack.has_gaps:
             roots = np.sqrt(self._stack.widening(i, j), dtype=np.float32)
             covariance = covariance * roots[:, None] * roots
@@ -204,6 +204,15 @@ def _first_pass(
         kept_rounds.append(rounds)
         kept_z.append(z[rounds, places])
     return np.concatenate(kept_pairs), np.concatenate(kept_rounds), np.concatenate(kept_z)
+
+
+def _from_donors(loadings: Singles, i: Ints, j: Ints) -> Singles:
+    """Tissues × tissues × pairs: the positive part of the product of the loadings of the genes i and j."""
+    added = np.empty((*loadings.shape[1:], len(i)), np.float32)
+    for part in ranges(len(i), max(_CACHED_VALUES // loadings[0].size, 16)):
+        products = loadings.take(i[part], axis=0) * loadings.take(j[part], axis=0)
+        added[:, :, part] = np.maximum(products, 0).transpose(1, 2, 0)
+    return added
 
 
 def _parts(count: int, values_each: int) -> Iterator[slice]:

@@ -3,7 +3,7 @@
 # ruff: noqa: SIM905
 
 import re
-from collections import Counter
+from itertools import islice
 
 # Headers are compared as `word` spells them. Gene ID columns are in order of preference.
 GENE_ID = (
@@ -74,9 +74,10 @@ def is_missing(cell: str) -> bool:
 
 def is_numeric(cells: list[str]) -> bool:
     """Whether cells are meant as numbers. A little text among them is a fault, not a category."""
-    present = {cell: count for cell, count in Counter(cells).items() if not is_missing(cell)}
-    numbers = [cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell)]
-    return 2 * sum(present[cell] for cell in numbers) >= sum(present.values())
+    present = [cell for cell in cells if cell.lower() not in MISSING]
+    numbers = (cell for cell in present if NUMBER.fullmatch(cell) or SPOILT_NUMBER.fullmatch(cell))
+    half = (len(present) + 1) // 2
+    return len(list(islice(numbers, half))) == half
 
 
 def has_measurements(cells: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import base64
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from pkgutil import resolve_name
 from typing import Any
@@ -98,6 +98,7 @@ def _page(tables: Tables, figures: list[dict[str, Any]]) -> str:
     return template.render(context)
 
 
+@cache
 def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("anchorrep.report", "page"),
