@@ -13,7 +13,7 @@ from anchorrep.solver.exact.search import MinimumSearch
 from anchorrep.solver.kernels.compile import ensure_compiled
 from anchorrep.solver.paths import LassoPaths
 from anchorrep.solver.problem import Problem, centre, fold_regression, shares_gram
-from anchorrep.solver.selection import GRID_POINTS, cv_curve, lambda_grid, points_needed
+from anchorrep.solver.selection import GRID_POINTS, choose, cv_curve, lambda_grid, points_needed
 from anchorrep.study.fits import KKT_BOUND, Fits, Status, concatenate
 
 # In cross-validation, the views and the fits have the same numbers: all rows at γ = 0, and then each fold.
@@ -113,10 +113,15 @@ class BatchedSolver:
         while reached < min(needed, fits["grid_length"][_ALL_ROWS]):
             fits["stop"] = min(needed, GRID_POINTS)
             paths.walk()
-            reached = fits["step"][_ALL_ROWS]
+            reached = min(needed, fits["grid_length"][_ALL_ROWS])
             fold_mse = paths.batch.held_out_rss[_FOLDS, :reached] * rss_to_mse[:, None]
-            error, _ = cv_curve(fold_mse, problem.fold_sizes)
+            error, se = cv_curve(fold_mse, problem.fold_sizes)
             needed = points_needed(error, problem.patience)
+            fits["wanted"][_ALL_ROWS] = choose(error, se, problem.rule)
+
+        # The fit to all rows goes only as far as it must, so it may not have reached the chosen λ yet.
+        fits["stop"] = fits["wanted"][_ALL_ROWS] + 1
+        paths.walk()
 
         null_rss = self._cv_design.held_out_squares[: len(fits), target]
         tuning = tune(problem, lambdas, fold_mse, null_rss[_FOLDS] * rss_to_mse, paths.batch.kkt[:, :reached])

@@ -36,11 +36,13 @@ class LassoPaths:
         fit["target"] = target
         fit["leader"] = leader
         fit["view_index"] = NONE
+        fit["unchecked"] = NONE
         fit["stop"] = n_steps
         fit["grid_length"] = n_steps
         fit["null_rss"] = self.design.squares[batch.views[s, 0], target]
         fit["too_far"] = np.inf
 
+        batch.kkt[s] = 0.0
         batch.sweeps["step"][s] = NONE
         batch.sweeps["view_index"][s] = NONE
         batch.sweeps["scale"][s] = 0.0

@@ -22,6 +22,17 @@ def ends_grid(index: int, r2: float, r2_before: float) -> bool:
     return index >= MIN_POINTS - 1 and (r2 > MAX_R2 or r2 - r2_before < MIN_GAIN * r2)
 
 
+def grid_goes_on(r2: float, size: float, lam: float, next_to_last: float, last: float) -> bool:
+    """Whether the full-data fit at λ shows that no point down to `last` ends the grid, without fitting them.
+
+    The fit minimises ‖y − Xb‖²/2 + λ‖b‖₁, and `size` is ‖b‖₁/‖y‖². As λ falls, neither ‖b‖₁ nor
+    ‖y − Xb‖/λ does. And the RSS falls by at least (‖b‖₁/‖Xb‖)² for each unit of λ², where ‖Xb‖ ≤ ‖y‖.
+    """
+    most_r2 = 1 - (1 - r2) * (last / lam) ** 2
+    least_gain = (next_to_last**2 - last**2) * size**2
+    return most_r2 < MAX_R2 and least_gain > MIN_GAIN
+
+
 def grid_length(r2: Floats) -> int:
     """How many points of the grid to keep, given the full-data R² at each."""
     for index in range(1, len(r2)):

@@ -88,7 +88,7 @@ def _any_design() -> DesignArrays:
 
 def _walk_sources() -> list[Path]:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    sources.append(Path(selection.__file__))  # `walk` compiles its `ends_grid`
+    sources.append(Path(selection.__file__))  # `walk` compiles two of its functions
     return sources
 
 

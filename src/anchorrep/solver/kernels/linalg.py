@@ -169,12 +169,7 @@ def _subtract_four(out: Floats, matrix: Floats, rows: Ints, weights: Floats, fir
     """Terms first … first + 3 of `subtract_rows`, in one pass over `out`."""
     n = matrix.shape[1]
     starts = _four_starts(rows, first, n)
-    minus_weights = (
-        splat(-weights[first]),
-        splat(-weights[first + 1]),
-        splat(-weights[first + 2]),
-        splat(-weights[first + 3]),
-    )
+    minus_weights = _four_negatives(weights, first)
     for j in range(0, n, LANES):
         value = load(out, j)
         value = fma(minus_weights[0], load(matrix, starts[0] + j), value)
@@ -182,6 +177,39 @@ def _subtract_four(out: Floats, matrix: Floats, rows: Ints, weights: Floats, fir
         value = fma(minus_weights[2], load(matrix, starts[2] + j), value)
         value = fma(minus_weights[3], load(matrix, starts[3] + j), value)
         store(out, j, value)
+
+
+@kernel
+def subtract_and_multiply(
+    out: Floats, matrix: Floats, rows: Ints, weights: Floats, vector: Floats, products: Floats
+) -> None:
+    """`subtract_rows`, and in the same pass products[row] ← matrix[row] · vector for each of the rows."""
+    n = matrix.shape[1]
+    in_fours = len(rows) - len(rows) % 4
+    for i in range(in_fours, len(rows)):
+        _subtract_one(out, matrix, rows[i], weights[i])
+        products[rows[i]] = dot(matrix, rows[i] * n, vector, 0, n)
+    for first in range(0, in_fours, 4):
+        starts = _four_starts(rows, first, n)
+        minus_weights = _four_negatives(weights, first)
+        sum0 = sum1 = sum2 = sum3 = splat(0.0)
+        for j in range(0, n, LANES):
+            row0 = load(matrix, starts[0] + j)
+            row1 = load(matrix, starts[1] + j)
+            row2 = load(matrix, starts[2] + j)
+            row3 = load(matrix, starts[3] + j)
+            value = fma(minus_weights[0], row0, load(out, j))
+            value = fma(minus_weights[1], row1, value)
+            value = fma(minus_weights[2], row2, value)
+            store(out, j, fma(minus_weights[3], row3, value))
+            other = load(vector, j)
+            sum0 = fma(row0, other, sum0)
+            sum1 = fma(row1, other, sum1)
+            sum2 = fma(row2, other, sum2)
+            sum3 = fma(row3, other, sum3)
+        sums = (sum0, sum1, sum2, sum3)
+        for i in range(4):
+            products[rows[first + i]] = sum_lanes(sums[i])
 
 
 @inlined
@@ -204,6 +232,17 @@ def row_products(matrix: Floats, rows: Ints, count: int, vector: Floats, block: 
         block[first + 1, 0] = sum_lanes(sum1)
         block[first + 2, 0] = sum_lanes(sum2)
         block[first + 3, 0] = sum_lanes(sum3)
+
+
+@inlined
+def _four_negatives(weights: Floats, first: int) -> tuple[Vector, Vector, Vector, Vector]:
+    """−weights[first : first + 4], each in every lane."""
+    return (
+        splat(-weights[first]),
+        splat(-weights[first + 1]),
+        splat(-weights[first + 2]),
+        splat(-weights[first + 3]),
+    )
 
 
 @inlined

@@ -124,7 +124,7 @@ def verify_by_bound(design: DesignArrays, batch: Batch, s: int) -> float:
     older = batch.swept[s, 1 - fit.newer_sweep]
     newer_weight, older_weight, distance = _nearest_combination(batch.rounded[s], newer, older)
     worth_trying = distance * fit.residual_norm / fit.lam < fit.too_far
-    if not worth_trying:
+    if not worth_trying and 2 * fit.n_active < len(batch.flags):
         return NEEDS_SWEEP
 
     n_doubted = _flag_columns(design, batch, s, newer_weight, older_weight, distance)

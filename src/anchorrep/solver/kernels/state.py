@@ -41,6 +41,7 @@ FIT = np.dtype(
         ("stop", np.int64),  # the step before which `walk` returns
         ("leader", np.int64),  # the fit whose R² ends this one's grid of λ, or NONE
         ("grid_length", np.int64),  # of a leader: its number of steps, which falls once R² stalls
+        ("wanted", np.int64),  # of a leader: the last step whose solution is wanted; see `walk`
         ("view_index", np.int64),  # the view that the factor belongs to, or NONE
         ("rank", np.int64),  # of that view
         ("n_active", np.int64),
@@ -48,6 +49,11 @@ FIT = np.dtype(
         ("n_listed", np.int64),  # on the shortlist
         ("hasty_moves", np.int64),  # how many more this step may make; see `pivoting`
         ("rounds", np.int64),  # failed verifications at this step
+        (
+            "unchecked",
+            np.int64,
+        ),  # the step whose active columns are still to be checked, or NONE; see `check`
+        ("careful", np.int64),  # whether such checks are no longer put off
         ("n_sweeps", np.int64),  # how many it has needed; see `screen`
         ("newer_sweep", np.int64),  # which of the two that it keeps: 0 or 1
         ("too_far", np.float64),  # from those sweeps, for their bound to be worth trying
@@ -132,6 +138,8 @@ class Batch(NamedTuple):
     reflectors: Floats
     work: Floats
     anchor_numbers: Ints  # 0, 1, … q − 1
+    last_residual: Floats  # n
+    gradients: Floats  # p
     inactive: Ints  # a list of up to p columns
     flags: NDArray[np.uint8]  # p
     doubted: NDArray[np.int32]  # a list of up to p columns
@@ -232,6 +240,8 @@ def new_batch(design: DesignArrays, n_fits: int, n_steps: int) -> Batch:
         reflectors=aligned_zeros((k, q)),
         work=aligned_zeros((3, max(k, q))),
         anchor_numbers=np.arange(q, dtype=np.int64),
+        last_residual=aligned_zeros((n,)),
+        gradients=aligned_zeros((p,)),
         inactive=aligned_zeros((p,), np.int64),
         flags=aligned_zeros((p,), np.uint8),
         doubted=aligned_zeros((p,), np.int32),

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from anchorrep.helpers.arrays import Floats
-from anchorrep.solver.kernels.cholesky import solve_lower
-from anchorrep.solver.kernels.linalg import copy_row, dot, row_products, subtract_rows
+from anchorrep.solver.kernels.check import check_late, check_now, may_check_late
+from anchorrep.solver.kernels.linalg import copy_row, dot, subtract_and_multiply, subtract_rows
 from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit_violators, pivot_to_optimum
-from anchorrep.solver.kernels.reserve import FIRST_SLOT, RESPONSE, VACANT, add_to_reserve, compute_ratios
+from anchorrep.solver.kernels.reserve import add_to_reserve, compute_ratios
 from anchorrep.solver.kernels.screen import round_residual
 from anchorrep.solver.kernels.shortlist import VIOLATOR, check_columns, pick_newcomers
 from anchorrep.solver.kernels.simd.jit import inlined, inlined_before_typing, kernel
@@ -59,7 +58,11 @@ def solve_step(design: DesignArrays, batch: Batch, s: int) -> None:
         if fit.violation <= TOLERANCE or stuck:
             break
         min_priority = VIOLATOR
-    _check_active(design, active, batch.residual[s])
+    if may_check_late(design, batch, s):
+        fit.unchecked = fit.step
+    else:
+        fit.unchecked = NONE
+        check_now(design, active, batch.residual[s])
 
 
 @inlined_before_typing
@@ -136,8 +139,17 @@ def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
     view = design.views[fit.view_index]
     residual = batch.residual[s]
     n = len(residual)
-    copy_row(residual, design.columns, fit.target)
-    subtract_rows(residual, design.columns, batch.active[s], batch.coef[s], fit.n_active)
+    X = design.columns
+    active = batch.active[s, : fit.n_active]
+    if fit.unchecked != NONE and fit.unchecked < fit.step:
+        last_residual = batch.last_residual
+        copy_row(last_residual, batch.residual, s)
+        copy_row(residual, X, fit.target)
+        subtract_and_multiply(residual, X, active, batch.coef[s], last_residual, batch.gradients)
+        check_late(design, batch, s, last_residual, True)
+    else:
+        copy_row(residual, X, fit.target)
+        subtract_rows(residual, X, batch.active[s], batch.coef[s], fit.n_active)
 
     if view.weight != 0:
         # Subtract weight × BBᵀ(y − Xb). The loadings give Bᵀ(y − Xb) without a pass over the samples.
@@ -161,36 +173,3 @@ def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
 
     error = round_residual(design, residual, fit.residual_norm, batch.rounded[s])
     fit.rounding_error = max(fit.rounding_error, error)
-
-
-@kernel
-def _check_active(design: DesignArrays, active: ActiveSet, residual: Floats) -> None:
-    """Check the active columns against the residual itself, and count them in the fit's `violation`."""
-    fit = active.fit
-    errors = active.block  # in lane 0: each gradient, less what it is at an exact solution
-    row_products(design.columns, active.columns, fit.n_active, residual, errors)
-    worst = fit.violation
-    for i in range(fit.n_active):
-        threshold = fit.lam * active.penalty[active.columns[i]]
-        errors[i, 0] -= math.copysign(threshold, active.coef[i])
-        worst = max(worst, abs(errors[i, 0]) / threshold)
-    fit.violation = worst if math.isfinite(fit.residual_norm) else np.inf
-    if TOLERANCE < fit.violation < np.inf:
-        _refine(design, active, residual, errors)
-
-
-@inlined
-def _refine(design: DesignArrays, active: ActiveSet, residual: Floats, errors: Floats) -> None:
-    """Iterative refinement: add the gradients' errors to XᵀMy, for the next solution to make up for."""
-    fit = active.fit
-    X = design.columns
-    n = X.shape[1]
-    compute_ratios(active)
-    for slot in range(FIRST_SLOT, SLOTS):
-        column = active.reserve[slot]
-        if column != VACANT:
-            expected_gradient = active.ratios[slot] * fit.lam * active.penalty[column]
-            active.reserve_gram[slot, RESPONSE] += dot(X, column * n, residual, 0, n) - expected_gradient
-    solve_lower(active.factor, active.inverse_diagonal, fit.n_active, errors)
-    for i in range(fit.n_active):
-        active.reserve_rows[i, RESPONSE] += errors[i, 0]
