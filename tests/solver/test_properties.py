@@ -10,6 +10,8 @@ from anchorrep.config import parse_config
 from anchorrep.projection import transform
 from anchorrep.rank.coefficients import coefficient_scores
 from anchorrep.solver import batched, paths
+from anchorrep.solver.design import View, build_design
+from anchorrep.solver.kernels.reserve import RESPONSE
 from anchorrep.solver.kernels.state import SLOTS
 from anchorrep.solver.run import fit_targets
 from anchorrep.study.fits import KKT_BOUND, Fits, Status
@@ -171,6 +173,29 @@ def test_large_active_sets_are_exact_whether_or_not_the_gram_matrix_is_shared(ar
             assert arrays.violation(Z[:, 1:], Z[:, 0], b, lam) < KKT_BOUND
         both.append(fits)
     np.testing.assert_allclose(both[0].cv_error, both[1].cv_error, rtol=1e-9)
+
+
+@pytest.mark.parametrize("last_step", [40, 45])
+def test_a_check_that_was_put_off_finds_an_error_and_later_steps_are_mended(last_step):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(400, 200))
+    design = build_design(X, [np.empty((400, 0))], [View(0, 0.0, rank=200)], np.ones(200, bool), True)
+    fits = paths.LassoPaths(design, n_fits=2, n_steps=46)
+    fits.schedule(0, 0, design.lambda_max(0, [0]) * np.geomspace(1, 0.05, 46), views=0, leader=1)
+    fits.batch.fits["grid_length"][1] = 46
+    fits.batch.fits["stop"][0] = 40
+    fits.walk()
+    assert fits.batch.kkt[0].max() < 1e-10
+
+    fits.batch.reserve_rows[0, 0, RESPONSE] += 1e-6
+    fits.batch.fits["stop"][0] = last_step + 1
+    fits.walk()
+    columns, coef = fits.solution(0, 40)
+    ratios = (X[:, 0] - X[:, columns] @ coef) @ X[:, columns] / (20 * np.linalg.norm(X[:, columns], axis=0))
+    error = np.abs(ratios / (fits.batch.lambdas[0, 40] * design.norms[0]) - np.sign(coef)).max()
+    assert error > 1e-5
+    assert fits.batch.kkt[0, 40] == pytest.approx(error, rel=1e-4)
+    assert fits.batch.kkt[0, 41:].max() <= 1e-8
 
 
 @settings(max_examples=5)

@@ -8,7 +8,7 @@ import numpy as np
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.projection import transform
 from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
-from anchorrep.solver.design import View, build_design
+from anchorrep.solver.design import ScaledDesign, View, build_design
 from anchorrep.solver.exact.search import MinimumSearch
 from anchorrep.solver.kernels.compile import ensure_compiled
 from anchorrep.solver.paths import LassoPaths
@@ -75,7 +75,7 @@ class BatchedSolver:
     def along_gamma(self, targets: Sequence[int], tuned: dict[int, tuple[Tuning, Solution]]) -> Fits:
         """Go on from what `along_lambda` found to every γ."""
         n_gammas = len(self._gamma_views)
-        paths = LassoPaths(self._gamma_design, len(targets), n_gammas)
+        paths = self._paths("along_gamma", self._gamma_design, len(targets), n_gammas)
         for s, target in enumerate(targets):
             if target in tuned:
                 tuning, at_gamma_zero = tuned[target]
@@ -100,7 +100,7 @@ class BatchedSolver:
     def _cross_validate(self, target: int, lambda_max: float) -> tuple[Tuning, Solution]:
         """Choose a target's λ. Also return its solution there, on all rows at γ = 0."""
         problem = self.problem
-        paths = self._cv_paths()
+        paths = self._paths("along_lambda", self._cv_design, 1 + len(problem.fold_sizes), GRID_POINTS)
         fits = paths.batch.fits
         lambdas = lambda_grid(lambda_max, len(problem.X), problem.n_predictors(target))
         for s in range(len(fits)):
@@ -117,7 +117,7 @@ class BatchedSolver:
             fold_mse = paths.batch.held_out_rss[_FOLDS, :reached] * rss_to_mse[:, None]
             error, se = cv_curve(fold_mse, problem.fold_sizes)
             needed = points_needed(error, problem.patience)
-            fits["wanted"][_ALL_ROWS] = choose(error, se, problem.rule)
+            fits["wanted"][_ALL_ROWS] = choose(error[:needed], se[:needed], problem.rule)
 
         # The fit to all rows goes only as far as it must, so it may not have reached the chosen λ yet.
         fits["stop"] = fits["wanted"][_ALL_ROWS] + 1
@@ -127,12 +127,13 @@ class BatchedSolver:
         tuning = tune(problem, lambdas, fold_mse, null_rss[_FOLDS] * rss_to_mse, paths.batch.kkt[:, :reached])
         return tuning, paths.solution(_ALL_ROWS, tuning.index)
 
-    def _cv_paths(self) -> LassoPaths:
-        """The fits of one target's cross-validation. They are large, so a thread uses the same for all."""
-        if not hasattr(self._per_thread, "paths"):
-            n_fits = 1 + len(self.problem.fold_sizes)
-            self._per_thread.paths = LassoPaths(self._cv_design, n_fits, GRID_POINTS)
-        return self._per_thread.paths
+    def _paths(self, stage: str, design: ScaledDesign, n_fits: int, n_steps: int) -> LassoPaths:
+        """Room for at least so many fits, all finished. It is large, so a thread keeps it for each stage."""
+        paths = getattr(self._per_thread, stage, None)
+        if paths is None or len(paths.batch.fits) < n_fits:
+            paths = LassoPaths(design, n_fits, n_steps)
+            setattr(self._per_thread, stage, paths)
+        return paths
 
 
 def _cv_bases_and_views(problem: Problem, order: Ints) -> tuple[list[Floats], list[View]]:

@@ -13,8 +13,9 @@ Few columns matter at any step, so a fit keeps four sets, each dearer per column
     watched     those near enough to their penalty to be checked at every solution               `screen`
 
 `walk` is the one entry point, and takes each fit from step to step. `step` solves one on the watched columns,
-with `pivoting` to decide which join and leave, and `screen` then verifies it against all columns. `state`
-defines the arrays, `simd` the vector instructions, and `compile` builds and caches the whole.
+with `pivoting` to decide which join and leave, and `check` and `screen` then verify it against the active
+columns and all others. `state` defines the arrays, `simd` the vector instructions, and `compile` builds and
+caches the whole.
 
 Kernels allocate nothing, so they copy by loops and work in the batch's scratch arrays. In their docstrings,
 n counts samples, p columns, q anchors and k active columns.

@@ -27,6 +27,13 @@ def may_check_late(design: DesignArrays, batch: Batch, s: int) -> bool:
     return is_large and fit.leader != NONE and not fit.careful and math.isfinite(fit.residual_norm)
 
 
+@inlined
+def awaits_check(batch: Batch, s: int) -> bool:
+    """Whether fit s has finished a step, and put its check off."""
+    fit = batch.fits[s]
+    return fit.unchecked != NONE and fit.unchecked < fit.step
+
+
 @kernel
 def check_late(design: DesignArrays, batch: Batch, s: int, residual: Floats, has_gradients: bool) -> None:
     """Check the recorded solution of fit s that is `unchecked`, given its residual, and amend its record.
@@ -59,6 +66,8 @@ def check_now(design: DesignArrays, active: ActiveSet, residual: Floats) -> None
     row_products(design.columns, active.columns, fit.n_active, residual, errors)
     worst_error = 0.0
     for i in range(fit.n_active):
+        if active.signs[i] == 0:
+            continue
         threshold = fit.lam * active.penalty[active.columns[i]]
         errors[i, 0] -= math.copysign(threshold, active.coef[i])
         worst_error = max(worst_error, abs(errors[i, 0]) / threshold)

@@ -3,11 +3,14 @@
 L is stored flat, in bands of LANES rows. A band holds one vector for each column of L, so solving and
 rotating work on eight rows at once. L[i, j] lies at ``row_start(i) + j × LANES``. Entries above the diagonal,
 and rows past the last, are finite leftovers. The reciprocals of the diagonal are kept beside it.
+
+A column that leaves the active set leaves a *gap*, since moving the later rows up would cost more than all
+else. A gap has zeros in its column of L and as its reciprocal, so every solution has a zero there.
 """
 
 import math
 
-from anchorrep.helpers.arrays import Floats
+from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.kernels.linalg import (
     Vector,
     dot,
@@ -20,10 +23,10 @@ from anchorrep.solver.kernels.linalg import (
 from anchorrep.solver.kernels.simd.doubles import (
     extract,
     fma,
+    gather,
     load,
     load_splat,
     plus,
-    remove_lane,
     splat,
     store,
     sum_lanes,
@@ -110,41 +113,59 @@ def _products_below(factor: Floats, band: int, n_bands: int, x: Floats) -> tuple
 
 
 @kernel
-def delete_row(
+def open_gap(
     factor: Floats, inverse_diagonal: Floats, k: int, row: int, cosines: Floats, sines: Floats
 ) -> None:
-    """Take a row out of L, and restore the triangle by Givens rotations.
+    """Turn a row of L into a gap, and spread its column over the later ones by Givens rotations.
 
-    The later rows move up, so each has one entry past the diagonal. Rotation j clears that of row j, by
-    mixing columns j and j + 1. Its cosine and sine are left in the last two arguments, for row ≤ j < k − 1.
+    Rotation j mixes that column with column j, to clear its entry in row j. Its cosine and sine are left in
+    the last two arguments, for row < j < k.
     """
-    for band in range(row // LANES, (k - 2) // LANES + 1):
-        first = band * LANES
-        here = _band_start(band)
-        below = _band_start(band + 1)
-        lane = row - first
-        for j in range(row):
-            store(factor, here + j * LANES, _moved_up(factor, here, below, j, lane))
-        left = _moved_up(factor, here, below, row, lane)
-        for j in range(row, min(first + LANES, k - 1)):
-            right = _moved_up(factor, here, below, j + 1, lane)
-            if j >= first:  # row j is in this band, so its rotation is still to be found
-                diagonal = extract(left, j - first)
-                excess = extract(right, j - first)
-                inverse_length = 1 / math.sqrt(diagonal * diagonal + excess * excess)
-                cosines[j] = diagonal * inverse_length
-                sines[j] = excess * inverse_length
-                inverse_diagonal[j] = inverse_length
-            cosine = load_splat(cosines, j)
-            sine = load_splat(sines, j)
-            store(factor, here + j * LANES, fma(cosine, left, times(sine, right)))
-            left = fma(times(sine, splat(-1.0)), left, times(cosine, right))
+    inverse_diagonal[row] = 0.0
+    for first in range(row // LANES * LANES, k, LANES):
+        band = _band_start(first // LANES)
+        spread = load(factor, band + row * LANES)
+        store(factor, band + row * LANES, splat(0.0))
+        for j in range(row + 1, first):
+            spread = rotate(factor, band + j * LANES, spread, cosines[j], sines[j])
+        # The rotations of this band's rows are still to be found.
+        for j in range(max(row + 1, first), min(first + LANES, k)):
+            cosines[j] = 1.0
+            sines[j] = 0.0
+            if inverse_diagonal[j] != 0:
+                diagonal = factor[band + j * LANES + j - first]
+                excess = extract(spread, j - first)
+                inverse_diagonal[j] = 1 / math.sqrt(diagonal * diagonal + excess * excess)
+                cosines[j] = diagonal * inverse_diagonal[j]
+                sines[j] = excess * inverse_diagonal[j]
+            spread = rotate(factor, band + j * LANES, spread, cosines[j], sines[j])
 
 
 @inlined
-def _moved_up(factor: Floats, here: int, below: int, j: int, lane: int) -> Vector:
-    """Column j of the band that starts `here`, without a lane, and with the first row of the band `below`."""
-    return remove_lane(load(factor, here + j * LANES), load(factor, below + j * LANES), lane)
+def rotate(array: Floats, at: int, other: Vector, cosine: float, sine: float) -> Vector:
+    """Apply a Givens rotation to the vector at an offset and another, and return the other."""
+    vector = load(array, at)
+    store(array, at, fma(splat(cosine), vector, times(splat(sine), other)))
+    return fma(splat(cosine), other, times(splat(-sine), vector))
+
+
+@kernel
+def keep_rows(factor: Floats, kept: Ints, count: int, first_gap: int) -> None:
+    """Keep only the rows and columns kept[:count] of L. `kept` runs on with LANES more of its rows."""
+    for first in range(first_gap // LANES * LANES, count, LANES):
+        band = _band_start(first // LANES)
+        starts = (
+            row_start(kept[first]),
+            row_start(kept[first + 1]),
+            row_start(kept[first + 2]),
+            row_start(kept[first + 3]),
+            row_start(kept[first + 4]),
+            row_start(kept[first + 5]),
+            row_start(kept[first + 6]),
+            row_start(kept[first + 7]),
+        )
+        for j in range(min(first + LANES, count)):
+            store(factor, band + j * LANES, gather(factor, starts, kept[j] * LANES))
 
 
 @kernel

@@ -3,7 +3,7 @@
 With the active columns and their signs fixed, the Lasso is a linear system. We move towards its solution,
 drop any coefficient that reaches zero on the way, and then add the columns that break the KKT conditions.
 Each move lowers the objective, so no active set comes back. Only the first few moves at a step are hasty:
-they drop every coefficient whose sign would change, which saves solving again after each.
+they drop every coefficient whose sign would change and add the violators at once, which saves solving again.
 """
 
 import math
@@ -92,7 +92,7 @@ def _descend(active: ActiveSet) -> bool:
         blocker = NONE
         free_share = 1.0
         for i in range(k):
-            if goal[i] * signs[i] <= 0:
+            if goal[i] * signs[i] <= 0 and signs[i] != 0:
                 share = coef[i] / (coef[i] - goal[i]) if coef[i] * signs[i] > 0 else 0.0
                 if share <= free_share:
                     blocker = i
@@ -110,8 +110,10 @@ def _descend(active: ActiveSet) -> bool:
             fit.hasty_moves -= 1
             progress = True
             for i in range(k - 1, -1, -1):
-                if goal[i] * signs[i] <= 0:
+                if goal[i] * signs[i] <= 0 and signs[i] != 0:
                     leave(active, i)
+            compute_ratios(active)
+            admit_violators(active, SLOTS)
         else:
             leave(active, blocker)
 

@@ -16,11 +16,12 @@ import math
 import numpy as np
 
 from anchorrep.helpers.arrays import Floats
-from anchorrep.solver.kernels.cholesky import delete_row, row_start, solve_lower
+from anchorrep.solver.kernels.cholesky import keep_rows, open_gap, rotate, row_start, solve_lower
 from anchorrep.solver.kernels.gram import gram_block
-from anchorrep.solver.kernels.simd.doubles import fma, load, load_splat, splat, store, times
+from anchorrep.solver.kernels.linalg import copy_row
+from anchorrep.solver.kernels.simd.doubles import fma, load, load_splat, splat, store
 from anchorrep.solver.kernels.simd.jit import inlined, kernel
-from anchorrep.solver.kernels.state import LANES, SLOTS, ActiveSet, DesignArrays
+from anchorrep.solver.kernels.state import LANES, ROWS_PER_GAP, SLOTS, ActiveSet, DesignArrays
 
 RESPONSE = 0
 SHRINKAGE = 1
@@ -96,6 +97,8 @@ def join(active: ActiveSet, slot: int, sign: float, coef: float) -> bool:
     If it is in the span of the active columns, return False and change nothing.
     """
     fit = active.fit
+    if fit.n_gaps * ROWS_PER_GAP > fit.n_active:
+        close_gaps(active)
     k = fit.n_active
     rows = active.reserve_rows
     gram = active.reserve_gram
@@ -105,7 +108,7 @@ def join(active: ActiveSet, slot: int, sign: float, coef: float) -> bool:
     square = gram[slot, slot]
     square_outside = square - within_span[slot]
     independent = square_outside > SINGULAR * square
-    if k >= fit.rank or not independent:
+    if k - fit.n_gaps >= fit.rank or not independent:
         return False
 
     # One step of the Cholesky factorisation gives each slot's row another entry, and L another row.
@@ -134,8 +137,9 @@ def join(active: ActiveSet, slot: int, sign: float, coef: float) -> bool:
 
 @kernel
 def leave(active: ActiveSet, place: int) -> None:
-    """Move the column at `place` of the active set to the reserve."""
-    k = active.fit.n_active
+    """Move the column at `place` of the active set to the reserve. It leaves a gap."""
+    fit = active.fit
+    k = fit.n_active
     rows = active.reserve_rows
     column = active.columns[place]
     active.excluded[column] = False
@@ -153,13 +157,44 @@ def leave(active: ActiveSet, place: int) -> None:
     # The rotations that mend L apply to the reserve's rows too.
     cosines = active.work[1]
     sines = active.work[2]
-    delete_row(active.factor, active.inverse_diagonal, k, place, cosines, sines)
-    for j in range(place, k - 1):
-        _rotate(rows, j, cosines[j], sines[j])
-        active.columns[j] = active.columns[j + 1]
-        active.signs[j] = active.signs[j + 1]
-        active.coef[j] = active.coef[j + 1]
-    active.fit.n_active = k - 1
+    open_gap(active.factor, active.inverse_diagonal, k, place, cosines, sines)
+    for first_slot in range(0, SLOTS, LANES):
+        spread = load(rows, place * SLOTS + first_slot)
+        store(rows, place * SLOTS + first_slot, splat(0.0))
+        for j in range(place + 1, k):
+            spread = rotate(rows, j * SLOTS + first_slot, spread, cosines[j], sines[j])
+
+    active.signs[place] = 0.0
+    active.coef[place] = 0.0
+    fit.n_gaps += 1
+    while fit.n_active > 0 and active.signs[fit.n_active - 1] == 0:
+        fit.n_active -= 1
+        fit.n_gaps -= 1
+
+
+@kernel
+def close_gaps(active: ActiveSet) -> None:
+    """Move the active columns up, so that they leave no gap."""
+    fit = active.fit
+    kept = active.others
+    first_gap = fit.n_active
+    count = 0
+    for i in range(fit.n_active):
+        if active.signs[i] == 0:
+            first_gap = min(first_gap, i)
+            continue
+        kept[count] = i
+        active.columns[count] = active.columns[i]
+        active.signs[count] = active.signs[i]
+        active.coef[count] = active.coef[i]
+        active.inverse_diagonal[count] = active.inverse_diagonal[i]
+        copy_row(active.reserve_rows[count], active.reserve_rows, i)
+        count += 1
+    for i in range(count, count + LANES):
+        kept[i] = 0
+    keep_rows(active.factor, kept, count, first_gap)
+    fit.n_active = count
+    fit.n_gaps = 0
 
 
 @inlined
@@ -185,16 +220,6 @@ def _take_slot(active: ActiveSet, column: int, ratio: float) -> int:
     active.ratios[taken] = ratio
     active.reserved[column] = True
     return taken
-
-
-@inlined
-def _rotate(rows: Floats, j: int, cosine: float, sine: float) -> None:
-    """Apply a Givens rotation to rows[j] and rows[j + 1], which have SLOTS entries each."""
-    for at in range(j * SLOTS, (j + 1) * SLOTS, LANES):
-        upper = load(rows, at)
-        lower = load(rows, at + SLOTS)
-        store(rows, at, fma(splat(cosine), upper, times(splat(sine), lower)))
-        store(rows, at + SLOTS, fma(splat(-sine), upper, times(splat(cosine), lower)))
 
 
 @inlined

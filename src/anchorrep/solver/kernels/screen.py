@@ -30,10 +30,11 @@ NEEDS_SWEEP = -1.0  # in place of a violation
 
 # These set the speed only. A column is watched if its gradient, now or carried on to the next step, comes
 # this close to its penalty; one that is missed fails the verification, and the fit goes round again.
-_WATCH_FROM = 0.96
+_WATCH_FROM = 0.93
 _MAX_EXTRAPOLATION = 4.0  # in units of the gap between the two sweeps
-# Columns in doubt are looked at one by one, up to this share of all or as many as are active.
+# Columns in doubt are looked at one by one, up to this share of all or so many for each active one.
 _MAX_DOUBTED_SHARE = 0.03
+_DOUBTED_PER_ACTIVE = 2
 
 # The bits of `Batch.flags`.
 _WATCH = 1
@@ -124,11 +125,14 @@ def verify_by_bound(design: DesignArrays, batch: Batch, s: int) -> float:
     older = batch.swept[s, 1 - fit.newer_sweep]
     newer_weight, older_weight, distance = _nearest_combination(batch.rounded[s], newer, older)
     worth_trying = distance * fit.residual_norm / fit.lam < fit.too_far
-    if not worth_trying and 2 * fit.n_active < len(batch.flags):
+    # With few inactive columns, even looking at them all is quicker than a sweep.
+    most_doubted = max(_MAX_DOUBTED_SHARE * len(batch.flags), _DOUBTED_PER_ACTIVE * fit.n_active)
+    few_inactive = len(batch.flags) - fit.n_active <= most_doubted
+    if not (worth_trying or few_inactive):
         return NEEDS_SWEEP
 
     n_doubted = _flag_columns(design, batch, s, newer_weight, older_weight, distance)
-    if n_doubted > _MAX_DOUBTED_SHARE * len(batch.flags) and n_doubted > fit.n_active:
+    if n_doubted > most_doubted:
         fit.too_far = 0.9 * distance * fit.residual_norm / fit.lam
         return NEEDS_SWEEP
     return _check_doubted(design, batch, s, n_doubted)

@@ -17,7 +17,7 @@ from anchorrep.solver.kernels.state import LANES, NONE, SHORTS, TOLERANCE, Activ
 NEARLY_ONE = 0.9999  # a ratio that is bounded by this is no violator, with room for single precision
 VIOLATOR = 4.0  # a violator's priority is this plus its ratio
 _MAX_PRIORITY = 3.0  # of any other column
-_MIN_PRIORITY = 0.95  # to be listed
+_MIN_PRIORITY = 0.92  # to be listed
 _PREFETCH_AHEAD = 3  # columns
 
 

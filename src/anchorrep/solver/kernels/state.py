@@ -21,6 +21,7 @@ LANES = 8  # doubles in a vector, and in a cache line
 SHORTS = 32  # 16-bit integers in the widest vector, and in a cache line
 PANEL = 32  # columns whose 16-bit entries are interleaved, two samples at a time
 SLOTS = 4 * LANES  # in the reserve
+ROWS_PER_GAP = 24  # of the factor; with more gaps than that, they are closed
 TOLERANCE = 1e-8  # the KKT violation at which a column joins, as a share of its penalty
 NONE = -1  # in place of an index
 
@@ -44,16 +45,14 @@ FIT = np.dtype(
         ("wanted", np.int64),  # of a leader: the last step whose solution is wanted; see `walk`
         ("view_index", np.int64),  # the view that the factor belongs to, or NONE
         ("rank", np.int64),  # of that view
-        ("n_active", np.int64),
+        ("n_active", np.int64),  # with the gaps, which have a sign and a coefficient of 0; see `cholesky`
+        ("n_gaps", np.int64),
         ("n_watched", np.int64),
         ("n_listed", np.int64),  # on the shortlist
         ("hasty_moves", np.int64),  # how many more this step may make; see `pivoting`
         ("rounds", np.int64),  # failed verifications at this step
-        (
-            "unchecked",
-            np.int64,
-        ),  # the step whose active columns are still to be checked, or NONE; see `check`
-        ("careful", np.int64),  # whether such checks are no longer put off
+        ("unchecked", np.int64),  # the step whose check was put off, or NONE; see `check`
+        ("careful", np.int64),  # whether its checks are no longer put off
         ("n_sweeps", np.int64),  # how many it has needed; see `screen`
         ("newer_sweep", np.int64),  # which of the two that it keeps: 0 or 1
         ("too_far", np.float64),  # from those sweeps, for their bound to be worth trying
@@ -91,7 +90,7 @@ class DesignArrays(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The state of S fits, which one thread advances. k is the most columns that can be active."""
+    """The state of S fits, which one thread advances. k is the most rows that a factor can have."""
 
     fits: NDArray[np.void]  # S, of FIT
     # The schedule, S × steps.
@@ -138,8 +137,8 @@ class Batch(NamedTuple):
     reflectors: Floats
     work: Floats
     anchor_numbers: Ints  # 0, 1, … q − 1
-    last_residual: Floats  # n
-    gradients: Floats  # p
+    last_residual: Floats  # n, for `check_late`
+    gradients: Floats  # p, for the same
     inactive: Ints  # a list of up to p columns
     flags: NDArray[np.uint8]  # p
     doubted: NDArray[np.int32]  # a list of up to p columns
@@ -176,7 +175,8 @@ class ActiveSet(NamedTuple):
 def band_start(band: int) -> int:
     """Where a band of the factor begins; see `cholesky`.
 
-    Band b has a vector for each of the (b + 1) × LANES columns up to its diagonal, and then one of zeros.
+    Band b has a vector for each of the (b + 1) × LANES columns up to its diagonal. One more keeps the bands
+    from competing for the same places in the cache.
     """
     vectors_before = LANES * band * (band + 1) // 2 + band
     return LANES * vectors_before
@@ -199,10 +199,13 @@ def new_batch(design: DesignArrays, n_fits: int, n_steps: int) -> Batch:
     """Room for so many fits of up to so many steps. None has a schedule yet."""
     p, n = design.columns.shape
     q = design.bases.shape[1]
-    k = padded(min(int(design.views["rank"].max()), p) + 1)
+    most_active = min(int(design.views["rank"].max()), p)
+    k = padded(most_active + most_active // (ROWS_PER_GAP - 1) + 1)  # with the gaps
     n_rounded = design.rounded.shape[1]
+    fits = aligned_zeros((n_fits,), FIT)
+    fits["leader"] = fits["unchecked"] = NONE
     return Batch(
-        fits=aligned_zeros((n_fits,), FIT),
+        fits=fits,
         lambdas=aligned_zeros((n_fits, n_steps)),
         views=aligned_zeros((n_fits, n_steps), np.int64),
         active=aligned_zeros((n_fits, k), np.int64),

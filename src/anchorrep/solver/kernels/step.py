@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from anchorrep.solver.kernels.check import check_late, check_now, may_check_late
+from anchorrep.solver.kernels.check import awaits_check, check_late, check_now, may_check_late
 from anchorrep.solver.kernels.linalg import copy_row, dot, subtract_and_multiply, subtract_rows
 from anchorrep.solver.kernels.pivoting import MAX_PASSES, admit_violators, pivot_to_optimum
 from anchorrep.solver.kernels.reserve import add_to_reserve, compute_ratios
@@ -101,7 +101,7 @@ def _fill_reserve(
     n_candidates = _keep_candidates(design, active, shortlist)
     compute_ratios(active)
     admit_violators(active, SLOTS)
-    spare_rank = fit.rank - fit.n_active
+    spare_rank = fit.rank - (fit.n_active - fit.n_gaps)
     n_groups = 1 + min(fit.n_active // _ACTIVE_PER_GROUP, spare_rank // _SPARE_RANK_PER_GROUP)
     for _ in range(n_groups):
         n_newcomers = pick_newcomers(active, shortlist[:n_candidates], min_priority)
@@ -134,14 +134,17 @@ def _keep_candidates(design: DesignArrays, active: ActiveSet, shortlist: np.ndar
 
 @kernel
 def _update_residual(design: DesignArrays, batch: Batch, s: int) -> None:
-    """Compute M(y − Xb) afresh, and with it the errors on the training and the held-out rows."""
+    """Compute M(y − Xb) afresh, and with it the errors on the training and the held-out rows.
+
+    If the last step's check was put off, it is made in the same pass over the active columns.
+    """
     fit = batch.fits[s]
     view = design.views[fit.view_index]
     residual = batch.residual[s]
     n = len(residual)
     X = design.columns
     active = batch.active[s, : fit.n_active]
-    if fit.unchecked != NONE and fit.unchecked < fit.step:
+    if awaits_check(batch, s):
         last_residual = batch.last_residual
         copy_row(last_residual, batch.residual, s)
         copy_row(residual, X, fit.target)

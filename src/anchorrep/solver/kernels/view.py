@@ -2,7 +2,7 @@
 
 from anchorrep.solver.kernels.cholesky import add_outer_product, solve_lower
 from anchorrep.solver.kernels.gram import gram_block
-from anchorrep.solver.kernels.reserve import RESPONSE, SHRINKAGE, add_to_reserve, join, vacate
+from anchorrep.solver.kernels.reserve import RESPONSE, SHRINKAGE, add_to_reserve, close_gaps, join, vacate
 from anchorrep.solver.kernels.simd.jit import kernel
 from anchorrep.solver.kernels.state import LANES, NONE, SLOTS, ActiveSet, DesignArrays
 
@@ -18,6 +18,8 @@ def enter_view(design: DesignArrays, active: ActiveSet, view_index: int) -> None
         if old.basis == new.basis and old.held_from == new.held_from and old.held_to == new.held_to:
             weight_drop = old.weight - new.weight
 
+    if fit.n_gaps > 0:
+        close_gaps(active)
     fit.view_index = view_index
     fit.rank = new.rank
     for slot in range(SLOTS):

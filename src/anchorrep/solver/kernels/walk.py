@@ -6,7 +6,7 @@ that finds a violator, the fit watches it too and goes round again.
 
 import numpy as np
 
-from anchorrep.solver.kernels.check import check_late
+from anchorrep.solver.kernels.check import awaits_check, check_late
 from anchorrep.solver.kernels.screen import NEEDS_SWEEP, sweep, verify_by_bound, verify_swept
 from anchorrep.solver.kernels.simd.jit import kernel
 from anchorrep.solver.kernels.state import NONE, TOLERANCE, Batch, DesignArrays
@@ -27,6 +27,7 @@ def walk(design: DesignArrays, batch: Batch, max_rounds: int) -> None:
     """Take every fit to its `stop`. Each goes at its own pace, so none depends on the others in its batch.
 
     A fit that fails `max_rounds` verifications at one step moves on, with its violation on record.
+    A leader may stop sooner, once it has its `wanted` step and can tell that the grid goes on to the `stop`.
     """
     fits = batch.fits
     running = True
@@ -54,7 +55,7 @@ def walk(design: DesignArrays, batch: Batch, max_rounds: int) -> None:
                 running = True
                 _finish_round(design, batch, s, verify_swept(design, batch, s), max_rounds)
     for s in range(len(fits)):
-        if fits[s].unchecked != NONE:
+        if awaits_check(batch, s):
             check_late(design, batch, s, batch.residual[s], False)
 
 
@@ -69,10 +70,13 @@ def _finish_round(design: DesignArrays, batch: Batch, s: int, violation: float, 
 
     step = fit.step
     batch.kkt[s, step] = violation
-    batch.path_sizes[s, step] = fit.n_active
+    size = 0
     for i in range(fit.n_active):
-        batch.path_columns[s, step, i] = batch.active[s, i]
-        batch.path_coef[s, step, i] = batch.coef[s, i]
+        if batch.signs[s, i] != 0:
+            batch.path_columns[s, step, size] = batch.active[s, i]
+            batch.path_coef[s, step, size] = batch.coef[s, i]
+            size += 1
+    batch.path_sizes[s, step] = size
 
     if fit.leader == s and step > 0:
         _lead(design, batch, s)

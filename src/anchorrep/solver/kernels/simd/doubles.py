@@ -13,7 +13,6 @@ from anchorrep.solver.kernels.simd.emit import (
     broadcast,
     call,
     intrinsic,
-    lane_numbers,
     pick_lanes,
 )
 from anchorrep.solver.kernels.state import LANES
@@ -167,19 +166,3 @@ def sum_lanes(typing: Any, vector_type: Any) -> Any:
         return builder.extract_element(vector, INT32(0))
 
     return types.float64(_vector), generate
-
-
-@intrinsic
-def remove_lane(typing: Any, vector_type: Any, following_type: Any, lane_type: Any) -> Any:
-    """`remove_lane(vector, following, lane)` moves the later lanes down, and ends with following[0].
-
-    A negative lane is one of an earlier vector, so that all lanes move down.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, following, lane = args
-        stays = builder.icmp_signed("<", lane_numbers(range(LANES)), broadcast(builder, lane, LANES))
-        moved_down = builder.shuffle_vector(vector, following, lane_numbers(range(1, LANES + 1)))
-        return builder.select(stays, vector, moved_down)
-
-    return _vector(_vector, _vector, types.int32), generate
