@@ -13,6 +13,7 @@ from measures import lists_of, measure, ratios
 from rankings_report import BASE, draw_settings, print_table
 
 from anchorrep.simulate import Design
+from anchorrep.solver.kernels.compile import ensure_compiled
 
 RIDGE = {"gamma": [0, 1], "penalty": "ridge"}
 FITTED = {"lasso": {"gamma": 0}, "anchor": {"gamma": [0, 1]}, "filled": {"gamma": [0, 1], "fill": True}}
@@ -92,6 +93,7 @@ def main() -> None:
     )
     parser.add_argument("--out", type=Path, default="results/rankings", help="default: %(default)s")
     options = parser.parse_args()
+    ensure_compiled()
     parts = []
     for name in TARGETS:
         data = (

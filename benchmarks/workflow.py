@@ -32,6 +32,7 @@ from anchorrep.store.documents import write_document
 GENES = 12_948
 RUN = [sys.executable, "-m", "anchorrep", "run", "config.yaml"]
 COMPILE = "from anchorrep.solver.kernels.compile import ensure_compiled; ensure_compiled()"
+COMPILE_SEARCH = "from anchorrep.solver.kernels.compile import compiled_find_dips; compiled_find_dips()"
 
 
 def children_cpu():
@@ -67,6 +68,8 @@ def tests(before):
     command = [sys.executable, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
     for name, checkout in checkouts(before).items():
         environment = ready_environment(checkout) | {"OPENBLAS_NUM_THREADS": "1"}
+        if name == "now":
+            measure([sys.executable, "-c", COMPILE_SEARCH], env=environment)
         started = time.perf_counter()
         done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
         print(f"{name:6} {time.perf_counter() - started:5.0f} s", done.stdout.splitlines()[-1], flush=True)
