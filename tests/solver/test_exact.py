@@ -3,6 +3,7 @@
 import pathlib
 from dataclasses import fields, replace
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +16,7 @@ from anchorrep.solver.exact import search
 from anchorrep.solver.exact.outsiders import sweep_stations, violators
 from anchorrep.solver.exact.state import Effort, Outline, Path, Target, describe_genes
 from anchorrep.solver.kernels import compile as compiling
+from anchorrep.solver.plain import PlainSolver
 from anchorrep.solver.problem import Problem
 from anchorrep.solver.run import fit_targets
 from anchorrep.study.fits import Fits, Status
@@ -222,11 +224,13 @@ def test_the_fits_at_the_points_are_unchanged_and_no_bit_depends_on_threads(tumo
         np.testing.assert_array_equal(getattr(threaded, field.name), getattr(fits, field.name))
 
 
-def test_both_back_ends_find_the_same_minima(arrays):
+def test_both_back_ends_find_the_same_minima(arrays, tmp_path):
     problem = exact(arrays.problem(*coexpressed(arrays, n=30, p=25, q=2), folds=3))
     target = fit_targets(problem, range(25)).n_minima.argmax()
     batched = fit_targets(problem, [target])
-    plain = fit_targets(problem, [target], backend="sklearn")
+    solver = PlainSolver(problem)
+    joblib.dump(solver, tmp_path / "solver")
+    plain = joblib.load(tmp_path / "solver", mmap_mode="r").fit([target])  # as a worker process gets it
     assert batched.n_minima[0] > 0
     np.testing.assert_allclose(plain.minimum_gammas, batched.minimum_gammas, atol=1e-6)
     np.testing.assert_allclose(plain.minimum_coef, batched.minimum_coef, atol=1e-6)

@@ -175,6 +175,21 @@ def test_large_active_sets_are_exact_whether_or_not_the_gram_matrix_is_shared(ar
     np.testing.assert_allclose(both[0].cv_error, both[1].cv_error, rtol=1e-9)
 
 
+def test_with_every_column_active_the_kernels_look_ahead_at_real_columns_only():
+    X = np.random.default_rng(0).normal(size=(83, 64))  # so that the design has no spare columns
+    design = build_design(X, [np.empty((83, 0))], [View(0, 0.0, rank=83)], np.ones(64, bool), True)
+    fits = paths.LassoPaths(design, n_fits=1, n_steps=100)
+    most_rows = 0
+    for target in range(20):
+        fits.schedule(0, target, design.lambda_max(0, [target]) * np.geomspace(1, 1e-4, 100), views=0)
+        for stop in range(1, 101):
+            fits.batch.fits["stop"] = stop
+            fits.walk()
+            most_rows = max(most_rows, fits.batch.fits["n_active"][0])
+            assert fits.batch.others.max() < 64
+    assert most_rows > 64  # with the gaps
+
+
 @pytest.mark.parametrize("last_step", [40, 45])
 def test_a_check_that_was_put_off_finds_an_error_and_later_steps_are_mended(last_step):
     rng = np.random.default_rng(0)

@@ -24,7 +24,8 @@ class LassoPaths:
     def schedule(self, s: int, target: int, lambdas: Floats, views: Ints | int, leader: int = NONE) -> None:
         """Start fit s from zero, with a step for each of `lambdas`, in one view or in a view for each step.
 
-        With a `leader`, the path ends where the R² of that fit stalls. A fit may be its own leader.
+        With a `leader`, the path ends where the R² of that fit stalls. A fit may be its own leader. It then
+        has solutions only up to its `wanted` step, which is 0 until it is set; see `walk`.
         """
         batch = self.batch
         n_steps = len(lambdas)

@@ -12,6 +12,7 @@ from anchorrep.projection import transform
 from anchorrep.solver.assemble import Minima, Solution, Tuning, assemble, no_model, tune
 from anchorrep.solver.design import View, build_design
 from anchorrep.solver.exact.search import MinimumSearch
+from anchorrep.solver.kernels.compile import compiled_find_dips
 from anchorrep.solver.problem import NO_VARIANCE, Problem, centre, fold_regression
 from anchorrep.solver.selection import grid_length, lambda_grid
 from anchorrep.study.fits import KKT_BOUND, Fits, Status, concatenate
@@ -29,13 +30,16 @@ class PlainSolver:
         self._X = centre(problem.X)
         self._adjusted = transform(self._X, problem.basis, 0.0)  # with the anchors regressed out
         self._smallest_norms = NO_VARIANCE * np.linalg.norm(self._X, axis=0)
-        self._search = _minimum_search(problem) if problem.exact_ranges else None
+        if problem.exact_ranges:
+            compiled_find_dips()  # so that the worker processes find it in the cache
 
     def fit(self, targets: Sequence[int]) -> Fits:
         """Choose λ for each of these columns, and fit it at every γ."""
-        return concatenate([self._fit_one(target) for target in targets])
+        # Made here, in the worker: arrays that are sent to it become read-only, which the kernels refuse.
+        search = _minimum_search(self.problem) if self.problem.exact_ranges else None
+        return concatenate([self._fit_one(target, search) for target in targets])
 
-    def _fit_one(self, target: int) -> Fits:
+    def _fit_one(self, target: int, search: MinimumSearch | None) -> Fits:
         problem = self.problem
         at_gamma_zero = self._lasso(self._adjusted, target)
         if at_gamma_zero.lambda_max == 0:
@@ -52,8 +56,8 @@ class PlainSolver:
             violations.append(violation[0])
         kkt = float(np.max(violations))
         minima = Minima()
-        if self._search is not None and kkt <= KKT_BOUND:
-            minima = self._search.find(target, tuning.chosen_lambda, path)
+        if search is not None and kkt <= KKT_BOUND:
+            minima = search.find(target, tuning.chosen_lambda, path)
         return assemble(problem, target, tuning, path, kkt, minima)
 
     def _cross_validate(self, all_rows: "_Lasso", target: int) -> Tuning:

@@ -20,7 +20,7 @@ class _Solver(Protocol):
 
 
 def _solver_class(backend: str) -> Callable[[Problem], _Solver]:
-    # Imported here, since a job should load either scikit-learn or numba, not both.
+    # Imported here, since a job should not load scikit-learn unless it uses it.
     if backend == "batched":
         from anchorrep.solver.batched import BatchedSolver
 

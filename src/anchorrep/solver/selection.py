@@ -25,8 +25,8 @@ def ends_grid(index: int, r2: float, r2_before: float) -> bool:
 def grid_goes_on(r2: float, size: float, lam: float, next_to_last: float, last: float) -> bool:
     """Whether the full-data fit at λ shows that no point down to `last` ends the grid, without fitting them.
 
-    The fit minimises ‖y − Xb‖²/2 + λ‖b‖₁, and `size` is ‖b‖₁/‖y‖². As λ falls, neither ‖b‖₁ nor
-    ‖y − Xb‖/λ does. And the RSS falls by at least (‖b‖₁/‖Xb‖)² for each unit of λ², where ‖Xb‖ ≤ ‖y‖.
+    The fit minimises ‖y − Xb‖²/2 + λ‖b‖₁, and `size` is ‖b‖₁/‖y‖². As λ falls, ‖b‖₁ and ‖y − Xb‖/λ can
+    only grow. And the RSS falls by at least (‖b‖₁/‖Xb‖)² for each unit of λ², where ‖Xb‖ ≤ ‖y‖.
     """
     most_r2 = 1 - (1 - r2) * (last / lam) ** 2
     least_gain = (next_to_last**2 - last**2) * size**2

@@ -176,7 +176,7 @@ def leave(active: ActiveSet, place: int) -> None:
 def close_gaps(active: ActiveSet) -> None:
     """Move the active columns up, so that they leave no gap."""
     fit = active.fit
-    kept = active.others
+    kept = active.kept
     first_gap = fit.n_active
     count = 0
     for i in range(fit.n_active):

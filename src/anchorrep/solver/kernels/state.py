@@ -21,7 +21,7 @@ LANES = 8  # doubles in a vector, and in a cache line
 SHORTS = 32  # 16-bit integers in the widest vector, and in a cache line
 PANEL = 32  # columns whose 16-bit entries are interleaved, two samples at a time
 SLOTS = 4 * LANES  # in the reserve
-ROWS_PER_GAP = 24  # of the factor; with more gaps than that, they are closed
+ROWS_PER_GAP = 24  # the factor's gaps are closed once more than one row in so many is a gap
 TOLERANCE = 1e-8  # the KKT violation at which a column joins, as a share of its penalty
 NONE = -1  # in place of an index
 
@@ -132,6 +132,7 @@ class Batch(NamedTuple):
     newcomers: Ints
     newcomer_slots: Ints
     others: Ints
+    kept: Ints
     block: Floats
     transposed: Floats
     reflectors: Floats
@@ -166,6 +167,7 @@ class ActiveSet(NamedTuple):
     newcomers: Ints  # LANES columns for the reserve
     newcomer_slots: Ints  # LANES: the slots that they got
     others: Ints  # k + SLOTS columns, whose products with the newcomers are wanted
+    kept: Ints  # k + LANES rows of the factor, for `close_gaps`
     block: Floats  # (k + SLOTS) × LANES: those products, or other right-hand sides for L
     transposed: Floats  # (n + q) × LANES
     reflectors: Floats  # k × q
@@ -239,6 +241,7 @@ def new_batch(design: DesignArrays, n_fits: int, n_steps: int) -> Batch:
         # These two have room to spare, since `gram_block` works on whole vectors and looks ahead.
         others=aligned_zeros((k + SLOTS + 2 * LANES,), np.int64),
         block=aligned_zeros((k + SLOTS + LANES, LANES)),
+        kept=aligned_zeros((k + LANES,), np.int64),
         transposed=aligned_zeros((n + q, LANES)),
         reflectors=aligned_zeros((k, q)),
         work=aligned_zeros((3, max(k, q))),

@@ -85,6 +85,7 @@ def _active_set(design: DesignArrays, batch: Batch, s: int, view_index: int) -> 
         newcomers=batch.newcomers,
         newcomer_slots=batch.newcomer_slots,
         others=batch.others,
+        kept=batch.kept,
         block=batch.block,
         transposed=batch.transposed,
         reflectors=batch.reflectors,
