@@ -8,8 +8,8 @@ from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.solver.exact.kinks import KINK, STEPS_PER_PROBE
 from anchorrep.solver.exact.matrices import add_product, zeros
 from anchorrep.solver.exact.model import Model
-from anchorrep.solver.exact.piece import Piece, Products
-from anchorrep.solver.exact.state import Genes, Outline, Path
+from anchorrep.solver.exact.piece import PathPiece, Products
+from anchorrep.solver.exact.state import Outline, Path, UnitGenes
 from anchorrep.solver.kernels.simd.jit import allocating, kernel
 from anchorrep.solver.kernels.state import LANES
 
@@ -28,7 +28,7 @@ def flipped_genes(model: Model, path: Path) -> Bools:
 
 @allocating
 def check_piece(
-    genes: Genes, lam: float, products: Products, piece: Piece, next_station: float
+    genes: UnitGenes, lam: float, products: Products, piece: PathPiece, next_station: float
 ) -> tuple[float, Outline]:
     """The worst violation of the KKT conditions among the model's genes, and the piece's outline."""
     checked, probes = _points_to_check(piece.steps)
@@ -84,7 +84,7 @@ def _take_points(path: Path, points: Ints) -> Path:
 
 
 @allocating
-def _violation(genes: Genes, lam: float, path: Path, gradients: Floats) -> float:
+def _violation(genes: UnitGenes, lam: float, path: Path, gradients: Floats) -> float:
     worst = np.zeros(len(path.gammas))  # at each point, which lets the compiler vectorise the inner loop
     for i, gene in enumerate(path.genes):
         square_at_zero = genes.square_at_zero[gene]

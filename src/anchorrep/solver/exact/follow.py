@@ -11,7 +11,7 @@ from anchorrep.solver.exact.model import Model, guess_model, with_joiners, with_
 from anchorrep.solver.exact.outsiders import Outsiders, sweep_stations, violators
 from anchorrep.solver.exact.piece import products_of, solve_piece
 from anchorrep.solver.exact.pool import Pool, empty_pool, grow_pool
-from anchorrep.solver.exact.state import Effort, Genes, Path, Survivors, Target
+from anchorrep.solver.exact.state import Effort, Path, Survivors, Target, UnitGenes
 from anchorrep.solver.kernels.simd.jit import allocating, inlined
 from anchorrep.solver.kernels.state import NONE, DesignArrays
 
@@ -41,7 +41,12 @@ class Crossing(NamedTuple):
 
 
 def find_dips(
-    design: DesignArrays, genes: Genes, target: Target, stations: Path, survivors: Survivors, effort: Effort
+    design: DesignArrays,
+    genes: UnitGenes,
+    target: Target,
+    stations: Path,
+    survivors: Survivors,
+    effort: Effort,
 ) -> tuple[list[Dip], float]:
     """Each survivor's dip, and the worst KKT violation on the way, which is infinite if the path was lost."""
     outsiders = sweep_stations(design, genes, target, stations)
@@ -73,7 +78,7 @@ def find_dips(
 @allocating
 def _cross(
     design: DesignArrays,
-    genes: Genes,
+    genes: UnitGenes,
     outsiders: Outsiders,
     pool: Pool,
     model: Model,
@@ -132,7 +137,7 @@ def _survivors_across(survivors: Survivors, interval: int) -> list[int]:
 
 
 @allocating
-def _lower_dip(genes: Genes, path: Path, survivor: int, least: float, so_far: Dip) -> Dip:
+def _lower_dip(genes: UnitGenes, path: Path, survivor: int, least: float, so_far: Dip) -> Dip:
     """A survivor's dip on this path, or the one so far if that is lower."""
     row = 0
     while path.genes[row] != survivor:

@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Bools, Floats, Ints
 from anchorrep.solver.exact.outsiders import Outsiders, nearest
-from anchorrep.solver.exact.state import Effort, Genes, Path
+from anchorrep.solver.exact.state import Effort, Path, UnitGenes
 from anchorrep.solver.kernels.simd.jit import allocating
 from anchorrep.solver.kernels.state import LANES
 
@@ -21,7 +21,9 @@ class Model(NamedTuple):
 
 
 @allocating
-def guess_model(genes: Genes, stations: Path, outsiders: Outsiders, interval: int, effort: Effort) -> Model:
+def guess_model(
+    genes: UnitGenes, stations: Path, outsiders: Outsiders, interval: int, effort: Effort
+) -> Model:
     """The model at the start of the interval that follows a station."""
     before = stations.coef[:, interval]
     after = stations.coef[:, interval + 1]

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.exact.matrices import add_product, copy, zeros
-from anchorrep.solver.exact.state import Genes, Outline, Path, Target
+from anchorrep.solver.exact.state import Outline, Path, Target, UnitGenes
 from anchorrep.solver.kernels.linalg import copy_row, dot, load_eight, multiply_add, row_starts, store_eight
 from anchorrep.solver.kernels.rounding import LENGTH
 from anchorrep.solver.kernels.screen import list_flagged, multiply_panels, round_residual
@@ -50,7 +50,7 @@ class Outsiders(NamedTuple):
 
 
 @allocating
-def sweep_stations(design: DesignArrays, genes: Genes, target: Target, stations: Path) -> Outsiders:
+def sweep_stations(design: DesignArrays, genes: UnitGenes, target: Target, stations: Path) -> Outsiders:
     """Multiply the residuals at the stations by every gene, in 16-bit integers."""
     residuals = _residuals(genes, target, stations)
     n_stations, p = genes.inverse_penalty.shape
@@ -77,7 +77,7 @@ def sweep_stations(design: DesignArrays, genes: Genes, target: Target, stations:
 
 
 @allocating
-def nearest(genes: Genes, outsiders: Outsiders, interval: int, insiders: Ints, count: int) -> Ints:
+def nearest(genes: UnitGenes, outsiders: Outsiders, interval: int, insiders: Ints, count: int) -> Ints:
     """Up to `count` outsiders that are nearest to joining at an interval's ends."""
     near = _beyond(genes, outsiders, interval, insiders, 0.0, _NEAR)
     ratios = np.empty(len(near))
@@ -87,7 +87,7 @@ def nearest(genes: Genes, outsiders: Outsiders, interval: int, insiders: Ints, c
 
 
 @allocating
-def violators(genes: Genes, outsiders: Outsiders, interval: int, outline: Outline, count: int) -> Ints:
+def violators(genes: UnitGenes, outsiders: Outsiders, interval: int, outline: Outline, count: int) -> Ints:
     """Up to `count` outsiders that should have joined in a piece of an interval, the worst first."""
     target = outsiders.target
     at_probes = _residuals(genes, target, outline.probes)
@@ -109,7 +109,7 @@ def violators(genes: Genes, outsiders: Outsiders, interval: int, outline: Outlin
 
 
 @allocating
-def _residuals(genes: Genes, target: Target, path: Path) -> Residuals:
+def _residuals(genes: UnitGenes, target: Target, path: Path) -> Residuals:
     """With e = y − Xb and the anchors' basis B, each is e − (1 − γ)BBᵀe."""
     n_points = len(path.gammas)
     q, n = genes.basis.shape
@@ -131,7 +131,7 @@ def _residuals(genes: Genes, target: Target, path: Path) -> Residuals:
 
 
 @allocating
-def _highest_ratios(genes: Genes, lam: float, which: Ints, residuals: Residuals) -> Floats:
+def _highest_ratios(genes: UnitGenes, lam: float, which: Ints, residuals: Residuals) -> Floats:
     """Each of these genes' highest ratio, at any of the residuals."""
     n = genes.columns.shape[1]
     rows = np.concatenate((which, np.zeros(2 * LANES, np.int64)))  # `multiply_add` reads past the last
@@ -178,7 +178,7 @@ def _square_from_line(point: Floats, ends: Floats, share: float) -> float:
 
 @allocating
 def _beyond(
-    genes: Genes, outsiders: Outsiders, interval: int, insiders: Ints, radius: float, limit: float
+    genes: UnitGenes, outsiders: Outsiders, interval: int, insiders: Ints, radius: float, limit: float
 ) -> Ints:
     """The outsiders whose ratio may pass a limit in an interval, if no detour is longer than λ × radius."""
     before = outsiders.ratios[interval]

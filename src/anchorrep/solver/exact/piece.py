@@ -28,7 +28,7 @@ from anchorrep.solver.exact.matrices import (
 )
 from anchorrep.solver.exact.model import Model
 from anchorrep.solver.exact.pool import Pool, look_up
-from anchorrep.solver.exact.state import Genes, Path, Target
+from anchorrep.solver.exact.state import Path, Target, UnitGenes
 from anchorrep.solver.kernels.linalg import dot
 from anchorrep.solver.kernels.simd.jit import allocating
 from anchorrep.solver.kernels.state import LANES
@@ -45,7 +45,7 @@ class Products(NamedTuple):
     target_loadings: Floats  # q
 
 
-class Piece(NamedTuple):
+class PathPiece(NamedTuple):
     """The solutions over a stretch. It has none if solving failed, which a shorter piece may not."""
 
     path: Path
@@ -54,7 +54,7 @@ class Piece(NamedTuple):
 
 
 @allocating
-def products_of(genes: Genes, pool: Pool, target: Target, model: Model) -> Products:
+def products_of(genes: UnitGenes, pool: Pool, target: Target, model: Model) -> Products:
     with_each_other, with_target = look_up(pool, model.genes, target.gene)
     loadings = take_rows(genes.loadings, model.genes)
     return Products(with_each_other, with_target, loadings, genes.loadings[target.gene])
@@ -62,8 +62,8 @@ def products_of(genes: Genes, pool: Pool, target: Target, model: Model) -> Produ
 
 @allocating
 def solve_piece(
-    genes: Genes, lam: float, model: Model, products: Products, start: float, end: float
-) -> Piece:
+    genes: UnitGenes, lam: float, model: Model, products: Products, start: float, end: float
+) -> PathPiece:
     """Solve from γ = `start` to `end`."""
     middle = (start + end) / 2
     half_width = (end - start) / 2
@@ -77,7 +77,7 @@ def solve_piece(
 
     signs = model.signs.copy()
     if not eliminate(system, k):
-        return Piece(Path(np.zeros(0), model.genes, np.zeros((0, 0))), np.zeros(0, np.int64), signs)
+        return PathPiece(Path(np.zeros(0), model.genes, np.zeros((0, 0))), np.zeros(0, np.int64), signs)
     tableau = copy(system[k:, k:first_term])
     add_product(tableau, -1.0, system[:k, k:].T, system[:k, k:first_term], None)
     trace = follow_kinks(tableau, copy(penalty[:, k:]), signs[k:])
@@ -86,11 +86,11 @@ def solve_piece(
     for point, t in enumerate(trace.times):
         gammas[point] = (1 - t) / 2 * start + (1 + t) / 2 * end  # which is exact at both ends
     coef = _coefficients(system[:k, :], trace, len(model.genes))
-    return Piece(Path(gammas, model.genes, coef), trace.steps, signs)
+    return PathPiece(Path(gammas, model.genes, coef), trace.steps, signs)
 
 
 @allocating
-def _penalty_series(genes: Genes, lam: float, which: Ints, middle: float, half_width: float) -> Floats:
+def _penalty_series(genes: UnitGenes, lam: float, which: Ints, middle: float, half_width: float) -> Floats:
     """N_TERMS × genes: the power series in t of each gene's penalty."""
     series = zeros(N_TERMS, len(which))
     for j, gene in enumerate(which):

@@ -14,7 +14,7 @@ _REACH_AT_ZERO = 0.004
 _LONGEST_PIECE = 0.8  # as a share of that reach at its start
 
 
-class Genes(NamedTuple):
+class UnitGenes(NamedTuple):
     """A tissue's genes as functions of γ. Read-only, and shared by all targets and threads.
 
     At γ, two genes have their product at γ = 0, plus γ × the product of their `loadings`.
@@ -73,7 +73,7 @@ class Effort(NamedTuple):
     near_leaving: float = 0.1
 
 
-def describe_genes(problem: Problem, design: ScaledDesign, view_at_zero: int, stations: Floats) -> Genes:
+def describe_genes(problem: Problem, design: ScaledDesign, view_at_zero: int, stations: Floats) -> UnitGenes:
     """The genes of a design that has a view of all rows at γ = 0. `stations` are values of γ."""
     arrays = design.arrays
     n, p = problem.X.shape
@@ -94,7 +94,7 @@ def describe_genes(problem: Problem, design: ScaledDesign, view_at_zero: int, st
     inverse_penalty[:, :p] = selectable / np.sqrt(square_at_zero + stations[:, None] * square_slope)
     sensitivity = inverse_penalty[:-1].copy()
     sensitivity[:, :p] *= np.sqrt(left + stations[1:, None] * explained)
-    return Genes(
+    return UnitGenes(
         columns=arrays.columns,
         basis=arrays.bases[basis_index],
         loadings=loadings,
@@ -107,13 +107,13 @@ def describe_genes(problem: Problem, design: ScaledDesign, view_at_zero: int, st
     )
 
 
-def any_arguments() -> tuple[Genes, Target, Path, Survivors, Effort]:
+def any_arguments() -> tuple[UnitGenes, Target, Path, Survivors, Effort]:
     """Values of the types that the search is compiled for."""
     places = np.zeros(2, dtype=np.int64)
     vector = np.zeros(2)
     matrix = np.zeros((2, 2))
     rough = matrix.astype(np.float32)
-    genes = Genes(matrix, matrix, matrix, vector, vector, rough, rough, 0, vector)
+    genes = UnitGenes(matrix, matrix, matrix, vector, vector, rough, rough, 0, vector)
     survivors = Survivors(places, vector, places, places)
     return genes, Target(0, 0.0), Path(vector, places, matrix), survivors, Effort()
 
