@@ -49,7 +49,9 @@ def job_cost(run: Run, step: str, tissue: str = "", chunk: int = 0, threads: int
         # These four run where Snakemake does, so their cost only tells the local scheduler what to expect.
         case "fetch":
             return Cost(seconds=3600, megabytes=300)
-        case "survey" | "plan" | "plan_network":
+        case "survey":
+            return survey_cost(run)
+        case "plan" | "plan_network":
             return Cost(seconds=10, megabytes=300)
         case "split":
             return Cost(*split_cost(config))
@@ -81,6 +83,13 @@ def _plans(run: Run) -> tuple[Plan | None, NetworkPlan | None]:
     plan = run.read_plan() if run.config.makes_lists else None
     network_plan = run.read_network_plan() if run.config.network else None
     return plan, network_plan
+
+
+def survey_cost(run: Run) -> Cost:
+    """It holds one prepared tissue at a time, and the fingerprints of all."""
+    files = [run.layout.tissue(name) for name in run.sources]
+    largest = max((file.stat().st_size for file in files if file.exists()), default=0)
+    return Cost(seconds=10 + len(files), megabytes=300 + 2e-6 * largest + 25 * len(files))
 
 
 def fit_cost(config: Config, plan: Plan, tissue: str, chunk: int, threads: int) -> Cost:
