@@ -52,7 +52,7 @@ def job_cost(run: Run, step: str, tissue: str = "", chunk: int = 0, threads: int
         case "survey":
             return survey_cost(run)
         case "plan" | "plan_network":
-            return Cost(seconds=10, megabytes=300)
+            return Cost(seconds=10, megabytes=500)
         case "split":
             return Cost(*split_cost(config))
         case "prepare":
