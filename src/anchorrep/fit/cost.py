@@ -43,7 +43,8 @@ def fit_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int, 
     """A job's peak resident memory."""
     k = _most_active(config, n_samples, n_genes)
     matrices = (80e-6 if config.cv.anchors == "global" else 50e-6) * n_samples * n_genes
-    gram = 8e-6 * n_genes**2 if shares_gram(n_samples, n_genes) else 0
+    n_designs = 2 if config.cv.anchors == "global" else 1
+    gram = n_designs * 8e-6 * n_genes**2 if shares_gram(n_samples, n_genes) else 0
     views = 1e-6 * n_genes * (620 * (config.cv.folds + 1) + 56 * len(config.gammas))
     # A thread holds the fits of one target's folds, and those of 16 targets along γ.
     factors = 30 + (config.cv.folds + 17) * (6e-6 * k**2 + 3e-3 * k)

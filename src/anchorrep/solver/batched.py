@@ -52,7 +52,9 @@ class BatchedSolver:
                 reference_norms=np.linalg.norm(X, axis=0),
                 with_gram=with_gram,
             )
-            self._gamma_design = build_design(X, [basis], gamma_views, predictors, standardize)
+            self._gamma_design = build_design(
+                X, [basis], gamma_views, predictors, standardize, with_gram=with_gram
+            )
             self._gamma_views = np.arange(len(gamma_views))
         self._per_thread = threading.local()
         self._search = None

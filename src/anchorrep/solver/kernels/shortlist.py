@@ -18,7 +18,9 @@ NEARLY_ONE = 0.9999  # a ratio that is bounded by this is no violator, with room
 VIOLATOR = 4.0  # a violator's priority is this plus its ratio
 _MAX_PRIORITY = 3.0  # of any other column
 _MIN_PRIORITY = 0.92  # to be listed
+_FAR = 0.8  # a column whose ratio is below this is not listed, however it moves
 _PREFETCH_AHEAD = 3  # columns
+_PREFETCH_LINES = 8  # of each; the CPU then sees the rest coming by itself
 
 
 @kernel
@@ -64,17 +66,20 @@ def check_columns(design: DesignArrays, batch: Batch, s: int, columns: NDArray[n
     for i in range(n_inactive):
         if i + _PREFETCH_AHEAD < n_inactive:
             coming = inactive[i + _PREFETCH_AHEAD]
-            for line in range(0, n_rounded, SHORTS):
+            for line in range(0, min(n_rounded, _PREFETCH_LINES * SHORTS), SHORTS):
                 prefetch(design.rounded, coming * n_rounded + line)
             prefetch(inverse_penalty, coming)
 
         column = inactive[i]
         start = column * n_rounded
         now = row_product(design.rounded, start, rounded, 0, n_rounded) * unit  # gradient / λ
+        ratio_at_most = (abs(now) + rounding_error) * inverse_penalty[column]
+        if ratio_at_most < _FAR:
+            continue
         before = row_product(design.rounded, start, previous_rounded, 0, n_rounded) * previous_unit
         next_ratio = 2 * now * inverse_penalty[column] - before * previous_inverse_penalty[column]
         priority = min(abs(next_ratio), _MAX_PRIORITY)
-        if (abs(now) + rounding_error) * inverse_penalty[column] > NEARLY_ONE:
+        if ratio_at_most > NEARLY_ONE:
             gradient = dot(X, column * n, residual, 0, n)
             ratio = abs(gradient) / (fit.lam * design.penalty[fit.view_index, column])
             worst = max(worst, ratio - 1)
