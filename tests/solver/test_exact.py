@@ -56,6 +56,7 @@ def coordinate_descent(problem, target, lam, gammas):
             coef_init=start,
             tol=1e-10,
             max_iter=10**5,
+            precompute=False,
             check_input=False,
         )
         start = path[:, 0].copy()
