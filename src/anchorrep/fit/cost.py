@@ -50,8 +50,10 @@ def fit_megabytes(config: Config, n_samples: int, n_genes: int, n_targets: int, 
     factors = 30 + (config.cv.folds + 17) * (6e-6 * k**2 + 3e-3 * k)
     # A target's stored coefficients are held three times over while its chunk is joined and written.
     coefficients = 12e-6 * len(config.gammas) * k * (2.5 if _walks_whole_grid(config) else 1.5)
+    compiling = _COMPILING_MEGABYTES
     if config.exact_ranges:
-        views += _COMPILING_SEARCH_MEGABYTES + 20e-6 * n_genes * len(config.gammas)
+        compiling += _COMPILING_SEARCH_MEGABYTES
+        views += 20e-6 * n_genes * len(config.gammas)
         factors += 1e-4 * k**2
         coefficients *= 1 + 0.1 * k * len(config.exact_ranges) / len(config.gammas)  # the minima's columns
-    return _COMPILING_MEGABYTES + matrices + gram + views + threads * factors + n_targets * coefficients
+    return compiling + matrices + gram + views + threads * factors + n_targets * coefficients

@@ -10,6 +10,7 @@ import numpy as np
 
 from anchorrep.helpers.arrays import Floats, Ints
 from anchorrep.solver.kernels import state
+from anchorrep.solver.kernels.linalg import copy_row
 from anchorrep.solver.kernels.simd.doubles import fma, load, load_splat, splat, store, times
 from anchorrep.solver.kernels.simd.jit import allocating, inlined, kernel
 from anchorrep.solver.kernels.state import CACHE_LINE, LANES
@@ -38,8 +39,7 @@ def copy(matrix: Floats) -> Floats:
 def take_rows(matrix: Floats, rows: Ints) -> Floats:
     taken = zeros(len(rows), matrix.shape[1])
     for i, row in enumerate(rows):
-        for j in range(0, matrix.shape[1], LANES):
-            store(taken, i * matrix.shape[1] + j, load(matrix, row * matrix.shape[1] + j))
+        copy_row(taken[i], matrix, row)
     return taken
 
 
